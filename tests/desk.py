@@ -9,6 +9,7 @@ from itertools import count
 from textwrap import dedent
 from typing import NamedTuple
 
+from ledger.events.findings import FindingsAccepted
 from ledger.store import Store
 from replay.cli import main
 
@@ -79,8 +80,23 @@ class Desk:
     def closes(self, day, **prices):
         self.load("prices", prices_text(day, **prices))
 
-    def publish(self, through, index="TEST"):
-        return self.run(f"publish {index} --through {through} --accept-warnings --reason test")
+    def publish(self, through, index="TEST", accepting=()):
+        """The open findings must be of exactly the kinds in `accepting`, so a false alarm fails the story."""
+        line = f"publish {index} --through {through} --reason test"
+        if not accepting:
+            return self.run(line)
+        before, result = self.position, self.attempt(f"{line} --accept-warnings")
+        assert result.status == 0, result.err or result.out
+        # The option also lets a publication stop short of its last day, which no finding records.
+        assert "so it is published through" not in result.err, result.err
+        with Store(self.db) as store:
+            log = store.log()
+            acceptances = [log.event(at) for at in log.positions(FindingsAccepted) if at > before]
+        accepted = [finding for event in acceptances for finding in event.findings]
+        assert {finding.check for finding in accepted} == set(accepting), (
+            f"Expected {sorted(accepting)}, but accepted {[(one.check, one.problem) for one in accepted]}"
+        )
+        return result.out
 
     def correct(self, kind, text, options=""):
         return self.json(f"correct {kind} {self.file(text)} --reason 'vendor error' {options}")["proposal"]

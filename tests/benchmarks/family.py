@@ -42,6 +42,7 @@ class Run:
         self.costs, self._workers, self._name = {}, workers, f"{len(family.sectors)} on {workers}"
         start.run(f"copy {desk.db}")
         *_, before, last = family.days
+        # Over years of random closes, one may repeat for days by chance, so any warning is accepted.
         publish = "publish --all --actor ops --accept-warnings --reason benchmark --through"
         prices = desk.file(family.prices([last]))
         resent = desk.file(family.resent(family.days[-3], family.sectors["F0000"][:2]))

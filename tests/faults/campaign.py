@@ -63,7 +63,7 @@ class Campaign:
         for first in range(1, len(self.family.days), DAYS_A_ROUND):
             days = self.family.days[first : first + DAYS_A_ROUND]
             yield f"import prices {self.desk.file(self.family.prices(days))}"
-            yield f"publish --all --through {days[-1]} --accept-warnings --reason test"
+            yield f"publish --all --through {days[-1]}"
             resent = self.family.resent(days[0], self.family.securities)
             (proposal,) = {desk.correct("prices", resent) for desk in (self.twin, self.desk)}
             yield f"approve {proposal} --actor committee --reason checked"

@@ -9,7 +9,7 @@ from tests import sql
 from tests.family import Family
 
 FAMILY = Family(indices=12, members=4, securities=12, days=12)
-PUBLISH = f"publish --all --through {FAMILY.days[-1]} --accept-warnings --reason test"
+PUBLISH = f"publish --all --through {FAMILY.days[-1]}"
 TABLES = ("ledger_levels", "ledger_publications", "ledger_holdings", "ledger_divisors")
 
 

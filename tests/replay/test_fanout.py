@@ -39,7 +39,7 @@ def test_local_processes_give_what_one_does_and_each_reads_a_close_once(desk, pr
 
 
 def test_only_the_indices_that_a_change_can_touch_are_calculated(desk, monkeypatch):
-    FAMILY.start(desk, 11).run(PUBLISH)
+    FAMILY.start(desk, 11).run(f"publish --all --through {FAMILY.days[10]}")
     calculated, start = set(), Calculation.__init__
 
     def noted(calculation, facts, index, *arguments, **options):

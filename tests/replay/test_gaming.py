@@ -76,7 +76,7 @@ def desk(gaming, tmp_path_factory):
     basket = "effective_date,security,weight\n" + "".join(f"{BASE},{name},0.1\n" for name in MEMBERS)
     desk.load("baskets", basket, "--index AKGAME --reason launch")
     desk.approve(desk.json(f"review AKGAME --through {LAST} --propose --actor ops")["proposal"])
-    desk.publish(LAST, "AKGAME")
+    desk.publish(LAST, "AKGAME", accepting=["large_move", "missing_price", "price_after_exit"])
     return desk
 
 

@@ -73,7 +73,7 @@ def test_a_volume_can_join_a_recorded_close_and_is_not_lost_again(desk):
 
 def test_a_late_fact_that_would_move_a_published_level_is_refused(desk):
     desk.start().closes("2024-03-05", ACME=110)
-    desk.publish("2024-03-05")
+    desk.publish("2024-03-05", accepting=["missing_price"])
 
     message = desk.refused(f"import prices {desk.file(prices_text('2024-03-05', BOLT=55), 'late.csv')}")
 

@@ -90,7 +90,7 @@ def test_a_pooled_file_is_held_against_the_other_files_of_its_import(desk):
 
 def test_a_pack_of_pooled_closes_verifies(desk):
     desk.run("import prices closes")
-    desk.publish("2024-03-07")
+    desk.publish("2024-03-07", accepting=["missing_price"])
     desk.run("evidence TEST --out pack.zip")
 
     assert desk.json("verify pack.zip")["levels"] == len(LEVELS)

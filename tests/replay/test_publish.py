@@ -27,13 +27,13 @@ def test_a_day_without_prices_is_never_published(desk):
     desk.start()
 
     assert "has a price on 2024-03-05" in desk.refused("publish TEST --through 2024-03-08")
-    desk.publish("2024-03-08")
+    desk.run("publish TEST --through 2024-03-08 --accept-warnings --reason 'The feed is down'")
     assert list(desk.levels("--view published")) == ["2024-03-04"]
 
 
 def test_a_holiday_is_published_at_carried_prices_without_waiting_for_the_next_close(desk):
     desk.start('business_days = "XNYS"').closes("2024-03-28", ACME=110, BOLT=50)
-    desk.publish("2024-03-28")
+    desk.publish("2024-03-28", accepting=["missing_price"])
 
     desk.publish("2024-03-29")
 

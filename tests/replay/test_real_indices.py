@@ -34,7 +34,7 @@ def test_the_moex_russia_index_is_met_from_its_first_divisor_alone(desk, market_
     assert gaps.count(0) >= 248
     assert max(gaps) <= Decimal("0.01")
     assert max(abs(Decimal(a["divisor"]) / Decimal(b["divisor"]) - 1) for a, b in pairs) < Decimal("1e-11")
-    desk.publish(official[-1]["date"], "IMOEX")
+    desk.publish(official[-1]["date"], "IMOEX", accepting=["missing_price"])  # LNTA lacks three closes.
     assert desk.json("verify")["levels"] == 250
 
 

@@ -90,13 +90,13 @@ def trade(desk):
     desk.run(f"intraday TEST {desk.file(TICKS)} --until tick --actor ops")
     desk.approve(desk.correct("ticks", "time,security,price\n2024-03-05T09:30:20,ACME,103\n", "--index TEST"))
     closes(desk, "2024-03-05", 200, 40)
-    desk.publish("2024-03-05")
+    desk.publish("2024-03-05", accepting=["large_move"])
 
 
 def correct(desk):
     proposal = desk.correct("prices", "date,security,close\n2024-03-05,ACME,110\n")
     closes(desk, "2024-03-06", 100, 44)
-    desk.publish("2024-03-06")
+    desk.publish("2024-03-06", accepting=["large_move"])
     desk.run(f"impact {proposal}")
     desk.approve(proposal, "--outcome restate")
     proposal = desk.correct("prices", "date,security,close\n2024-03-06,BÖ|LT,48\n")
@@ -104,7 +104,7 @@ def correct(desk):
     desk.approve(desk.correct("prices", "date,security,close,volume\n2024-03-06,BÖ|LT,48,500\n"))
     proposal = desk.correct("fx", "date,base,quote,rate\n2024-03-06,EUR,USD,1.3\n")
     closes(desk, "2024-03-07", 100, 30)
-    desk.publish("2024-03-07")
+    desk.publish("2024-03-07", accepting=["large_move"])
     desk.run(f"reject {proposal} --actor committee --reason 'The rate was right'")
 
 

@@ -8,10 +8,9 @@ from tests.desk import prices_text
 @pytest.fixture
 def week(desk):
     """1000 on Monday 4 March, and 10 more on each day through Friday."""
-    desk.start().load(
-        "prices",
-        "date,security,close\n" + "".join(f"2024-03-0{5 + n},ACME,{102 + 2 * n}\n" for n in range(4)),
-    )
+    desk.start()
+    for n in range(4):
+        desk.closes(f"2024-03-0{5 + n}", ACME=102 + 2 * n, BOLT=50)
     return desk
 
 

@@ -54,7 +54,8 @@ class Administrator(RuleBasedStateMachine):
     @rule()
     def publish(self):
         before = self.view("published")
-        self.desk.publish(DAYS[self.priced - 1])
+        # Random closes may jump, repeat or be retracted, so any warning is accepted.
+        self.desk.run(f"publish TEST --through {DAYS[self.priced - 1]} --accept-warnings --reason random")
         after, replayed = self.view("published"), self.view("replayed")
         assert after == {day: before.get(day, level) for day, level in replayed.items()}
 

@@ -155,7 +155,7 @@ def test_the_five_days_run_across_a_weekend_and_a_holiday(tmp_path, rulebook, pr
 def test_an_error_is_as_old_as_its_first_wrong_divisor(desk):
     """More shares move the divisor from 5 March, and the level only once a price moves, on the 13th."""
     desk.start("[corrections]\nwindow_days = 5").closes("2024-03-13", ACME=110, BOLT=50)
-    desk.publish("2024-03-13")
+    desk.publish("2024-03-13", accepting=["missing_price"])
     basket = desk.file("effective_date,security,shares\n2024-03-05,ACME,20\n2024-03-05,BOLT,20\n")
 
     policy = desk.json(f"correct baskets {basket} --index TEST --dry-run")["impact"]["indices"][0]["policy"]

@@ -95,7 +95,7 @@ def test_one_proposal_moves_an_action_to_its_right_day(desk):
     desk.start().load("actions", split.format("2024-03-05"))
     desk.closes("2024-03-05", ACME=100, BOLT=50)
     desk.closes("2024-03-06", ACME=50, BOLT=50)
-    desk.publish("2024-03-06")
+    desk.publish("2024-03-06", accepting=["misdated_action"])
 
     misdated = desk.file(split.format("2024-03-05"))
     desk.approve(desk.correct("actions", split.format("2024-03-06"), f"--also-retract actions={misdated}"))

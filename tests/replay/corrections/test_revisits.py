@@ -16,7 +16,7 @@ def moved(desk, request):
     desk.start().closes("2024-03-05", ACME=100, BOLT=50)
     desk.closes("2024-03-06", ACME=50, BOLT=50)
     desk.run(f"import actions {(wrong := desk.file(SPLIT.format('2024-03-05', 2, '')))}")
-    desk.publish("2024-03-06")
+    desk.publish("2024-03-06", accepting=["misdated_action"])
     proposal = desk.correct("actions", SPLIT.format("2024-03-06", 2, ""), f"--also-retract actions={wrong}")
     desk.approve(proposal, f"--outcome {request.param} --override")
     return desk

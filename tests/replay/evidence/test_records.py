@@ -60,7 +60,9 @@ def test_a_leap_day_never_shortens_retention(tmp_path):
 def test_neither_a_document_nor_its_name_enters_the_ledger(story):
     story.run(f"record complaint C-2 --document {story.file(LETTER, 'from-a-named-person.txt')} --actor ops")
 
-    assert not any(b"named" in path.read_bytes() for path in story.folder.glob("ledger.db*"))
+    stored = b"".join(path.read_bytes() for path in story.folder.glob("ledger.db*"))
+    assert b"C-2" in stored
+    assert b"named" not in stored
 
 
 def test_a_document_that_has_changed_is_no_longer_cited(story):
@@ -111,7 +113,7 @@ def test_rejections_overrides_and_accepted_warnings_are_records(story):
         story.correct("prices", prices_text("2024-03-06", ACME=106)), "--outcome forward --override"
     )
     story.closes("2024-03-07", ACME=500, BOLT=50)
-    story.publish("2024-03-07")
+    story.publish("2024-03-07", accepting=["large_move"])
 
     assert "rejected correction" in kinds(story, "d")
     assert "policy override" in kinds(story, "e")

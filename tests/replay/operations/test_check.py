@@ -85,7 +85,7 @@ def test_one_securitys_finding_can_be_accepted_alone(desk):
 
 def test_accepting_one_day_of_a_gap_does_not_accept_the_next(desk):
     desk.start().closes("2024-03-05", ACME=101)
-    desk.publish("2024-03-05")
+    desk.publish("2024-03-05", accepting=["missing_price"])
     desk.closes("2024-03-06", ACME=102)
 
     assert "2024-03-06 missing_price: BOLT" in desk.refused("publish TEST --through 2024-03-06")

@@ -20,7 +20,7 @@ def run_to_may(desk):
     rows = (f"{day},ACME,{acme}\n{day},BOLT,{bolt}\n" for day, (acme, bolt) in DAYS.items())
     desk.load("prices", "date,security,close\n" + "".join(rows))
     desk.load("actions", ACTIONS)
-    desk.publish("2024-05-02")
+    desk.publish("2024-05-02", accepting=["missing_price"])
     return desk
 
 

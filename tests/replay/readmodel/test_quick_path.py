@@ -45,7 +45,7 @@ class Trial:
         others = [fact for fact in self.generated.facts if fact.KIND not in ("prices", "fx")]
         self.record(deliver([f for f in daily if after < f.day <= through] + others * (after == date.min)))
         with suppress(CalculationError, RefusedError):
-            publish(self.store, ["TEST"], through, "ops", True, "random data")
+            publish(self.store, ["TEST"], through, "ops", accept_warnings=True, reason="random data")
 
     def correct(self, outcome):
         """Random changes are tried until one moves a published level."""

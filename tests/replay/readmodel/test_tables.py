@@ -120,10 +120,10 @@ def test_rebuild_undoes_any_damage(any_published):
 @pytest.mark.parametrize("loss", ["DROP TABLE", "DELETE FROM"])
 def test_the_next_publication_fills_a_lost_table_again(any_published, loss):
     desk = any_published
-    for day, table in enumerate([*(f"ledger_{table}" for table in TABLES), "tracking"], 3):
-        day = f"2024-05-{day + 2 * (day > 3) + 2 * (day > 8):02}"
+    for n, table in enumerate([*(f"ledger_{table}" for table in TABLES), "tracking"], 3):
+        day = f"2024-05-{n + 2 * (n > 3) + 2 * (n > 8):02}"
         sql.execute(desk.db, f"{loss} {table}")
-        desk.closes(day, ACME=64, BOLT=47)
+        desk.closes(day, ACME=61 + n, BOLT=45 + n)
         desk.publish(day)
         caught_up = contents(desk)
         desk.run("rebuild")

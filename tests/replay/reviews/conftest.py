@@ -9,6 +9,10 @@ base_date = 2024-01-02
 series = [{ ticker = "TEST", currency = "USD" }]
 review.weighting = { rule = "capped" }
 """
+NEW_YORK_HOLIDAYS = {
+    "2023-11-23", "2023-12-25", "2024-01-01", "2024-01-15", "2024-02-19",
+    "2024-03-29", "2024-05-27", "2024-06-19", "2024-07-04",
+}  # fmt: skip
 
 
 @pytest.fixture
@@ -18,6 +22,7 @@ def stock(desk):
     def record(companies, through="2024-06-28"):
         days = [date(2023, 10, 2) + timedelta(n) for n in range(300)]
         days = [day for day in days if day.weekday() < 5 and str(day) <= through]
+        days = [day for day in days if str(day) not in NEW_YORK_HOLIDAYS]
 
         def load(kind, header, line):
             lines = (line(name, *terms) for name, terms in companies.items())

@@ -49,13 +49,15 @@ def test_a_review_can_be_seen_as_known_earlier(committee):
 
 
 def test_publication_waits_for_a_decision_and_a_rejection_is_none(committee):
-    publish = "publish TEST --through 2024-03-18 --accept-warnings --reason test"
+    publish = "publish TEST --through 2024-03-18"
     committee.run(f"reject {propose(committee)['proposal']} --actor committee --reason 'Not yet'")
 
     assert "no decision on its review of 2024-03" in committee.refused(publish)
     assert "2024-03, 2024-06" in committee.attempt("levels TEST").err
     committee.publish("2024-03-15")
-    assert "2024-03" in committee.refused(publish)
+    assert "no decision on its review of 2024-03" in committee.refused(
+        f"{publish} --accept-warnings --reason 'It cannot wait'"
+    )
 
     committee.approve(propose(committee)["proposal"])
     committee.run(publish)
@@ -109,7 +111,8 @@ def test_a_review_proposed_after_its_implementation_is_back_filled(request, toda
 
 def test_past_reviews_go_in_one_proposal_and_each_sees_the_members_before_it(desk, stock):
     desk.adopt(RULES)
-    stock({"ACME": (10, 300, "US"), "LATE": (10, 10, "US"), "GONE": (10, 100, "US")})
+    stock({"ACME": (10, 300, "US"), "LATE": (10, 10, "US")})
+    stock({"GONE": (10, 100, "US")}, through="2024-04-09")
     # LATE is large enough to enter only in March. In June it stays, on a member's softer limit.
     desk.load("shares", "date,security,shares\n2024-02-01,LATE,21000000\n2024-05-01,LATE,10000000")
     desk.load("actions", "ex_date,security,type\n2024-04-10,GONE,delisting")

@@ -15,6 +15,8 @@ SEGMENTS = {
 }
 AKGAME = "ATVI CRSR EA NTDOY NTES SONY TCEHY TTWO UBSFY ZNGA"
 LAST = "2024-03-08"
+# The real data has these findings, and stale share counts of CHDN and SKLZ, which AKGAME does not hold.
+FAULTS = ["large_move", "missing_price", "price_after_exit"]
 
 
 def profiles(index, names=None):
@@ -61,7 +63,7 @@ def test_each_rulebook_runs_from_its_start_to_the_end_of_the_data(gaming, rulebo
 
     proposed = gaming.json(f"review {index} --through 2024-03-31 --propose --actor ops")
     gaming.approve(proposed["proposal"])
-    gaming.publish(LAST, index)
+    gaming.publish(LAST, index, accepting=FAULTS if rulebook == "akgame" else [*FAULTS, "share_count"])
 
     assert len(proposed["reviews"]) == 1 + reviews
     for review in proposed["reviews"]:
