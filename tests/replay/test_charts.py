@@ -34,6 +34,7 @@ def test_a_spike_of_one_day_in_twenty_years_is_drawn():
 def test_any_range_stays_inside_the_frame(values):
     svg = line_chart("Levels", [line(*values)])
 
+    assert heights(svg)
     assert all(0 < y < int(fromstring(svg).get("viewBox").split()[3]) for y in heights(svg))
 
 

@@ -75,6 +75,7 @@ def test_each_row_of_a_clean_set_is_a_fact(desk, market_data, folder):
         s.security: s for s in desk.facts("securities", market_data / folder / "securities.csv")
     }
 
+    assert (market_data / folder / "prices.csv").exists()
     for kind in ("prices", "shares", "taxes", "actions"):
         if (path := market_data / folder / f"{kind}.csv").exists():
             reading = desk.read(kind, path)

@@ -42,3 +42,5 @@ def test_a_term_that_changes_cites_an_event_of_that_night(market, name, seed):
             if member.close is None or abs(member.price - member.close) > PRICE_ROUNDING:
                 assert member.price_event not in (None, member.close_event), where
         held = {member.security: member for member in found.members}
+
+    assert held

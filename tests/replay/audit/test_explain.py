@@ -159,6 +159,7 @@ def test_the_arithmetic_can_be_redone_and_every_event_is_resolved(demo_folder, s
     with Store(demo_folder / "ledger.db") as store:
         found = explain(store, store.log(), series, date(2025, 5, 13))
         assert explain(None, store.log(), series, date(2025, 5, 13)) == found
+        recorded = {event.position: store.log().event(event.position) for event in found.events}
 
     values = [
         Fraction(m.shares)
@@ -171,4 +172,7 @@ def test_the_arithmetic_can_be_redone_and_every_event_is_resolved(demo_folder, s
     half_a_unit = Fraction(10) ** found.level.as_tuple().exponent / 2
     assert abs(sum(values) / Fraction(found.divisor or 1) - Fraction(found.level)) <= half_a_unit
     cited = {getattr(m, f"{term}_event") for m in found.members for term in TERMS[:-1]}
-    assert cited <= {event.position for event in found.events}
+    assert cited <= recorded.keys()
+    for member in found.members:
+        closes = {(one.security, one.day): one.close for one in recorded[member.close_event].unpack()}
+        assert closes[member.security, member.close_date] == member.close

@@ -3,6 +3,8 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+import pytest
+
 from replay.explain import explain
 
 NET = '[[series]]\nticker = "TEST"\ncurrency = "USD"\nreturns = "net"\n'
@@ -161,8 +163,12 @@ def test_the_lineage_is_an_unbroken_chain_of_the_latest_changes(market):
 
     assert [(c.divisor_before, c.divisor_after) for c in early.lineage] == [(None, 2), (2, Decimal("1.99"))]
     assert [change.date for change in late.lineage] == days[2:]
-    divisors = [change.divisor_before for change in late.lineage[1:]]
-    assert [*divisors, late.divisor] == [change.divisor_after for change in late.lineage]
+    # Each dividend takes 10 from a market value of 2,000, so it multiplies the divisor of 2 by 0.995.
+    divisors = [pytest.approx(2 * Decimal("0.995") ** n, rel=Decimal("1e-12")) for n in range(2, 13)]
+    assert [change.divisor_before for change in late.lineage] == divisors[:-1]
+    assert [change.divisor_after for change in late.lineage] == divisors[1:]
+    carried_on = [*(change.divisor_before for change in late.lineage[1:]), late.divisor]
+    assert carried_on == [change.divisor_after for change in late.lineage]
 
 
 def test_the_rulebook_is_the_version_in_force_on_the_day(market):

@@ -31,6 +31,8 @@ def test_an_altered_reason_with_fresh_hashes_fails_the_seal(pack, failure):
 
 def test_no_event_of_the_story_can_be_dropped_even_with_the_tables_mended(story, pack):
     original = pack.path.read_bytes()
+    assert pack.events
+    assert story.attempt("verify pack.zip").status == 0
     for position in pack.events:
         pack.path.write_bytes(original)
         forged = Unpacked(pack.path).drop(position)

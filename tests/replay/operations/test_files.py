@@ -176,6 +176,7 @@ def test_each_rulebooks_files_give_its_published_levels(demo_folder, tmp_path, i
     market = {(row["series"], row["security"]): {"price": row["price"], "fx": row["fx"]} for row in closed}
     carried = [row | market[row["series"], row["security"]] for row in opened]
 
+    assert closed
     for series in {row["series"] for row in closed}:
         published = desk.levels(f"--from {day} --to {day} --view published", series)[day]
         for rows in (closed, carried):
