@@ -9,7 +9,6 @@ from ledger.archive import Archive
 from ledger.entry import Entry, Row
 from ledger.errors import RefusedError
 from ledger.events.base import MARKET, E, Event
-from ledger.reach import Reach
 
 Span = tuple[int, int]
 T = TypeVar("T")
@@ -24,8 +23,8 @@ class Log:
         self.archive = archive
         self.stored = stored
         """The last recorded position in view. Pending events are numbered after the archive's head."""
-        self._hidden = hidden
-        self._pending = pending
+        self.hidden = hidden
+        self.pending = pending
         self._sees_all = stored >= archive.head and not hidden
         self._pending_filed: dict[tuple[str, str], dict[date, list[int]]] = {}
         for position, event in enumerate(pending, archive.head + 1):
@@ -35,7 +34,7 @@ class Log:
     @property
     def is_recorded(self) -> bool:
         """Whether this is the log exactly as it once stood."""
-        return not self._hidden and not self._pending
+        return not self.hidden and not self.pending
 
     def at(self, position: int) -> "Log":
         return Log(self.archive, position)
@@ -43,10 +42,10 @@ class Log:
     def without(self, approvals: Iterable[int]) -> "Log":
         """As if the batches that these positions belong to had never been recorded."""
         spans = tuple(self.entry(position).stamp.batch for position in approvals)
-        return Log(self.archive, self.stored, self._hidden + spans, self._pending) if spans else self
+        return Log(self.archive, self.stored, self.hidden + spans, self.pending) if spans else self
 
     def plus(self, events: Iterable[Event]) -> "Log":
-        return Log(self.archive, self.stored, self._hidden, [*self._pending, *events])
+        return Log(self.archive, self.stored, self.hidden, [*self.pending, *events])
 
     def as_known(self, when: int | datetime | None) -> "Log":
         """The log at a position or a time. A batch became known all at once, so it is never cut."""
@@ -73,7 +72,7 @@ class Log:
 
     def event(self, position: int) -> Event:
         beyond = position - self.archive.head
-        return self._pending[beyond - 1] if beyond > 0 else self.archive.event(position)
+        return self.pending[beyond - 1] if beyond > 0 else self.archive.event(position)
 
     def on(self, kind: type[E], day: date, index: str = MARKET) -> list[tuple[int, E]]:
         """The events of one class filed under a day, with their positions, oldest first."""
@@ -81,7 +80,7 @@ class Log:
         shelf = archive.shelf(kind.TOPIC, index, day)
         filed = shelf.positions.get(day, ())
         found = [(p, archive.shelved(shelf, day, p)) for p in filed if self._sees_all or self._sees(p)]
-        if self._pending:
+        if self.pending:
             found += [
                 (p, self.event(p)) for p in self._pending_filed.get((kind.TOPIC, index), {}).get(day, ())
             ]
@@ -95,7 +94,7 @@ class Log:
         days = shelf.days_in(first, last) if shelf.days else []
         if not self._sees_all:
             days = [day for day in days if any(map(self._sees, shelf.positions[day]))]
-        if self._pending and (pending := self._pending_filed.get((kind.TOPIC, index))):
+        if self.pending and (pending := self._pending_filed.get((kind.TOPIC, index))):
             return sorted({*days, *(day for day in pending if first <= day <= last)})
         return days
 
@@ -127,25 +126,6 @@ class Log:
         stored = {index for index, position in self.archive.indices(kind.TOPIC) if self._sees(position)}
         return sorted(stored | {index for topic, index in self._pending_filed if topic == kind.TOPIC})
 
-    def departs_from(self, position: int, index: str, horizon: date = date.max) -> date:
-        """The first day on which an index may differ between this view and the log at `position`.
-
-        For a caller who needs no day after `horizon`, any later answer is as good as another.
-        """
-        archive = self.archive
-        reach = self.derive(("reach", index), (), lambda: Reach(Log(archive, archive.head), index))
-        low, high = sorted((position, self.stored))
-        spans = [(low + 1, high), *self._hidden]
-        filed = [found for span in spans for own in (MARKET, index) for found in archive.filed_in(*span, own)]
-        filed += [(-n, event.TOPIC, event.about) for n, event in enumerate(self._pending)]
-        bounds = [(day, p) for p, topic, about in filed if (day := reach.bound(topic, about))]
-        first = date.max
-        for bound, p in sorted(bounds):
-            if bound >= first or bound > horizon:
-                return min(first, bound)
-            first = min(first, reach.of(archive.event(p) if p > 0 else self._pending[-p]))
-        return first
-
     def derive(self, name: Hashable, positions: Sequence[int], work_out: Callable[[], T]) -> T:
         """Something that follows from these events alone, worked out once for all views of the ledger."""
         if max(positions, default=0) > self.archive.head:
@@ -158,4 +138,4 @@ class Log:
     def _sees(self, position: int) -> bool:
         if position > self.stored:
             return False
-        return not self._hidden or not any(first <= position <= last for first, last in self._hidden)
+        return not self.hidden or not any(first <= position <= last for first, last in self.hidden)

@@ -5,18 +5,17 @@ from pathlib import Path
 
 from attrs import frozen
 
-from ledger.calendars import library, missing_calendars
-from ledger.errors import RefusedError
+from ledger.errors import RefusedError, require_reason
 from ledger.events.governance import Rules
 from ledger.events.sessions import CalendarRecorded
-from ledger.rulebook.loading import SHIPPED, load_rulebook
+from ledger.intake.calendars import library, missing_calendars
+from ledger.intake.rulebooks import SHIPPED, load_rulebook
 from ledger.rulebook.schema import Rulebook
 from ledger.store import Store
 from projections.facts import Facts
 from projections.publications import published_through
 from replay.corrections.changes import Wanted, changes_for
 from replay.corrections.guard import leave_published_levels
-from replay.corrections.proposing import require_reason
 
 _FOUNDATIONS = ("base_date", "base_value", "base_divisor", "method", "series")
 

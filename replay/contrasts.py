@@ -7,8 +7,8 @@ from attrs import asdict
 from ledger.events.base import Fact
 from ledger.events.composition import Basket, BasketLine
 from ledger.events.governance import Rules
+from ledger.wording import as_text
 from replay.descriptions import terms
-from replay.formats import as_text
 
 
 def contrast(old: Fact | None, new: Fact | None) -> tuple[str, str]:

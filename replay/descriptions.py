@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from attrs import fields, has
 
+from ledger.events.article8 import Note
 from ledger.events.base import Delivery, Event, Fact
 from ledger.events.columns import BAR
 from ledger.events.composition import Basket
@@ -21,11 +22,9 @@ from ledger.events.governance import (
 from ledger.events.intraday import IntradayPublished, TickCorrection, TicksRecorded, TicksSetAside
 from ledger.events.market import ClosesRecorded, Rate
 from ledger.events.publication import LevelsPublished
-from ledger.events.records import Note
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
-from replay.formats import as_text
-from replay.plaintext import counted
+from ledger.wording import as_text, counted
 
 _IN_THE_ADDRESS = {"day", "ex_date", "effective", "index", "security", "type"}
 _MOST_NAMED = 4

@@ -20,6 +20,7 @@ from ledger.store import Store
 from projections.arithmetic import EXACT, ZERO
 from projections.facts import Facts
 from projections.proposals import proposal
+from projections.reach import departs_from
 from replay.corrections.changes import FactChange, fact_changes
 from replay.events import LoggedEvent
 from replay.explain.approvals import approved
@@ -160,7 +161,7 @@ def _steps(
     stopped_at = None
     for opens, closes in _batches(log, index, (start + 1, log.stored), last):
         opens, known = stopped_at or opens, log.at(closes)
-        since = max(first, known.departs_from(opens - 1, index, last))
+        since = max(first, departs_from(known, opens - 1, index, last))
         try:
             replayed = new if closes == log.stored else _replayed(store, known, index, ticker, since, last)
         except CalculationError:
@@ -188,10 +189,10 @@ def _replayed(store: Store | None, log: Log, index: str, ticker: str, first: dat
 def _batches(log: Log, index: str, span: Span, last: date) -> Iterator[Span]:
     """Those that can move a level through `last`. Halving passes over years of daily imports at once."""
     low, high = span
-    if low <= high and log.at(high).departs_from(low - 1, index, last) <= last:
+    if low <= high and departs_from(log.at(high), low - 1, index, last) <= last:
         opens, closes = log.entry((low + high) // 2).stamp.batch
         yield from _batches(log, index, (low, opens - 1), last)
-        if log.at(closes).departs_from(opens - 1, index, last) <= last:
+        if departs_from(log.at(closes), opens - 1, index, last) <= last:
             yield opens, closes
         yield from _batches(log, index, (closes + 1, high), last)
 

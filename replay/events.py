@@ -6,7 +6,7 @@ from datetime import date, datetime
 from attrs import frozen
 
 from ledger.entry import Entry, Row
-from ledger.errors import RefusedError, nearest
+from ledger.errors import RefusedError
 from ledger.events.base import UNDATED, Delivery, Event
 from ledger.events.columns import unpack_names
 from ledger.events.composition import Basket
@@ -14,6 +14,7 @@ from ledger.events.governance import FactsRetracted, Proposed
 from ledger.events.market import ClosesRecorded
 from ledger.events.registry import deliveries, topics
 from ledger.log import Log
+from ledger.wording import nearest
 from projections.facts import Facts
 from projections.proposals import proposals
 from projections.publications import published_through

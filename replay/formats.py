@@ -3,13 +3,15 @@
 import csv
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC, date, datetime, time
+from datetime import date, time
 from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
 import attrs
+
+from ledger.wording import as_text
 
 _FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")  # noqa: RUF001
 
@@ -42,20 +44,6 @@ def as_data(value: Any) -> Any:
     if isinstance(value, Mapping) or attrs.has(type(value)) or hasattr(value, "_fields"):
         return {as_text(key): as_data(item) for key, item in fields_of(value).items()}
     return [as_data(item) for item in value]
-
-
-def as_text(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, Decimal):
-        return format(value, "f")
-    if isinstance(value, datetime):
-        return value.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, tuple | list):
-        return " ".join(map(as_text, value))
-    return str(value)
 
 
 def json_text(value: Any) -> str:

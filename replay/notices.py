@@ -11,6 +11,7 @@ from ledger.events.base import MARKET
 from ledger.events.governance import OutcomeChosen
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import counted
 from projections.facts import Facts
 from projections.proposals import proposal as find_proposal
 from replay.corrections.changes import FactChange, fact_changes
@@ -20,7 +21,7 @@ from replay.explain.approvals import approved
 from replay.explain.records import ApprovedProposal
 from replay.formats import columns_of, csv_text, fields_of
 from replay.intraday.restating import LevelChange, level_changes
-from replay.plaintext import counted, printable, table
+from replay.plaintext import printable, table
 
 _MOST_FACTS = 100
 _STANDS = "The levels published through {through} stand. The corrected ones below are for information."

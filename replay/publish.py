@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from ledger.errors import CalculationError, LedgerError, RefusedError, StoreError, listing
+from ledger.chain import first_edit
+from ledger.errors import CalculationError, LedgerError, RefusedError, StoreError
 from ledger.events.base import Event, Source
 from ledger.events.composition import Decision
 from ledger.events.publication import LevelsPublished, SeriesFigures
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import listing
 from projections.calculation import Calculation, Day
 from projections.facts import Facts
 from projections.facts.calendars import DAY
@@ -21,7 +23,6 @@ from replay.checks import clear_for_publication
 from replay.fanout import over_indices
 from replay.levels import Level, coarse_divisor, undecided
 from replay.readmodel import Tape, Update, catch_up
-from replay.verify.chain import first_edit
 from replay.version import VERSION
 
 

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from attrs import frozen
 
-from ledger.errors import RefusedError, nearest
+from ledger.errors import RefusedError
 from ledger.intake import OfficialLevel, ReadOptions, read_levels
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import nearest
 from projections.arithmetic import EXACT, ZERO
 from projections.facts import Facts
 from projections.facts.calendars import DAY

@@ -8,13 +8,13 @@ from typing import Any, get_args
 
 from attrs import evolve, fields_dict
 
-from ledger.errors import RefusedError, nearest
+from ledger.errors import RefusedError, require_reason
+from ledger.events.article8 import ComplaintRecorded, Document, Note
 from ledger.events.base import MARKET, Source
-from ledger.events.records import ComplaintRecorded, Document, Note
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import nearest
 from projections.facts import Facts
-from replay.corrections.proposing import require_reason
 from replay.evidence.findings import NOTES
 from replay.evidence.points import POINTS, kept_until
 from replay.evidence.register import Record, register

@@ -11,14 +11,14 @@ from attrs import evolve, frozen
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
+from ledger.chain import Failure, Link, check_chain
 from ledger.codec import converter, timestamp
 from ledger.entry import Row
 from ledger.errors import RefusedError, StoreError
 from ledger.log import Log
 from replay.disk import read_small, write_whole
 from replay.keys import key_text, read_private_key
-from replay.verify.chain import Link, check_chain
-from replay.verify.report import Failure, SealMet, Verification
+from replay.verify.report import SealMet, Verification
 
 if TYPE_CHECKING:
     from ledger.store import Store

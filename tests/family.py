@@ -10,7 +10,7 @@ from ledger.events.base import Source, deliver
 from ledger.events.composition import Basket, BasketLine
 from ledger.events.governance import Rules
 from ledger.events.reference import Security, Tax
-from ledger.rulebook.loading import load_rulebook
+from ledger.intake.rulebooks import load_rulebook
 from ledger.store import Store
 
 BASE, QUARTER = date(2015, 1, 5), 63

@@ -6,7 +6,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from ledger.archive import MemoryArchive
-from ledger.calendars import missing_calendars
 from ledger.entry import GENESIS, Stamp, chained_row
 from ledger.events.actions import Action, faults
 from ledger.events.base import Source, deliver
@@ -14,8 +13,9 @@ from ledger.events.composition import Basket, BasketLine, Decision
 from ledger.events.governance import Rules
 from ledger.events.market import Close, Rate, ShareCount
 from ledger.events.reference import Security, Tax
+from ledger.intake.calendars import missing_calendars
+from ledger.intake.rulebooks import load_rulebook
 from ledger.log import Log
-from ledger.rulebook.loading import load_rulebook
 from projections.calculation import Calculation
 from projections.facts import Facts
 

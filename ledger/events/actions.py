@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from attrs import fields, frozen
 
-from ledger.errors import nearest
 from ledger.events.base import About, Fact, Key, Single, topic
 from ledger.events.sessions import LOOKAHEAD
+from ledger.wording import nearest
 
 
 @frozen

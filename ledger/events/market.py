@@ -1,5 +1,6 @@
 """Daily market data: closes, exchange rates and share counts, stored as columns."""
 
+import re
 import sys
 from collections.abc import Sequence
 from datetime import date
@@ -157,3 +158,15 @@ class SharesRecorded(Delivery[ShareCount]):
         names, shares = pack_names([f.security for f in facts]), pack_numbers(f.shares for f in facts)
         floats, notices = pack_numbers(f.free_float for f in facts), pack_days(f.announced for f in facts)
         return [cls(facts[0].day, names, shares, floats, notices)]
+
+
+POOLED_READ_AS = "a file to a security, each named by one of events {} to {}"
+
+
+_NAMED_BY = re.compile(POOLED_READ_AS.format(r"(\d+)", r"(\d+)"))
+
+
+def file_events(read_as: str) -> range:
+    """The positions of the events that name the files behind a pooled event. None for any other."""
+    found = _NAMED_BY.fullmatch(read_as)
+    return range(int(found[1]), int(found[2]) + 1) if found else range(0)

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from ledger.events.composition import Basket, BasketLine
 from ledger.intake.facts import ROUNDING, Placed, build, cells_of
-from ledger.intake.records import Records
 from ledger.intake.report import Report
+from ledger.intake.scan import Records
 
 _Row = tuple[int, Mapping[str, str]]
 _WITH_SHARES = ("shares", "free_float", "cap_factor", "weight_date")

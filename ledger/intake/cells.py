@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import time
 from typing import NamedTuple
 
-from ledger.errors import nearest
 from ledger.intake import limits
 from ledger.intake.report import CellError, quoted
+from ledger.wording import nearest
 
 _NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "<na>", "null", "none", "nil", "\\n", "nat"}

@@ -8,12 +8,12 @@ from fractions import Fraction
 from math import prod
 
 from ledger.events.actions import Action
+from ledger.intake.columns import plain
 from ledger.intake.facts import Placed, cells_of
-from ledger.intake.headings import plain
 from ledger.intake.layouts import Block
 from ledger.intake.numbers import trimmed
-from ledger.intake.records import Records
 from ledger.intake.report import Report, quoted
+from ledger.intake.scan import Records
 
 _BASES = {
     ("dividends", "stocksplits"): "split-adjusted",  # Yahoo, through yfinance

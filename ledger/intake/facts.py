@@ -18,8 +18,8 @@ from ledger.events.reference import MINOR_UNITS, Alias, Security
 from ledger.events.registry import deliveries
 from ledger.events.sessions import Session
 from ledger.intake import limits
-from ledger.intake.records import Records
 from ledger.intake.report import Report, printable
+from ledger.intake.scan import Records
 from ledger.shapes import standard
 
 ROUNDING = Fraction(1, 1000)

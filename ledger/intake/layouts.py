@@ -8,8 +8,8 @@ from attrs import evolve, frozen
 
 from ledger.errors import RefusedError
 from ledger.intake.cells import has_no_value
+from ledger.intake.columns import Slot, candidates, is_adjusted, plain
 from ledger.intake.dates import looks_like_date
-from ledger.intake.headings import Slot, candidates, is_adjusted, plain
 from ledger.intake.kinds import OBSERVED, WIDE_VALUES, Field
 from ledger.intake.names import Names
 from ledger.intake.report import Report, quoted, some

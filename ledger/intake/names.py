@@ -4,11 +4,11 @@ from bisect import bisect_right
 from datetime import date
 from typing import Literal, NamedTuple
 
-from ledger.errors import nearest
 from ledger.events.reference import Security
 from ledger.intake.cells import identifier
 from ledger.intake.reading import Directory
 from ledger.intake.report import CellError, Report, quoted, some
+from ledger.wording import nearest
 
 GivenAs = Literal["ids", "tickers"] | None
 """What a heading says that the names under it are."""

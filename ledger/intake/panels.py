@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from ledger.events.base import Address, Delivery
 from ledger.events.columns import BAR, pack_names, unpack_names
 from ledger.events.market import ClosesRecorded, SharesRecorded
-from ledger.intake.histories import PriceHistory
-from ledger.intake.records import Records
 from ledger.intake.report import Report
+from ledger.intake.scan import Records
+from ledger.intake.single_security import PriceHistory
 
 T = TypeVar("T")
 _Places = slice | list[int]

@@ -4,23 +4,24 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from ledger.errors import RefusedError, listing, nearest
+from ledger.errors import RefusedError
 from ledger.events.base import Address, Source, deliver
 from ledger.events.registry import deliveries
 from ledger.intake.baskets import baskets_of
+from ledger.intake.columns import candidates, plain
 from ledger.intake.distributions import distributions_of, known_basis
 from ledger.intake.facts import Placed, build, by_address, cells_of, differences, facts_of
 from ledger.intake.files import files_at
-from ledger.intake.headers import Request, layout_of, unused_headings
-from ledger.intake.headings import candidates, plain
 from ledger.intake.kinds import DISTRIBUTIONS
 from ledger.intake.layouts import Layout
 from ledger.intake.names import Names
+from ledger.intake.opening import Request, layout_of, unused_headings
 from ledger.intake.panels import COLUMNS, Panel
 from ledger.intake.reading import Directory, OfficialLevel, Reading, ReadOptions
-from ledger.intake.records import Scan
 from ledger.intake.report import Report, quoted, some
+from ledger.intake.scan import Scan
 from ledger.intake.vendors import vendor_of
+from ledger.wording import listing, nearest
 
 T = TypeVar("T")
 Progress = Callable[[str, int], None] | None

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
+from ledger.intake.columns import Slot, plain
 from ledger.intake.dates import looks_like_date
-from ledger.intake.headings import Slot, plain
 from ledger.intake.layouts import Layout
 from ledger.intake.names import Names
 from ledger.intake.report import Report, counted

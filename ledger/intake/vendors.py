@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ledger.intake.headings import plain
+from ledger.intake.columns import plain
 
 
 class Vendor(NamedTuple):

@@ -11,12 +11,12 @@ from itertools import islice
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ledger.errors import nearest
 from ledger.intake import limits
 from ledger.intake.files import File
 from ledger.intake.numbers import Stored
 from ledger.intake.report import Report, quoted
 from ledger.intake.tables import Batch, Row, Shape, batch_of, is_blank
+from ledger.wording import nearest
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, CalamineError, EOFError, RuntimeError, ValueError, OverflowError)
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]{1,15})""")

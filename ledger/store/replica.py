@@ -8,6 +8,7 @@ from pathlib import Path
 from attrs import frozen
 from sqlalchemy import update
 
+from ledger.entry import GENESIS
 from ledger.errors import RefusedError
 from ledger.store import schema
 from ledger.store.application import LedgerApplication, stored
@@ -36,7 +37,8 @@ def copy(store: Store, location: str | Path) -> Copy:
         target.writing(schema.LOCK_CREATION) as connection,
     ):
         if not holds_a_ledger(target, connection):
-            schema.create(connection)
+            LedgerApplication(connection, GENESIS).recorder.create_table()
+            schema.complete(connection)
         elif not target.path:
             connection.exec_driver_sql(schema.LOCK_EVENTS)
         head, held = whole_head(source), whole_head(target)

@@ -64,11 +64,11 @@ LOCK_EVENTS = f"LOCK TABLE {EVENTS} IN EXCLUSIVE MODE"
 LOCK_CREATION = "SELECT pg_advisory_xact_lock(hashtext('index-ledger init'))"
 
 
-def create(connection: Connection) -> None:
-    """An empty log. Only `init` and `copy` call this, under a lock, because first opens would race."""
-    from ledger.store.application import LedgerApplication
+def complete(connection: Connection) -> None:
+    """Add the head, the indexes and the triggers to the table that eventsourcing has just created.
 
-    LedgerApplication(connection, GENESIS).recorder.create_table()
+    Only `init` and `copy` call this, under a lock, because first opens would race.
+    """
     head.create(connection)
     connection.execute(insert(head).values(format=FORMAT, position=0, hash=GENESIS))
     triggers = _SQLITE_TRIGGERS if connection.dialect.name == "sqlite" else _POSTGRES_TRIGGERS

@@ -8,7 +8,7 @@ from typing import Self
 
 from sqlalchemy import Connection, inspect
 
-from ledger.entry import FORMAT
+from ledger.entry import FORMAT, GENESIS
 from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.events.governance import LedgerCreated
@@ -47,6 +47,8 @@ class Store:
 
     @classmethod
     def create(cls, location: str | Path, actor: str, clock: Clock = system_clock) -> Self:
+        from ledger.store.application import LedgerApplication
+
         actor = actor_name(actor)
         with (
             closing(Database(location, create=True)) as database,
@@ -56,7 +58,8 @@ class Store:
                 raise RefusedError(
                     f"{database.name} already holds a ledger. Use it as it is, or give another --db."
                 )
-            schema.create(connection)
+            LedgerApplication(connection, GENESIS).recorder.create_table()
+            schema.complete(connection)
             transaction = Transaction(database, connection, whole_head(database), actor, clock)
             transaction.record([LedgerCreated(FORMAT)], Source("init"))
             transaction.save()

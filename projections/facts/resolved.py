@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property, lru_cache
 
-from ledger.errors import CalculationError, RefusedError, nearest
+from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import TERMS, Action
 from ledger.events.base import UNDATED
 from ledger.events.governance import RulebookAdopted, Rules
@@ -13,6 +13,7 @@ from ledger.events.reference import Security, Tax
 from ledger.events.sessions import CalendarRecorded, Session
 from ledger.log import Log
 from ledger.rulebook.schema import Days, Rounding, Rulebook, Series
+from ledger.wording import nearest
 from projections.facts.calendars import DAY, Calendar, Exchange
 from projections.facts.closes import DayCloses
 from projections.facts.rates import Conversion, convert

@@ -2,10 +2,11 @@
 
 from datetime import date
 
-from ledger.errors import RefusedError, listing, nearest
+from ledger.errors import RefusedError
 from ledger.events.base import Event, Source
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import listing, nearest
 from projections.checks import Finding, survey
 from projections.checks.findings import acceptance
 from projections.checks.survey import UNACCEPTABLE

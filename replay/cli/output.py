@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ledger.wording import counted as counted
 from replay.cli.options import Format
 from replay.formats import columns_of, csv_text, fields_of, json_text
-from replay.plaintext import counted as counted
 from replay.plaintext import printable as printable
 from replay.plaintext import table as table
 

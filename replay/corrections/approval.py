@@ -6,16 +6,16 @@ from typing import cast, get_args
 
 from attrs import frozen
 
-from ledger.errors import RefusedError, listing, nearest
+from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source, deliver
 from ledger.events.governance import Approved, Continuity, Outcome, OutcomeChosen, OutcomesRevisited, Rejected
 from ledger.events.publication import LevelsPublished, SeriesFigures
 from ledger.log import Log
 from ledger.store import Store, Transaction
+from ledger.wording import listing, nearest
 from projections.arithmetic import ONE
 from projections.proposals import Proposal, proposal
 from replay.corrections.impact import Impact, Policy, assess
-from replay.corrections.proposing import require_reason
 from replay.corrections.restatement import Restatement, joining
 from replay.intraday.restating import restatements
 from replay.readmodel import catch_up

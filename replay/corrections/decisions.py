@@ -5,13 +5,14 @@ from typing import get_args
 
 from attrs import evolve
 
-from ledger.errors import CalculationError, RefusedError, listing, nearest
+from ledger.errors import CalculationError, RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.composition import Decision, DecisionType
 from ledger.store import Store
+from ledger.wording import listing, nearest
 from projections.facts import Facts
 from replay.corrections.changes import changes_for
-from replay.corrections.proposing import Assessment, propose, require_reason
+from replay.corrections.proposing import Assessment, propose
 from replay.descriptions import terms
 from replay.readmodel import resume
 

@@ -5,15 +5,16 @@ from pathlib import Path
 
 from attrs import evolve
 
-from ledger.calendars import library
-from ledger.errors import RefusedError, listing
+from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Address, Fact, Source
 from ledger.events.governance import Change
 from ledger.intake import ReadOptions, read, read_addresses
+from ledger.intake.calendars import library
 from ledger.store import Store
+from ledger.wording import listing
 from projections.facts import Facts
 from replay.corrections.changes import changes_for, outcome_of
-from replay.corrections.proposing import Assessment, propose, require_reason
+from replay.corrections.proposing import Assessment, propose
 from replay.imports.context import calendars_for, directory, senseless
 
 Files = Sequence[tuple[str, str | Path]]

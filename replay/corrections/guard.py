@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ledger.errors import CalculationError, RefusedError, listing
+from ledger.errors import CalculationError, RefusedError
 from ledger.events.base import Event
 from ledger.events.governance import RulebookAdopted
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import listing
 from replay.corrections.restatement import Revision, published_in_reach, restatement
 from replay.fanout import over_indices
 

@@ -19,6 +19,7 @@ from projections.arithmetic import WORKING, ZERO, rounded
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
+from projections.reach import departs_from
 from replay.corrections.changes import FactChange, fact_changes
 from replay.corrections.restatement import Restatement, Revision, restatement
 from replay.fanout import over_indices
@@ -100,7 +101,7 @@ def assess(
 ) -> Impact:
     """`published_only` is all that an approval needs, and lists every index that the events may reach."""
     before, changed = Facts(log), log.plus(events)
-    reached = [index for index in before.indices() if changed.departs_from(log.stored, index) < date.max]
+    reached = [index for index in before.indices() if departs_from(changed, log.stored, index) < date.max]
     assessed = over_indices(store, log, partial(_assess_each, events, proposed_on, published_only), reached)
     indices = [found for found, _ in assessed if published_only or found.series or found.warnings]
     return Impact(fact_changes(before, events), indices, [restated for _, restated in assessed if restated])
@@ -135,7 +136,7 @@ def _outlook(
     store: Store | None, before: Facts, after: Facts, index: str, briefly: bool
 ) -> tuple[list[Revision], list[str], bool]:
     """The figures that change but are not yet published, what else to know, and whether the index stops."""
-    since = after.log.departs_from(before.log.stored, index)
+    since = departs_from(after.log, before.log.stored, index)
     first = max(since, (published_through(before.log, index) or date.min) + DAY)
     new, stops = _replayed(store, after, index, first)
     if briefly and not stops:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from ledger.errors import RefusedError
+from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Change, ImpactShown, ProposalKind, Proposed
 from ledger.log import Log
@@ -25,11 +25,6 @@ class Assessment:
     impact: Impact
     intraday: Sequence[LevelChange] = ()
     warnings: Sequence[str] = ()
-
-
-def require_reason(reason: str, what: str) -> None:
-    if not reason.strip():
-        raise RefusedError(f'{what} needs its reason on the record. Add --reason "…"')
 
 
 def propose(

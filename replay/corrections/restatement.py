@@ -16,6 +16,7 @@ from projections.arithmetic import ONE, WORKING, rounded, trimmed
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import Standing, hidden_by, published_through, standing, versions
+from projections.reach import departs_from
 from replay.corrections.revisits import revisited
 from replay.readmodel import resume
 
@@ -47,7 +48,7 @@ def published_in_reach(log: Log, changed: Log, index: str) -> tuple[date, date] 
     """The first and last published days that may differ in the changed log, if any may."""
     if (through := published_through(log, index)) is None:
         return None
-    first = changed.departs_from(log.stored, index, through)
+    first = departs_from(changed, log.stored, index, through)
     return (first, through) if first <= through else None
 
 
@@ -62,7 +63,7 @@ def restatement(store: Store | None, log: Log, index: str, events: Sequence[Even
             store, log.plus(events), index, first, through
         ):
             return Restatement(index, through, [], (), revisits)
-        first = min(first, log.without(hidden_by(revisits)).departs_from(log.stored, index))
+        first = min(first, departs_from(log.without(hidden_by(revisits)), log.stored, index))
         outcomes = [one for one in outcomes if one not in revisits]
     released = _released(log, revisits)
     continuity = [*released, *_rejoined(store, log.plus([*events, *released]), outcomes, first)]

@@ -12,6 +12,7 @@ from ledger.events.governance import FactsRetracted
 from ledger.log import Log
 from projections.proposals import proposal
 from projections.publications import Standing
+from projections.reach import departs_from
 from replay.corrections.changes import outcome_of
 
 
@@ -36,4 +37,4 @@ def _matter(log: Log, standing: Standing, addresses: set[Address]) -> bool:
     """Whether any of these facts can reach a day that stands."""
     index, through = standing.outcome.index, standing.outcome.through
     changed = log.plus(FactsRetracted((address,)) for address in sorted(addresses))
-    return changed.departs_from(log.stored, index, through) <= through
+    return departs_from(changed, log.stored, index, through) <= through

@@ -10,7 +10,7 @@ from typing import Any
 from ledger.errors import RefusedError
 from ledger.events.composition import Decision
 from ledger.events.findings import FindingsAccepted
-from ledger.rulebook.loading import SHIPPED
+from ledger.intake.rulebooks import SHIPPED
 from projections.arithmetic import WORKING, rounded
 from projections.facts import Facts
 from replay.corrections.decisions import decide

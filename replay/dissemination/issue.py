@@ -13,6 +13,7 @@ from ledger.log import Log
 from ledger.store import Store
 from projections.facts import Facts
 from projections.publications import Version, versions
+from projections.reach import departs_from
 from replay.disk import write_whole
 from replay.dissemination.contents import AHEAD, COLUMNS, Table, contents
 from replay.formats import csv_text
@@ -87,7 +88,7 @@ def _first_issue(
     if _status(issues) != "published":
         return now
     then = log.as_known(issues[0].position)
-    if log.departs_from(then.stored, index, day + AHEAD) > day + AHEAD:
+    if departs_from(log, then.stored, index, day + AHEAD) > day + AHEAD:
         return now
     try:
         return contents(store, then, index, day)

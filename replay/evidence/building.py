@@ -6,6 +6,7 @@ from pathlib import Path
 from attrs import field, frozen
 
 from ledger.archive import MemoryArchive
+from ledger.chain import Link
 from ledger.errors import RefusedError
 from ledger.log import Log
 from projections.facts import Facts
@@ -18,7 +19,6 @@ from replay.evidence.report import report
 from replay.evidence.scope import Scope, other_indices
 from replay.evidence.tables import permanent_tables, worded_tables
 from replay.seals import Seal, breach, sound_rows
-from replay.verify.chain import Link
 from replay.verify.ledger import replay_all
 from replay.version import VERSION
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
+from ledger.chain import Link
 from ledger.entry import Entry
 from ledger.log import Log
 from ledger.rulebook.schema import Rulebook
@@ -18,7 +19,6 @@ from replay.corrections.changes import FactChange, fact_changes, outcome_of
 from replay.evidence.register import Record, register
 from replay.evidence.scope import Scope
 from replay.seals import Seal
-from replay.verify.chain import Link
 
 
 class Level(NamedTuple):

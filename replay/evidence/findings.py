@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.entry import Entry
-from ledger.events import records
+from ledger.events import article8
 from ledger.events.base import UNDATED, Delivery, Event
 from ledger.events.candidates import ProfilesRecorded
 from ledger.events.composition import BasketRecorded, DecisionRecorded
@@ -30,14 +30,14 @@ from ledger.events.sessions import CalendarRecorded
 from projections.facts import Facts
 from replay.descriptions import summary, terms
 
-NOTES: dict[str, tuple[type[records.Note], str]] = {
-    "methodology-review": (records.MethodologyReviewed, "b"),
-    "judgement": (records.JudgementRecorded, "c"),
-    "disregarded": (records.InputDisregarded, "d"),
-    "deviation": (records.DeviationRecorded, "e"),
-    "identity": (records.IdentityRecorded, "f"),
-    "complaint": (records.ComplaintRecorded, "g"),
-    "communication": (records.CommunicationRecorded, "h"),
+NOTES: dict[str, tuple[type[article8.Note], str]] = {
+    "methodology-review": (article8.MethodologyReviewed, "b"),
+    "judgement": (article8.JudgementRecorded, "c"),
+    "disregarded": (article8.InputDisregarded, "d"),
+    "deviation": (article8.DeviationRecorded, "e"),
+    "identity": (article8.IdentityRecorded, "f"),
+    "complaint": (article8.ComplaintRecorded, "g"),
+    "communication": (article8.CommunicationRecorded, "h"),
 }
 """The event and the point of each record that is made by hand."""
 _STRESS = ("disruption", "resume")
@@ -55,7 +55,7 @@ def findings(facts: Facts, entry: Entry) -> Iterator[Finding]:
     """Plain deliveries and a session's events give none: they are listed by the file, and by the day."""
     event = entry.event
     match event:
-        case records.Note():
+        case article8.Note():
             yield _note(event)
         case RulebookAdopted(fact=rules):
             yield from _rulebook(Facts(facts.log.at(entry.position)), rules)
@@ -112,7 +112,7 @@ def role_of(entry: Entry) -> str:
         RulebookAdopted: "adopted rules",
         BasketRecorded: "set baskets",
         Delivery: "submitted input",
-        records.Note: "kept records",
+        article8.Note: "kept records",
     }
     if entry.stamp.proposal and not isinstance(entry.event, LevelsPublished | IntradayPublished):
         return ""
@@ -124,14 +124,14 @@ def span(days: Sequence[date]) -> str:
     return "" if last == UNDATED else f"on {last}" if first == last else f"{first} to {last}"
 
 
-def _note(note: records.Note) -> Finding:
+def _note(note: article8.Note) -> Finding:
     kind, point = next((kind, point) for kind, (shape, point) in NOTES.items() if type(note) is shape)
     match note:
-        case records.ComplaintRecorded(stage=detail) | records.IdentityRecorded(role=detail):
+        case article8.ComplaintRecorded(stage=detail) | article8.IdentityRecorded(role=detail):
             return Finding(point, kind, f"{note.subject}: {detail}")
-        case records.CommunicationRecorded():
+        case article8.CommunicationRecorded():
             return Finding(point, kind, f"{note.subject}: {note.channel}")
-        case records.DeviationRecorded(market_stress=True):
+        case article8.DeviationRecorded(market_stress=True):
             return Finding(point, "market stress", note.subject)
     return Finding(point, kind, note.subject)
 

@@ -11,10 +11,10 @@ from importlib.resources.abc import Traversable
 
 from attrs import frozen
 
+from ledger.chain import Link
 from ledger.codec import converter
 from ledger.entry import Row
 from ledger.errors import RefusedError
-from replay.verify.chain import Link
 
 FORMAT = "index-ledger pack 1"
 MANIFEST, CHAIN, EVENTS, SEAL, REPORT = (

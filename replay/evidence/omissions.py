@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from ledger.chain import Failure
 from ledger.events.base import MARKET
 from ledger.events.governance import Approved, Proposed
 from replay.evidence.dossier import Dossier
 from replay.evidence.scope import PROPOSAL_TOPICS, SECURITY_TOPICS, answered
-from replay.verify.report import Failure
 
 
 def omissions(dossier: Dossier) -> Iterator[Failure]:

@@ -7,8 +7,8 @@ from itertools import groupby
 from attrs import frozen
 
 from ledger.entry import Entry
+from ledger.events.article8 import Note
 from ledger.events.base import UNDATED, Delivery
-from ledger.events.records import Note
 from ledger.log import Log
 from projections.facts import Facts
 from replay.evidence.findings import Finding, findings, role_of, span

@@ -12,18 +12,18 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ledger.codec import converter
+from ledger.events.article8 import MethodologyReviewed
 from ledger.events.base import Delivery
 from ledger.events.governance import OutcomeChosen
 from ledger.events.publication import LevelsPublished
-from ledger.events.records import MethodologyReviewed
 from ledger.events.reviews import ReviewRecorded
+from ledger.wording import as_text
 from projections.arithmetic import WORKING, ZERO, rounded
 from replay.charts import Line, Marker, line_chart
 from replay.evidence.dossier import Dossier, Level
 from replay.evidence.findings import span
 from replay.evidence.points import POINTS, years_kept
 from replay.evidence.scope import PROPOSAL_TOPICS, SECURITY_TOPICS
-from replay.formats import as_text
 from replay.version import VERSION
 
 _BASIS_POINTS = 10_000

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from ledger.entry import Entry
 from ledger.events.columns import BAR
 from ledger.events.intraday import IntradayPublished, SessionEvent, SetAside, TicksRecorded, TicksSetAside
+from ledger.wording import counted
 from replay.evidence.findings import Finding
-from replay.plaintext import counted
 
 
 def session_findings(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Finding]]:

@@ -7,7 +7,7 @@ from ledger.events.actions import Action
 from ledger.events.base import MARKET, UNDATED, Fact, Key, Single
 from ledger.events.columns import unpack_names
 from ledger.events.composition import Decision
-from ledger.events.market import Close, ClosesRecorded, Rate, SharesRecorded
+from ledger.events.market import Close, ClosesRecorded, Rate, SharesRecorded, file_events
 from ledger.events.reference import Security, TaxesRecorded
 from ledger.log import Log
 from projections.facts import Facts
@@ -15,7 +15,6 @@ from projections.facts.calendars import DAY
 from replay.events import LoggedEvent
 from replay.explain.corrected import corrections
 from replay.explain.records import CorrectedInput, Explanation
-from replay.imports.pooling import file_events
 
 
 def cited(log: Log, positions: Iterable[int | None]) -> list[LoggedEvent]:

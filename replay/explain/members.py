@@ -5,8 +5,9 @@ from datetime import date
 
 from attrs import fields
 
-from ledger.errors import RefusedError, nearest
+from ledger.errors import RefusedError
 from ledger.events.composition import Basket
+from ledger.wording import nearest
 from projections.calculation import Adjustment, Calculation, Holding
 from projections.calculation.treatments import DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING
 from projections.facts import Cited, Facts

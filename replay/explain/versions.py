@@ -6,10 +6,10 @@ from datetime import date
 from ledger.errors import RefusedError
 from ledger.events.publication import Figure, LevelsPublished
 from ledger.log import Log
+from ledger.wording import as_text
 from projections.publications import standing, versions
 from replay.explain.approvals import approved
 from replay.explain.records import PublishedVersion
-from replay.formats import as_text
 from replay.levels import View
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from ledger.calendars import missing_calendars
-from ledger.errors import nearest
 from ledger.events.actions import Action, ActionRecorded
 from ledger.events.base import UNDATED, Event
 from ledger.events.composition import BasketRecorded
@@ -12,6 +10,8 @@ from ledger.events.market import ClosesRecorded, RatesRecorded
 from ledger.events.reference import Alias, SecuritiesRecorded, TaxesRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake import Directory, Reading
+from ledger.intake.calendars import missing_calendars
+from ledger.wording import nearest
 from projections.calculation.treatments import SHARE_CHANGING
 from projections.facts import Facts
 from projections.facts.calendars import DAY

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from attrs import asdict, frozen
 
-from ledger.calendars import library
-from ledger.errors import RefusedError, listing
+from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source
 from ledger.intake import Reading, ReadOptions, read
+from ledger.intake.calendars import library
 from ledger.store import Store, Transaction
+from ledger.wording import listing
 from projections.facts import Facts
 from replay.corrections.guard import leave_published_levels
-from replay.corrections.proposing import require_reason
 from replay.imports.context import calendars_for, directory, premature, senseless, unused
 from replay.imports.novelty import Novelty
 from replay.imports.pooling import Pool, Share, pooled_source

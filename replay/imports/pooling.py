@@ -4,7 +4,6 @@ Each file is still on the record, as the source of its first new close. The day'
 """
 
 import hashlib
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
@@ -12,14 +11,12 @@ from typing import Any, NamedTuple
 
 from ledger.events.base import Delivery, Source, deliver
 from ledger.events.columns import pack_cells, pack_names, unpack_names
-from ledger.events.market import ClosesRecorded
+from ledger.events.market import POOLED_READ_AS, ClosesRecorded
 from ledger.intake import Reading
-from ledger.intake.histories import PriceHistory
+from ledger.intake.single_security import PriceHistory
 
 MOST_APART = 20_000
 """Up to this many new closes, each names its own file."""
-_READ_AS = "a file to a security, each named by one of events {} to {}"
-_NAMED_BY = re.compile(_READ_AS.format(r"(\d+)", r"(\d+)"))
 
 
 class Share(NamedTuple):
@@ -74,13 +71,7 @@ def pooled_source(shares: Sequence[Share], last: int) -> Source:
     listing = "".join(f"{source.sha256}  {source.name}\n" for source in sources)
     digest = hashlib.sha256(listing.encode()).hexdigest()
     name = f"{len(sources):,} file{'s' * (len(sources) > 1)}"
-    return Source(name, digest, _READ_AS.format(last - len(sources) + 1, last))
-
-
-def file_events(read_as: str) -> range:
-    """The positions of the events that name the files behind a pooled event. None for any other."""
-    found = _NAMED_BY.fullmatch(read_as)
-    return range(int(found[1]), int(found[2]) + 1) if found else range(0)
+    return Source(name, digest, POOLED_READ_AS.format(last - len(sources) + 1, last))
 
 
 def _by_day(histories: Sequence[PriceHistory]) -> list[ClosesRecorded]:

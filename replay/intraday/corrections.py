@@ -4,20 +4,19 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from ledger.errors import RefusedError, listing
+from ledger.errors import RefusedError, require_reason
 from ledger.events.intraday import Tick, TickCorrection
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import as_text, counted, listing
 from projections.arithmetic import EXACT, ZERO
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.dating import Dating
 from replay.corrections.changes import changes_for
-from replay.corrections.proposing import Assessment, propose, require_reason
-from replay.formats import as_text
+from replay.corrections.proposing import Assessment, propose
 from replay.intraday.feeds import read_file, source_of
 from replay.intraday.restating import LevelChange, level_changes
-from replay.plaintext import counted
 
 
 def correct_ticks(

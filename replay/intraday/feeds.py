@@ -14,15 +14,16 @@ from queue import Empty, Queue
 from threading import Thread
 from typing import NamedTuple
 
-from ledger.errors import RefusedError, listing
+from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.events.intraday import SetAside, Tick
 from ledger.intake.report import counted, quoted, some
+from ledger.intake.ticks import LONGEST_LINE, BadRowError, Rows
+from ledger.wording import listing
 from projections.facts import Facts
 from projections.intraday.dating import Dating
 from projections.intraday.hours import Hours
 from replay.imports.context import directory
-from replay.intraday.rows import LONGEST_LINE, BadRowError, Rows
 from replay.intraday.vetting import outline, require_order
 
 Burst = list[Tick | SetAside]

@@ -22,6 +22,7 @@ from projections.intraday.hours import INSTANT
 from projections.intraday.opening import Opening, open_session
 from projections.intraday.record import IntradayLevel
 from projections.publications import published_through
+from projections.reach import departs_from
 from replay.intraday.feeds import Burst, Feed
 from replay.readmodel import resume
 from replay.version import VERSION
@@ -116,7 +117,7 @@ class Session:
             raise RefusedError(
                 f"Another process is calculating {self.index} on {self.day}. Stop one of them."
             )
-        if own_day or log.departs_from(self._position, self.index, self.day) <= self.day:
+        if own_day or departs_from(log, self._position, self.index, self.day) <= self.day:
             self._load(log)
             self.arrivals.rescreen(log, self.opening)
 

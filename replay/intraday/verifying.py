@@ -3,18 +3,19 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from ledger.chain import Failure
 from ledger.errors import LedgerError
 from ledger.events.intraday import IntradayPublished, SeriesLevels, TickCorrection, TicksRecorded
 from ledger.log import Log
+from ledger.wording import as_text
 from projections.calculation import Calculation, State
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.board import Board
 from projections.intraday.hours import INSTANT
 from projections.intraday.opening import Opening, open_session
-from replay.formats import as_text
+from projections.reach import departs_from
 from replay.verify.publications import Tally
-from replay.verify.report import Failure
 
 
 def check_intraday(log: Log, index: str) -> Tally:
@@ -57,7 +58,7 @@ class _Replay:
         return _difference(event, record.packed(due))
 
     def _follow(self, known: Log, day: date) -> tuple[Opening, Board]:
-        departs = known.departs_from(self._position, self._index, day) if self._close else date.min
+        departs = departs_from(known, self._position, self._index, day) if self._close else date.min
         corrections, session = record.corrections(known, self._index, day), self._session
         if not session or session[0].day != day:
             session, self._through, self._last = None, None, {}

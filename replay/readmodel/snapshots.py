@@ -14,6 +14,7 @@ from ledger.store import Store
 from ledger.store.schema import events
 from projections.calculation import Calculation, State
 from projections.facts import Facts
+from projections.reach import departs_from
 from replay.readmodel import tables
 from replay.readmodel.states import packed, unpacked
 from replay.version import VERSION
@@ -79,7 +80,7 @@ class Snapshots:
         position, listed = self.listed
         if not (marks := [mark for mark in listed if mark.day <= self._horizon]):
             return []
-        departs = self._facts.log.departs_from(position, self._index, marks[-1].day)
+        departs = departs_from(self._facts.log, position, self._index, marks[-1].day)
         return [mark for mark in marks if mark.day < departs]
 
     def latest(self, before: date = date.max) -> State | None:

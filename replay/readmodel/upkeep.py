@@ -10,6 +10,7 @@ from ledger.events.publication import LevelsPublished
 from ledger.log import Log
 from ledger.store import Store, Transaction
 from projections.facts import Facts
+from projections.reach import departs_from
 from replay.readmodel import tables
 from replay.readmodel.snapshots import checksum, manifest
 from replay.readmodel.tape import Record, Tape, Update
@@ -62,7 +63,7 @@ def catch_up(
         _create_missing(transaction)
         for index in indices:
             ready = (noted or {}).get(index)
-            if not ready or log.departs_from(ready.position, index) != date.max:
+            if not ready or departs_from(log, ready.position, index) != date.max:
                 ready = Tape(store, facts, index).finish()
             _write(connection, log, chain_hash, index, ready)
             tracked[index] = ready.listed_at

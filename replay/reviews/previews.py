@@ -7,14 +7,15 @@ from datetime import date
 
 from attrs import evolve
 
-from ledger.calendars import missing_calendars
-from ledger.errors import CalculationError, RefusedError, listing, nearest
+from ledger.errors import CalculationError, RefusedError
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket, BasketRecorded
 from ledger.events.market import Close
 from ledger.events.reviews import BASE, Override, ReviewDates, ReviewRecorded
+from ledger.intake.calendars import missing_calendars
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import listing, nearest
 from projections.calculation import State
 from projections.facts import Facts
 from projections.facts.calendars import DAY

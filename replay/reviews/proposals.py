@@ -5,19 +5,21 @@ from datetime import date
 
 from attrs import evolve, frozen
 
-from ledger.errors import CalculationError, RefusedError, listing
+from ledger.errors import CalculationError, RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Change
 from ledger.events.reviews import BASE, Override, ReviewRecorded
 from ledger.log import Log
 from ledger.store import Store, Transaction
+from ledger.wording import listing
 from projections.facts import Facts
 from projections.proposals import Proposal
+from projections.reach import departs_from
 from projections.review.hindsight import change_in
 from projections.review.proforma import ProForma
 from projections.review.schedule import approved, baskets_for, is_decided
 from replay.corrections.changes import Wanted, changes_for
-from replay.corrections.proposing import Assessment, propose, require_reason
+from replay.corrections.proposing import Assessment, propose
 from replay.reviews.previews import located, open_reviews, review
 from replay.reviews.tables import headline
 
@@ -99,7 +101,7 @@ def require_current(log: Log, proposed: Proposal) -> None:
                 f"after proposal {proposed.number} was made. Reject it, or propose it again with --replace."
             )
     then, now = (Facts(known.plus(proposed.events)) for known in (log.at(proposed.number), log))
-    since = log.departs_from(proposed.number, records[0].index)
+    since = departs_from(log, proposed.number, records[0].index)
     changes = [
         f"On the facts recorded since, the {record.dates.review} review would have {change}."
         for record in records

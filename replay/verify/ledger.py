@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ledger.archive import MemoryArchive
+from ledger.chain import Failure, check_chain
 from ledger.entry import GENESIS
 from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
 from replay.fanout import over_indices
 from replay.intraday import check_intraday
-from replay.verify.chain import check_chain
 from replay.verify.publications import Tally, check_publications
-from replay.verify.report import Failure, Verification
+from replay.verify.report import Verification
 
 if TYPE_CHECKING:
     from ledger.store import Store

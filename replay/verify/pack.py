@@ -7,6 +7,7 @@ from pathlib import Path
 from attrs import evolve
 
 from ledger.archive import MemoryArchive
+from ledger.chain import Failure, check_links
 from ledger.errors import LedgerError, RefusedError
 from ledger.events.base import MARKET
 from ledger.log import Log
@@ -18,9 +19,8 @@ from replay.evidence.omissions import omissions
 from replay.evidence.scope import SECURITY_TOPICS
 from replay.evidence.tables import permanent_tables
 from replay.seals import Seal, held_against, parse_seal
-from replay.verify.chain import check_links
 from replay.verify.ledger import replay_all
-from replay.verify.report import Failure, Verification
+from replay.verify.report import Verification
 
 _LARGEST_MANIFEST = 1 << 16
 

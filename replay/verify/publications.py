@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from ledger.chain import Failure
 from ledger.errors import LedgerError
 from ledger.events.publication import Figure, LevelsPublished
 from ledger.log import Log
 from projections.calculation import Calculation, State
 from projections.facts import Facts
 from projections.publications import left_out
-from replay.verify.report import Failure
+from projections.reach import departs_from
 
 
 class Tally(NamedTuple):
@@ -31,7 +32,7 @@ class Checkpoints:
 
     def replay(self, log: Log, first: date, last: date) -> Iterator[dict[str, Figure]]:
         latest, facts = self._latest, Facts(log)
-        departs = log.departs_from(self._position, self._index, latest.state.day) if latest else date.min
+        departs = departs_from(log, self._position, self._index, latest.state.day) if latest else date.min
         kept = bisect_left(self._states, min(first, departs), key=lambda state: state.day)
         if latest and log.is_recorded and latest.state.day < min(first, departs):
             calculation = latest.under(facts)

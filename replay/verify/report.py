@@ -4,11 +4,7 @@ from datetime import datetime
 
 from attrs import field, frozen
 
-
-@frozen
-class Failure:
-    event: int | None
-    problem: str
+from ledger.chain import Failure
 
 
 @frozen

@@ -13,10 +13,11 @@ from ledger.events.governance import FactsRetracted, Rules
 from ledger.events.intraday import IntradayPublished, TickCorrection, TicksRecorded, TicksSetAside
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
+from ledger.wording import as_text
 from projections.facts import Facts
 from projections.publications import versions
 from replay.descriptions import terms
-from replay.formats import as_text, fields_of
+from replay.formats import fields_of
 from replay.web.figures import places
 from replay.web.settings import settings
 

@@ -7,7 +7,8 @@ from fastapi import Depends, Path, Query, Request
 from starlette.exceptions import HTTPException
 
 from ledger.entry import Entry
-from ledger.errors import RefusedError, nearest
+from ledger.errors import RefusedError
+from ledger.wording import nearest
 from projections.proposals import Proposal, proposal
 from replay.arguments import parse_date
 from replay.events import EventFilter

@@ -10,8 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from starlette.responses import HTMLResponse
 
-from replay.formats import as_text
-from replay.plaintext import counted, printable
+from ledger.wording import as_text, counted
+from replay.plaintext import printable
 from replay.version import VERSION
 from replay.web import figures
 from replay.web.visit import Visit

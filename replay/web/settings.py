@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from replay.formats import as_data, as_text
+from ledger.wording import as_text
+from replay.formats import as_data
 
 _DEPTH_OF_A_LINE = 3
 

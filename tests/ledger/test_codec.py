@@ -17,7 +17,7 @@ from ledger.events.governance import Change, Proposed, Rules
 from ledger.events.intraday import TickCorrection
 from ledger.events.market import Close
 from ledger.events.registry import deliveries, topics
-from ledger.rulebook.loading import SHIPPED, load_rulebook
+from ledger.intake.rulebooks import SHIPPED, load_rulebook
 
 STAMP = Stamp("ops", datetime(2024, 3, 4, 22, tzinfo=UTC), Source("file.csv"), (1, 1))
 numbers = st.builds(

@@ -10,6 +10,7 @@ from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close
 from projections.calculation import Calculation
 from projections.facts import Facts
+from projections.reach import departs_from
 from tests import histories
 from tests.reference import generator
 
@@ -27,11 +28,11 @@ def started(market, toml=""):
 def test_a_close_reaches_its_own_day_if_the_index_names_the_security(market):
     before = started(market)
     market.closes("2024-03-05", OTHER=11)
-    assert market.log.departs_from(before, "TEST") == date.max
+    assert departs_from(market.log, before, "TEST") == date.max
 
     market.closes("2024-03-06", ACME=101)
-    assert market.log.departs_from(before, "TEST") == date(2024, 3, 6)
-    assert market.log.at(before).departs_from(len(market.rows), "TEST") == date(2024, 3, 6)
+    assert departs_from(market.log, before, "TEST") == date(2024, 3, 6)
+    assert departs_from(market.log.at(before), len(market.rows), "TEST") == date(2024, 3, 6)
 
 
 def test_a_former_member_and_a_reserve_still_count(market):
@@ -40,7 +41,7 @@ def test_a_former_member_and_a_reserve_still_count(market):
 
     for security in ("BOLT", "OTHER"):
         late = deliver([Close(date(2024, 3, 5), security, Decimal(1))])
-        assert market.log.plus(late).departs_from(len(market.rows), "TEST") == date(2024, 3, 5)
+        assert departs_from(market.log.plus(late), len(market.rows), "TEST") == date(2024, 3, 5)
 
 
 def test_a_chain_of_corporate_actions_brings_an_outsider_within_reach(market):
@@ -49,7 +50,7 @@ def test_a_chain_of_corporate_actions_brings_an_outsider_within_reach(market):
     market.action("2024-06-03", "CHILD", "merger", held=1, received=1, other="OTHER")
     withdrawn = FactsRetracted((Close(date(2024, 3, 4), "OTHER", Decimal(10)).address,))
 
-    assert market.log.plus([withdrawn]).departs_from(len(market.rows), "TEST") == date(2024, 3, 4)
+    assert departs_from(market.log.plus([withdrawn]), len(market.rows), "TEST") == date(2024, 3, 4)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,7 @@ def test_an_action_reaches_before_its_day_only_where_a_rule_looks_ahead(
     before = started(market, toml)
     market.action("2024-06-03", "ACME", kind, **terms)
 
-    assert market.log.departs_from(before, "TEST") == (date(2024, 5, 3) if looks_ahead else date(2024, 6, 3))
+    assert departs_from(market.log, before, "TEST") == (date(2024, 5, 3) if looks_ahead else date(2024, 6, 3))
 
 
 def test_another_index_s_basket_reaches_nothing(market):
@@ -75,7 +76,7 @@ def test_another_index_s_basket_reaches_nothing(market):
     market.adopt("2024-03-04", index="NEXT")
     market.shares("2024-03-04", "NEXT", ACME=1)
 
-    assert market.log.departs_from(before, "TEST") == date.max
+    assert departs_from(market.log, before, "TEST") == date.max
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -93,7 +94,7 @@ def test_no_change_shows_before_the_day_that_it_is_said_to_reach(market, name, s
     for _ in range(15):
         changes = histories.random_change(draw, Facts(log), generated)
         changed = log.plus(change.event for change in changes)
-        first, now = changed.departs_from(log.stored, "TEST"), course(changed)
+        first, now = departs_from(changed, log.stored, "TEST"), course(changed)
         assert [day for day in now if day[0] < first] == [day for day in was if day[0] < first], changes
         shown += now != was
     assert shown

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.governance import OutcomeChosen
+from projections.reach import departs_from
 from replay.charts import Line, line_chart
 from replay.diff import diff
 from replay.explain import explain
@@ -115,7 +116,7 @@ def compare(visit: Visiting, series: Series, span: Dates, before: str = "", page
 
 def _first_reached(visit: Visit, series: str, earlier: int) -> date | None:
     """The days before it are out of reach of every event since a position, so they need no replay."""
-    first = visit.log.departs_from(earlier, visit.facts.series(series)[0])
+    first = departs_from(visit.log, earlier, visit.facts.series(series)[0])
     days = visit.ask(history, series).days
     return min(first, days[-1].date) if days and first > days[0].date else None
 

@@ -4,7 +4,7 @@ import pytest
 
 from ledger.codec import canonical, converter
 from ledger.errors import RefusedError
-from ledger.rulebook.loading import SHIPPED, load_rulebook
+from ledger.intake.rulebooks import SHIPPED, load_rulebook
 from ledger.rulebook.schema import Rulebook
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.events.candidates import HolderBlock
-from ledger.rulebook.loading import load_rulebook
+from ledger.intake.rulebooks import load_rulebook
 from projections.review.free_float import free_float
 
 RULES = {name: load_rulebook(name)[0].review.free_float for name in ("wagr", "mvbjk")}

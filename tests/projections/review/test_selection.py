@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from attrs import evolve
 
-from ledger.rulebook.loading import load_rulebook
+from ledger.intake.rulebooks import load_rulebook
 from projections.review.selection import Entrant, select
 
 RULES = {name: load_rulebook(name)[0].review.selection for name in ("solgame", "mvbjk", "stream")}

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
-from ledger.rulebook.loading import load_rulebook
+from ledger.intake.rulebooks import load_rulebook
 from projections.review.weighting import CapsError, as_decimals, weigh
 
 SCHEMES = {name: load_rulebook(name)[0].review.weighting for name in ("wagr", "mvbjk", "stream", "solgame")}

@@ -8,13 +8,13 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+from ledger.errors import RefusedError
 from ledger.events.intraday import Tick
 from ledger.events.reference import MINOR_UNITS
 from ledger.intake.currencies import stands_for
 from ledger.intake.names import Names, UnknownNameError
 from ledger.intake.reading import Directory
 from ledger.intake.report import CellError, Report
-from replay.intraday.headings import Headings
 
 LONGEST_LINE = 10_000
 _NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
@@ -23,6 +23,55 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TIME = re.compile(r"(19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}")
 _TIME_OF_DAY = re.compile("[0-9]{1,2}:")
 _PAIR = re.compile("[A-Z]{3}/[A-Z]{3}")
+
+_LAYOUT = "time,security,price,bid,ask,base,quote,rate"
+
+
+COLUMNS = [*_LAYOUT.split(","), "date", "currency"]
+
+
+_SPELLINGS = {
+    "time": "timestamp, datetime, date time, trade time, zeit, uhrzeit, zeitstempel",
+    "date": "trade date, datum",
+    "security": "symbol, ticker, ric, instrument, wertpapier",
+    "price": "last, last price, last px, px last, px, trade, trade price, trade px, kurs, preis",
+    "bid": "bid price, bid px, px bid, best bid, geld, geldkurs",
+    "ask": "ask price, ask px, px ask, best ask, offer, offer price, offer px, brief, briefkurs",
+    "base": "base currency",
+    "quote": "quote currency",
+    "rate": "fx rate, exchange rate",
+    "currency": "ccy, währung, waehrung",
+}
+
+
+_KNOWN = {
+    spelling.replace(" ", ""): column
+    for column, spellings in _SPELLINGS.items()
+    for spelling in [column, *spellings.split(", ")]
+}
+
+
+class Headings:
+    def __init__(self, name: str, header: str) -> None:
+        self.delimiter = max(",;\t", key=header.count)
+        cells = [cell.strip() for cell in header.lstrip("\ufeff").replace('"', "").split(self.delimiter)]
+        plain = [re.sub(r"[\s_./-]", "", cell.lower()) for cell in cells]
+        names = [_KNOWN.get(cell, cell) for cell in plain]
+        for column, stand_in in (("security", "isin"), ("time", "date")):
+            if column not in names:
+                names = [column if one == stand_in else one for one in names]
+        if twice := [column for column in COLUMNS if names.count(column) > 1]:
+            raise RefusedError(f"{name}, row 1: two columns give the {twice[0]}. Remove or rename one.")
+        if "time" not in names or not ("security" in names or {"base", "quote"} <= set(names)):
+            raise RefusedError(
+                f"{name}, row 1: the header must name time, and security or base and quote. "
+                f"Use the columns that you need of: {_LAYOUT}"
+            )
+        self.width = len(names)
+        self.slots = {column: names.index(column) if column in names else self.width for column in COLUMNS}
+        """A column that is absent is one past the last."""
+        self.gives_ids = "security" in plain
+        self.ignored = [cell for cell, one in zip(cells, names, strict=True) if cell and one not in COLUMNS]
 
 
 class BadRowError(Exception):

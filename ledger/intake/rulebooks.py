@@ -12,11 +12,12 @@ from typing import Any, Literal, Union, get_args, get_origin
 
 import attrs
 
-from ledger.errors import RefusedError, listing, nearest
+from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.rulebook.schema import WEEKDAYS, Days, Rulebook
 from ledger.rulebook.validation import faults
 from ledger.shapes import standard
+from ledger.wording import listing, nearest
 
 SHIPPED = ("wagr", "solgame", "akgame", "mvbjk", "stream")
 _MOST_BYTES = 1 << 20

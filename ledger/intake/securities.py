@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import cast
 
 from ledger.intake.cells import Column, has_no_value
+from ledger.intake.columns import Slot, plain
 from ledger.intake.currencies import stands_for
-from ledger.intake.headers import Request
-from ledger.intake.headings import Slot, plain
 from ledger.intake.kinds import TICKERS
 from ledger.intake.names import GivenAs, UnknownNameError
+from ledger.intake.opening import Request
 from ledger.intake.report import CellError, quoted
 from ledger.intake.rows import Body
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from attrs import evolve, frozen
 
-from ledger.errors import nearest
+from ledger.intake.columns import Slot, is_adjusted, misspellings, plain
 from ledger.intake.delimited import DELIMITERS, DelimitedTable
 from ledger.intake.encodings import encoding_of
 from ledger.intake.files import File
-from ledger.intake.headings import Slot, is_adjusted, misspellings, plain
 from ledger.intake.kinds import DISTRIBUTIONS, FIELDS, Field
 from ledger.intake.layouts import Layout, Search
 from ledger.intake.names import Names
 from ledger.intake.reading import ReadOptions
 from ledger.intake.report import Report, quoted, some
 from ledger.intake.tables import Table
+from ledger.wording import nearest
 
 
 @frozen

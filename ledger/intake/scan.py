@@ -5,16 +5,16 @@ from itertools import compress
 from typing import NamedTuple
 
 from ledger.intake.cells import Column, Spellings
+from ledger.intake.columns import Slot
 from ledger.intake.currencies import stands_for
 from ledger.intake.dates import Dates
-from ledger.intake.headers import Request
-from ledger.intake.headings import Slot
 from ledger.intake.kinds import OBSERVED, Field
 from ledger.intake.layouts import Block, Layout
-from ledger.intake.listings import Listings
 from ledger.intake.numbers import Numbers, Quantity
+from ledger.intake.opening import Request
 from ledger.intake.report import AmbiguityError
 from ledger.intake.rows import Body
+from ledger.intake.securities import Listings
 from ledger.intake.tables import Batch, Row
 
 

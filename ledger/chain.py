@@ -5,9 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from attrs import frozen
+
 from ledger.entry import GENESIS, Entry, Row, link
 from ledger.errors import StoreError
-from replay.verify.report import Failure
+
+
+@frozen
+class Failure:
+    event: int | None
+    problem: str
 
 
 class Link(NamedTuple):

@@ -7,7 +7,6 @@ for either log, which securities an index can read about, and which rules read a
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ledger.events.actions import Action, ActionRecorded
 from ledger.events.base import MARKET, About, Address, Delivery, Event
@@ -19,18 +18,36 @@ from ledger.events.market import ClosesRecorded, SecurityFact, SharesRecorded
 from ledger.events.reference import Security
 from ledger.events.registry import deliveries, event_class
 from ledger.events.sessions import CalendarRecorded
-
-if TYPE_CHECKING:
-    from ledger.log import Log
+from ledger.log import Log
 
 _DIVIDENDS = frozenset({"cash_dividend", "special_dividend", "dividend_true_up"})
 _HANDOUTS = frozenset({"spin_off", "other_security_dividend"})
 
 
+def departs_from(log: Log, position: int, index: str, horizon: date = date.max) -> date:
+    """The first day on which an index may differ between a view of the log and the log at `position`.
+
+    For a caller who needs no day after `horizon`, any later answer is as good as another.
+    """
+    archive = log.archive
+    reach = log.derive(("reach", index), (), lambda: Reach(Log(archive, archive.head), index))
+    low, high = sorted((position, log.stored))
+    spans = [(low + 1, high), *log.hidden]
+    filed = [found for span in spans for own in (MARKET, index) for found in archive.filed_in(*span, own)]
+    filed += [(p, event.TOPIC, event.about) for p, event in enumerate(log.pending, archive.head + 1)]
+    bounds = [(day, p) for p, topic, about in filed if (day := reach.bound(topic, about))]
+    first = date.max
+    for bound, p in sorted(bounds):
+        if bound >= first or bound > horizon:
+            return min(first, bound)
+        first = min(first, reach.of(log.event(p)))
+    return first
+
+
 class Reach:
     """`log` holds every recorded event, so that one answer serves all views of it."""
 
-    def __init__(self, log: "Log", index: str) -> None:
+    def __init__(self, log: Log, index: str) -> None:
         self._log, self._index = log, index
         versions = [event.fact.rulebook for _, event in log.events(RulebookAdopted, index)]
         self._deletes_early = any(rules.actions.early_deletion_days for rules in versions)
@@ -114,7 +131,7 @@ def _named(basket: Basket) -> Iterator[str]:
     yield from (line.security for line in basket.lines)
 
 
-def _links(log: "Log") -> dict[str, set[str]]:
+def _links(log: Log) -> dict[str, set[str]]:
     links: dict[str, set[str]] = {}
     for _, event in log.events(ActionRecorded):
         if (action := event.fact).other:
