@@ -1,5 +1,6 @@
 """Proposals, and what became of them."""
 
+from datetime import datetime
 from typing import Literal
 
 from attrs import frozen
@@ -7,7 +8,7 @@ from attrs import frozen
 from ledger.entry import Entry, Stamp
 from ledger.errors import RefusedError
 from ledger.events.base import UNDATED, Event
-from ledger.events.governance import Approved, ImpactShown, Proposed, Rejected
+from ledger.events.governance import Approved, ImpactShown, Outcome, OutcomeChosen, Proposed, Rejected
 from ledger.log import Log
 
 
@@ -55,3 +56,44 @@ def proposal(log: Log, number: int) -> Proposal:
 def proposals(log: Log, pending_only: bool = False) -> list[Proposal]:
     decided = _verdicts(log) if pending_only else {}
     return [proposal(log, number) for number in log.positions(Proposed) if number not in decided]
+
+
+@frozen
+class ApprovedProposal:
+    proposal: int
+    kind: str
+    summary: str
+    reason: str
+    proposed_by: str
+    proposed_at: datetime
+    approval: int
+    approved_by: str
+    approved_at: datetime
+    approval_reason: str
+    outcome: Outcome | None
+    """For this index. None where no published figure changed."""
+    deviation: bool
+
+
+def approved(log: Log, number: int, index: str) -> ApprovedProposal:
+    proposed = proposal(log, number)
+    if proposed.verdict is None or proposed.status != "approved":
+        raise RefusedError(
+            f"Proposal {number} is {proposed.status}, so it changed nothing. See: index-ledger proposals"
+        )
+    made, approval = proposed.stamp, proposed.verdict.stamp
+    chosen = next((one for _, one in log.events(OutcomeChosen, index) if one.proposal == number), None)
+    return ApprovedProposal(
+        proposal=number,
+        kind=proposed.proposed.kind,
+        summary=proposed.proposed.summary,
+        reason=made.reason,
+        proposed_by=made.actor,
+        proposed_at=made.recorded_at,
+        approval=proposed.verdict.position,
+        approved_by=approval.actor,
+        approved_at=approval.recorded_at,
+        approval_reason=approval.reason,
+        outcome=chosen.outcome if chosen else None,
+        deviation=bool(chosen and chosen.deviates),
+    )

@@ -12,9 +12,9 @@ from ledger.intake.calendars import library, missing_calendars
 from ledger.intake.rulebooks import SHIPPED, load_rulebook
 from ledger.rulebook.schema import Rulebook
 from ledger.store import Store
+from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
 from projections.publications import published_through
-from replay.corrections.changes import Wanted, changes_for
 from replay.corrections.guard import leave_published_levels
 
 _FOUNDATIONS = ("base_date", "base_value", "base_divisor", "method", "series")

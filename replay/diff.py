@@ -18,13 +18,11 @@ from ledger.events.registry import event_class
 from ledger.log import Log, Span
 from ledger.store import Store
 from projections.arithmetic import EXACT, ZERO
+from projections.corrections.changes import FactChange, fact_changes
 from projections.facts import Facts
-from projections.proposals import proposal
+from projections.proposals import ApprovedProposal, approved, proposal
 from projections.reach import departs_from
-from replay.corrections.changes import FactChange, fact_changes
 from replay.events import LoggedEvent
-from replay.explain.approvals import approved
-from replay.explain.records import ApprovedProposal
 from replay.levels import Level, levels
 from replay.readmodel import resume
 

@@ -13,7 +13,7 @@ def write_documents(store: Store, number: int, folder: Path) -> list[Path]:
     approved = proposal(log, number)
     documents = notice_documents(store, log, number)
     if approved.proposed.kind == "review":
-        from replay.reviews import review_documents
+        from replay.reviews.documents import review_documents
 
         documents |= review_documents(log, approved)
     for name, text in documents.items():

@@ -15,10 +15,10 @@ from ledger.events.market import ClosesRecorded
 from ledger.events.registry import deliveries, topics
 from ledger.log import Log
 from ledger.wording import nearest
+from projections.descriptions import summary
 from projections.facts import Facts
 from projections.proposals import proposals
 from projections.publications import published_through
-from replay.descriptions import summary
 
 _PAGE = 256
 

@@ -143,7 +143,7 @@ def coarse_divisor(log: Log, series: str, found: Sequence[Level]) -> list[str]:
 def undecided(facts: Facts, index: str, through: date) -> list[str]:
     if not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
         return []
-    from projections.review import undecided_reviews
+    from projections.review.schedule import undecided_reviews
 
     return undecided_reviews(facts, index, through)
 

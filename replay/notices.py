@@ -12,16 +12,16 @@ from ledger.events.governance import OutcomeChosen
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import counted
+from projections.corrections.changes import FactChange, fact_changes
+from projections.corrections.impact import DayImpact, Impact, Policy
+from projections.corrections.intraday import LevelChange, level_changes
 from projections.facts import Facts
+from projections.proposals import ApprovedProposal, approved
 from projections.proposals import proposal as find_proposal
-from replay.corrections.changes import FactChange, fact_changes
-from replay.corrections.impact import DayImpact, Impact, Policy
 from replay.corrections.proposing import impact_of
-from replay.explain.approvals import approved
-from replay.explain.records import ApprovedProposal
 from replay.formats import columns_of, csv_text, fields_of
-from replay.intraday.restating import LevelChange, level_changes
 from replay.plaintext import printable, table
+from replay.readmodel.snapshots import resuming
 
 _MOST_FACTS = 100
 _STANDS = "The levels published through {through} stand. The corrected ones below are for information."
@@ -65,7 +65,7 @@ def notices(store: Store | None, log: Log, number: int, impact: Impact | None = 
             return []
         facts, intraday = (
             fact_changes(before, proposed.events),
-            level_changes(store, before.log, proposed.events),
+            level_changes(resuming(store), before.log, proposed.events),
         )
         return [Notice(MARKET, "", approval, entry.hash, facts, None, [], intraday)]
     return [

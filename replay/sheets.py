@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from replay.corrections.impact import DayImpact
+from projections.corrections.impact import DayImpact
 from replay.corrections.proposing import Assessment
 from replay.diff import DayDifference, Difference
 from replay.explain import Explanation

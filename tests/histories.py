@@ -13,7 +13,7 @@ from ledger.events.governance import Rules
 from ledger.events.market import Close, Rate, ShareCount
 from ledger.events.reference import Security, Tax
 from ledger.events.sessions import Session
-from replay.corrections.changes import changes_for
+from projections.corrections.changes import changes_for
 from tests.reference import generator
 
 RULEBOOKS = ("standard", "wagr", "solgame", "akgame", "mvbjk", "stream")

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from ledger.events.candidates import Profile
 from ledger.events.market import Close, ShareCount
 from ledger.events.reference import Security
+from projections.calculation.before_review import standing_at
 from projections.review.proforma import conduct
 from projections.review.schedule import dates_of
-from projections.review.standing import standing_at
 from tests.market import day, number
 
 FIRST, LAST = date(2023, 4, 3), date(2024, 6, 28)
@@ -61,7 +61,7 @@ class Listing:
         self.record()
         facts, month = self.market.facts, month or self.month
         dates = dates_of(facts, "TEST", None if month == "base" else day(f"{month}-01"))
-        return conduct(facts, "TEST", dates, standing_at(facts, "TEST", dates), overrides)
+        return conduct(facts, "TEST", dates, standing_at(facts, "TEST", dates)[0], overrides)
 
     def failures(self, month=None):
         """The rules that each candidate fails."""

@@ -9,11 +9,11 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.composition import Basket, BasketLine
 from projections.arithmetic import ONE, ZERO, rounded
-from projections.calculation.carry import price_on
-from projections.calculation.interval import Interval, carry_forward, interval_of
 from projections.calculation.night import Cause, Night, stored_divisor, usable_divisor
-from projections.calculation.state import Member
-from projections.calculation.treatments import term
+from projections.calculation.pending_basket import Interval, carry_forward, interval_of
+from projections.companies.carry import price_on
+from projections.companies.member import Member
+from projections.companies.treatments import term
 from projections.facts import Cited
 
 FIRST_DIVISOR = Decimal(1_000_000_000)

@@ -9,9 +9,9 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.market import Close
 from projections.arithmetic import ZERO
-from projections.calculation.carry import carried_price
 from projections.calculation.state import Book, SpunOff, State
-from projections.calculation.treatments import Treatment
+from projections.companies.carry import carried_price
+from projections.companies.treatments import Treatment
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price

@@ -10,12 +10,12 @@ from ledger.events.composition import Decision
 from ledger.events.sessions import LOOKAHEAD
 from projections.arithmetic import ONE, rounded
 from projections.calculation import exits
-from projections.calculation.carry import outstanding
-from projections.calculation.departures import gone
 from projections.calculation.eligibility import float_factor, rulebook_weights
 from projections.calculation.night import Cause, Night
-from projections.calculation.state import Member
-from projections.calculation.treatments import DISTRIBUTIONS, term
+from projections.companies.carry import outstanding
+from projections.companies.departures import gone
+from projections.companies.member import Member
+from projections.companies.treatments import DISTRIBUTIONS, term
 from projections.facts import Cited
 
 REMOVALS = ("delete", "substitute")

@@ -1,6 +1,6 @@
 """Steps an index from close to close."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import localcontext
 from sys import intern
@@ -18,8 +18,8 @@ from projections.calculation.holdings import Holding, holdings
 from projections.calculation.maintenance import Agenda, maintain
 from projections.calculation.night import Night
 from projections.calculation.state import Adjustment, Book, State
-from projections.calculation.treatments import Treatment
 from projections.calculation.valuation import Positions, market_value
+from projections.companies.treatments import Treatment
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 
@@ -183,3 +183,7 @@ class Calculation:
                 self._priced_through = later
                 return True
         return False
+
+
+Resume = Callable[[Facts, str, date], Calculation]
+"""Gives a calculation of an index whose next day is no later than a date, from a snapshot if it has one."""

@@ -6,10 +6,10 @@ from decimal import Decimal
 from ledger.events.actions import EXITS, Action
 from projections.arithmetic import ONE
 from projections.calculation import mergers, spin_offs
-from projections.calculation.carry import carried_shares
-from projections.calculation.departures import is_overruled
 from projections.calculation.night import Cause, Night
 from projections.calculation.replacements import replace_if_short
+from projections.companies.carry import carried_shares
+from projections.companies.departures import is_overruled
 from projections.facts import Cited
 
 

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from projections.arithmetic import WORKING, ZERO, rounded, trimmed
 from projections.calculation.state import Book, State
-from projections.calculation.treatments import Treatment
+from projections.companies.treatments import Treatment
 
 _WEIGHT_PLACES = 16
 

@@ -13,16 +13,16 @@ from projections.calculation import (
     actions,
     baskets,
     decisions,
-    departures,
     exits,
     float_changes,
     share_changes,
     spin_offs,
 )
 from projections.calculation.baskets import Sized
-from projections.calculation.interval import interval_of
 from projections.calculation.night import Cause, Night
-from projections.calculation.treatments import DISTRIBUTIONS, PRICE_CHANGING, SPLITS
+from projections.calculation.pending_basket import interval_of
+from projections.companies import departures
+from projections.companies.treatments import DISTRIBUTIONS, PRICE_CHANGING, SPLITS
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 

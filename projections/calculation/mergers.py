@@ -8,17 +8,17 @@ from attrs import evolve
 
 from ledger.events.actions import Action
 from ledger.events.candidates import Profile
-from ledger.events.market import Close, ShareCount
-from ledger.events.sessions import LOOKAHEAD
+from ledger.events.market import ShareCount
 from projections.arithmetic import ONE, ZERO
-from projections.calculation.carry import carried_shares, company_count, recorded_count
-from projections.calculation.departures import gone
 from projections.calculation.eligibility import qualifies
 from projections.calculation.night import Cause, Night
 from projections.calculation.replacements import replace_if_short
-from projections.calculation.state import Count, Issue, Member
-from projections.calculation.treatments import Treatment, ratio, untreatable
-from projections.facts import Cited, Facts
+from projections.companies.carry import carried_shares, company_count, recorded_count
+from projections.companies.departures import gone
+from projections.companies.member import Count, Issue, Member
+from projections.companies.new_companies import is_new
+from projections.companies.treatments import Treatment, ratio, untreatable
+from projections.facts import Cited
 from projections.facts.calendars import DAY
 
 
@@ -115,21 +115,6 @@ def exchanged_line(
     shares = carried_shares(treatment, deal.other, own.shares, own.day, day) + issued
     issue = Issue(deal.security, deal.ex_date, day, issued)
     return evolve(line, count=Count(day, shares, own.free_float), issued=(issue,))
-
-
-def is_new(facts: Facts, survivor: str, target: str, day: date) -> bool:
-    """It has no close by `day`, or only when-issued ones: they began within a month, after the target's."""
-    if not facts.last_close(survivor, day):
-        return True
-    first = next((d for d in facts.days(Close, day - LOOKAHEAD, day) if survivor in facts.closes(d)), None)
-    if not first or not facts.last_close(target, first - DAY):
-        return False
-    return not facts.last_close(survivor, first - DAY)
-
-
-def is_founding(facts: Facts, action: Action) -> bool:
-    """Whether the company that a merger or a spin-off leads to is new on its eve."""
-    return is_new(facts, action.other, action.security, action.ex_date - DAY)
 
 
 def bring_in_new_companies(night: Night, deals: Sequence[Cited[Action]]) -> None:

@@ -14,9 +14,10 @@ from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.rulebook.schema import Rounding
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
-from projections.calculation.carry import carried_price, recorded_count, required_close
-from projections.calculation.state import Adjustment, Member, State
-from projections.calculation.treatments import Treatment
+from projections.calculation.state import Adjustment, State
+from projections.companies.carry import carried_price, recorded_count, required_close
+from projections.companies.member import Member
+from projections.companies.treatments import Treatment
 from projections.facts import Cited
 from projections.facts.closes import round_price
 

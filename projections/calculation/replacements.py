@@ -2,11 +2,11 @@
 
 from decimal import Decimal
 
-from projections.calculation.carry import carried_shares, recorded_count
-from projections.calculation.departures import gone
 from projections.calculation.eligibility import float_factor
 from projections.calculation.night import Cause, Night
-from projections.calculation.state import Member
+from projections.companies.carry import carried_shares, recorded_count
+from projections.companies.departures import gone
+from projections.companies.member import Member
 
 
 def replace_if_short(

@@ -10,11 +10,11 @@ from ledger.events.actions import Action
 from ledger.events.market import ShareCount
 from ledger.rulebook.schema import Rulebook, ShareChanges
 from projections.arithmetic import rounded
-from projections.calculation.carry import carried_count, carried_issues, company_count, recorded_count
 from projections.calculation.night import Cause, Night
 from projections.calculation.spin_offs import price_new_lines
-from projections.calculation.state import Count
-from projections.calculation.treatments import shown
+from projections.companies.carry import carried_count, carried_issues, company_count, recorded_count
+from projections.companies.member import Count
+from projections.companies.treatments import shown
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 

@@ -9,14 +9,16 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from projections.arithmetic import ONE, ZERO
-from projections.calculation import actions, formulas
-from projections.calculation.departures import kept_since
+from projections.calculation import actions
 from projections.calculation.eligibility import qualifies
-from projections.calculation.formulas import Line
 from projections.calculation.night import Cause, Night
 from projections.calculation.replacements import replace_if_short
-from projections.calculation.state import Count, Member, SpunOff
-from projections.calculation.treatments import SHARE_CHANGING, ratio, untreatable
+from projections.calculation.state import SpunOff
+from projections.companies import formulas
+from projections.companies.departures import kept_since
+from projections.companies.formulas import Line
+from projections.companies.member import Count, Member
+from projections.companies.treatments import SHARE_CHANGING, ratio, untreatable
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

@@ -7,7 +7,7 @@ from operator import mul
 
 from projections.arithmetic import EXACT, ZERO
 from projections.calculation.state import Book, State
-from projections.calculation.treatments import Treatment
+from projections.companies.treatments import Treatment
 
 
 class Positions:

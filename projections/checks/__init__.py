@@ -1,6 +1,6 @@
 """Range checks: pure functions from the facts to what looks wrong in them."""
 
 from projections.checks.findings import Finding
-from projections.checks.survey import survey
+from projections.checks.run import survey
 
 __all__ = ["Finding", "survey"]

@@ -7,10 +7,10 @@ from ledger.events.actions import Action
 from ledger.events.market import ShareCount
 from ledger.events.sessions import LOOKAHEAD
 from projections.arithmetic import ONE
-from projections.calculation.treatments import SPLITS
 from projections.checks.findings import Finding, correcting
 from projections.checks.moves import apart, implied_price
 from projections.checks.scope import LOOK_BACK, Scope
+from projections.companies.treatments import SPLITS
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

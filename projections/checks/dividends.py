@@ -5,10 +5,10 @@ from datetime import timedelta
 from decimal import Decimal
 
 from ledger.events.actions import Action
-from projections.calculation.treatments import PRICE_CHANGING, term
 from projections.checks.findings import MOVING_AN_ACTION, Finding, correcting, figure, percent
 from projections.checks.moves import CASH, apart, implied_price
 from projections.checks.scope import Scope
+from projections.companies.treatments import PRICE_CHANGING, term
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

@@ -6,10 +6,10 @@ from datetime import date
 from shlex import quote
 
 from ledger.events.market import Close
-from projections.calculation.departures import is_overruled
 from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting, some
 from projections.checks.membership import Roll
 from projections.checks.scope import WEEKDAYS, Scope
+from projections.companies.departures import is_overruled
 from projections.facts.calendars import DAY
 
 _ENDS_TRADING = ("merger", "delisting", "nationalisation")

@@ -10,6 +10,7 @@ from ledger.events.sessions import LOOKAHEAD
 from projections.calculation import Adjustment
 from projections.checks.findings import Finding
 from projections.checks.scope import Scope
+from projections.review.schedule import undecided
 
 _FORESEEABLE = ("add", "delete", "substitute", "float", "reweight")
 _SHORT = "The news came late, or the date of the announcement is wrong."
@@ -79,8 +80,6 @@ def check_vacancies(scope: Scope, vacancies: Sequence[Adjustment]) -> Iterator[F
 def check_reviews(scope: Scope) -> Iterator[Finding]:
     if not scope.rolls or not any(v.fact.rulebook.reviews for v in scope.facts.rulebooks(scope.index)):
         return
-    from projections.review.schedule import undecided
-
     last = scope.rolls[-1].day
     for dates in undecided(scope.facts, scope.index, scope.first - LOOKAHEAD, last):
         if scope.first <= dates.effective <= last:

@@ -10,7 +10,7 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.composition import Basket, Decision
 from projections.calculation import Adjustment, Calculation, State
 from projections.calculation.state import SpunOff
-from projections.calculation.treatments import DISTRIBUTIONS
+from projections.companies.treatments import DISTRIBUTIONS
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 

@@ -12,11 +12,11 @@ from ledger.events.actions import Action
 from ledger.events.market import Close
 from ledger.rulebook.schema import Rounding, Series, Treatments
 from projections.arithmetic import ONE
-from projections.calculation.carry import adjusted
-from projections.calculation.formulas import Line
-from projections.calculation.treatments import PRICE_CHANGING, SPLITS, Treatment
 from projections.checks.findings import MOVING_AN_ACTION, Finding, correcting, figure, percent
 from projections.checks.scope import Scope
+from projections.companies.carry import adjusted
+from projections.companies.formulas import Line
+from projections.companies.treatments import PRICE_CHANGING, SPLITS, Treatment
 from projections.facts import Cited
 
 CASH = ("cash_dividend", "special_dividend")

@@ -16,7 +16,7 @@ from ledger.events.intraday import (
 )
 from ledger.log import Log
 from projections.facts import Facts
-from projections.intraday.board import Board
+from projections.intraday.live_levels import Board
 from projections.intraday.opening import Opening
 
 

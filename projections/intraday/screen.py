@@ -9,7 +9,7 @@ from ledger.events.intraday import SetAside, Tick
 from projections.arithmetic import WORKING
 from projections.checks.findings import figure, percent
 from projections.checks.moves import apart, differ_by
-from projections.intraday.board import Quotes
+from projections.intraday.live_levels import Quotes
 from projections.intraday.opening import Opening
 from projections.intraday.spot import SpotRates
 

@@ -10,12 +10,12 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.candidates import Profile
 from ledger.events.reviews import BASE, Override, ReviewDates, Verdict
 from ledger.rulebook.review.selection import AverageRank, Everything
-from projections.calculation.departures import gone, is_overruled
-from projections.calculation.mergers import is_founding
-from projections.review.arrivals import ARRIVAL, Arrivals
+from projections.companies.departures import gone, is_overruled
+from projections.companies.new_companies import is_founding
 from projections.review.basket import weighting_size
 from projections.review.figures import folded
 from projections.review.lines import LineChoice, company
+from projections.review.new_companies import ARRIVAL, Arrivals
 from projections.review.roster import roster
 from projections.review.screens import Screening
 from projections.review.selection import Entrant, select

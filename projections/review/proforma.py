@@ -13,12 +13,12 @@ from ledger.events.reviews import BASE, Candidate, Override, ReviewDates, Review
 from ledger.rulebook.review.weighting import Equal
 from projections.arithmetic import WORKING, ZERO, trimmed
 from projections.facts import Facts
-from projections.review import cautions
-from projections.review.arrivals import arrivals_in
 from projections.review.basket import basket_of, weights_at
 from projections.review.candidates import Field
-from projections.review.standing import Standing
+from projections.review.current_members import Standing
+from projections.review.new_companies import arrivals_in
 from projections.review.universe import Universe
+from projections.review.warnings import about_arrivals, about_data, about_rules, commonest_failures
 from projections.review.weighting import CapsError, as_decimals
 
 
@@ -60,8 +60,8 @@ def _conduct(
             "Record them with: index-ledger import prices FILE"
         )
     chosen, reserves = field.choose()
-    warnings = [*standing.warnings, *cautions.about_rules(selecting, field, chosen)]
-    warnings += cautions.about_arrivals(arrivals, chosen)
+    warnings = [*standing.warnings, *about_rules(selecting, field, chosen)]
+    warnings += about_arrivals(arrivals, chosen)
 
     by_size = not isinstance(selecting.review.weighting, Equal)
     early = facts.business_days(rules).count(latest, dates.weight) > 0
@@ -77,12 +77,12 @@ def _conduct(
             basket = basket_of(weighing, dates, exact, reserves if rules.actions.minimum_members else ())
             weights = as_decimals(exact)
         else:
-            stopped = f"{title} leaves no member: {cautions.commonest_failures(field.verdicts)}."
+            stopped = f"{title} leaves no member: {commonest_failures(field.verdicts)}."
     except CapsError as error:
         stopped = f"{title} cannot meet its caps: {error}."
     except CalculationError as error:
         stopped = f"{title} stops. {str(error).rstrip('.')}."
-    warnings += cautions.about_data(field.verdicts, selecting, weighing, chosen if basket else ())
+    warnings += about_data(field.verdicts, selecting, weighing, chosen if basket else ())
     if stopped:
         stopped += (
             f" See every verdict with: index-ledger review {index} {dates.review} --candidates. "

@@ -11,7 +11,7 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.composition import Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
-from projections.calculation.departures import is_overruled
+from projections.companies.departures import is_overruled
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
 from projections.review.liquidity import History

@@ -15,12 +15,12 @@ from ledger.events.candidates import Profile
 from ledger.rulebook.review import Review
 from ledger.rulebook.schema import Rulebook, Series, Treatments
 from projections.arithmetic import ONE, ZERO, rounded, significant
-from projections.calculation.carry import carried_price, shares_after
-from projections.calculation.mergers import is_founding
-from projections.calculation.treatments import Treatment, ratio
+from projections.companies.carry import carried_price, shares_after
+from projections.companies.free_float import Floats
+from projections.companies.new_companies import is_founding
+from projections.companies.treatments import Treatment, ratio
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY, Calendar
-from projections.review.free_float import Floats
 
 _SETTLED_DIGITS = 24
 _LAST_QUARTER, _JUMP = 92 * DAY, Decimal("1.5")

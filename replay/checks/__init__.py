@@ -9,7 +9,7 @@ from ledger.store import Store
 from ledger.wording import listing, nearest
 from projections.checks import Finding, survey
 from projections.checks.findings import acceptance
-from projections.checks.survey import UNACCEPTABLE
+from projections.checks.run import UNACCEPTABLE
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through

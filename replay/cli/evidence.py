@@ -65,7 +65,7 @@ def evidence(
     output: Output = Format.table,
 ) -> None:
     """Write an index's pack for an auditor or regulator."""
-    from replay.evidence import build_pack, write_pack
+    from replay.evidence.building import build_pack, write_pack
     from replay.seals import read_seal
 
     with known(db, as_known) as (_, log):

@@ -9,9 +9,10 @@ from replay.plaintext import cell
 
 if TYPE_CHECKING:
     from projections.calculation import Adjustment
+    from projections.proposals import ApprovedProposal
     from replay.events import LoggedEvent
     from replay.explain import Explanation
-    from replay.explain.records import ApprovedProposal, ExplainedMember
+    from replay.explain.records import ExplainedMember
 
 _TERMS = ("price", "shares", "free_float", "cap_factor")
 _MOST_CAUSES = 3

@@ -7,7 +7,7 @@ from replay.cli.options import Format
 from replay.cli.output import counted, print_result, table, warn
 
 if TYPE_CHECKING:
-    from replay.corrections.impact import IndexImpact, SeriesImpact
+    from projections.corrections.impact import IndexImpact, SeriesImpact
     from replay.corrections.proposing import Assessment
 
 _MOST_ROWS = 12

@@ -109,7 +109,7 @@ def files(
     output: Output = Format.table,
 ) -> None:
     """Write a day's closing, next-open, action and level files."""
-    from replay.dissemination import DailyFile, write_files
+    from replay.dissemination.issue import DailyFile, write_files
 
     with known(db, as_known) as (store, log):
         written = write_files(store, log, index, day, out)

@@ -10,7 +10,7 @@ from replay.cli.impact import assessment_lines
 from replay.cli.options import Format
 from replay.cli.output import print_result, print_rows, say, table, warn
 from replay.formats import fields_of
-from replay.reviews import ReviewProposal
+from replay.reviews.proposals import ReviewProposal
 from replay.reviews.tables import (
     BasketRow,
     VerdictRow,

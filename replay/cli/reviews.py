@@ -48,7 +48,7 @@ def schedule(
     output: Output = Format.table,
 ) -> None:
     """List the dates of an index's reviews. By default, from its base date to a year after the last close."""
-    from replay.reviews import schedule
+    from replay.reviews.previews import schedule
     from replay.reviews.tables import SCHEDULE_COLUMNS, schedule_row
 
     with known(db, as_known) as (_, log):
@@ -97,9 +97,8 @@ def review(
 ) -> None:
     """Show or propose a review's pro-forma basket. Without --propose, nothing is recorded."""
     from projections.facts import Facts
-    from replay import reviews
     from replay.cli.proforma import print_baskets, print_proposal, print_verdicts
-    from replay.reviews.previews import decision_note
+    from replay.reviews import previews, proposals
 
     chosen, verdicts = bool(add or exclude), candidates or bool(security)
     for wrong, message in (
@@ -129,20 +128,20 @@ def review(
         overrides = _overrides(facts, "add", add, reason) + _overrides(facts, "exclude", exclude, reason)
         if propose:
             if through:
-                proposed = reviews.propose_open_reviews(store, index, through, actor, reason, overrides)
+                proposed = proposals.propose_open_reviews(store, index, through, actor, reason, overrides)
             elif no_change:
-                proposed = reviews.propose_no_change(store, index, month, actor, reason, replace)
+                proposed = proposals.propose_no_change(store, index, month, actor, reason, replace)
             else:
-                proposed = reviews.propose_review(store, index, month, actor, reason, overrides, replace)
+                proposed = proposals.propose_review(store, index, month, actor, reason, overrides, replace)
             print_proposal(proposed, facts.securities, output)
             return
         if through:
-            results = reviews.open_reviews(store, log, index, through, overrides)
+            results = previews.open_reviews(store, log, index, through, overrides)
         elif approved:
-            results = [reviews.approved_review(log, index, month)]
+            results = [previews.approved_review(log, index, month)]
         else:
-            results = [reviews.review(store, log, index, month, overrides)]
-            warn(*decision_note(facts, results[0].record))
+            results = [previews.review(store, log, index, month, overrides)]
+            warn(*previews.decision_note(facts, results[0].record))
         if verdicts:
             print_verdicts(results, facts.security(security).security if security else "", output)
         elif results and results[0].stopped:

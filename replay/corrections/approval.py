@@ -9,16 +9,25 @@ from attrs import frozen
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source, deliver
 from ledger.events.governance import Approved, Continuity, Outcome, OutcomeChosen, OutcomesRevisited, Rejected
+from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import LevelsPublished, SeriesFigures
+from ledger.events.reviews import ReviewRecorded
 from ledger.log import Log
 from ledger.store import Store, Transaction
 from ledger.wording import listing, nearest
 from projections.arithmetic import ONE
+from projections.corrections.impact import Impact, Policy
+from projections.corrections.intraday import restated_sessions
+from projections.corrections.restatement import Restatement, joining
+from projections.facts import Facts
+from projections.intraday import record
 from projections.proposals import Proposal, proposal
-from replay.corrections.impact import Impact, Policy, assess
-from replay.corrections.restatement import Restatement, joining
-from replay.intraday.restating import restatements
+from projections.reach import departs_from
+from projections.review.rerun import change_in
+from projections.review.schedule import approved
+from replay.corrections.proposing import assess
 from replay.readmodel import catch_up
+from replay.readmodel.snapshots import resuming
 from replay.version import VERSION
 
 EVERY_INDEX = ""
@@ -62,8 +71,6 @@ def approve(
                 f"See it again with: index-ledger impact {number}"
             )
         if proposed.proposed.kind == "review":
-            from replay.reviews import require_current
-
             require_current(log, proposed)
         policies = {one.index: one.policy for one in impact.indices if one.policy}
         chosen = _choose(impact, policies, outcomes, override)
@@ -102,7 +109,7 @@ def _factors(
     if outcome != "stand":
         return restated.continuity if outcome == "restate" else restated.released
     index, day = restated.index, restated.through
-    factors = joining(store, log, log.plus(proposed.events), index, day).items()
+    factors = joining(resuming(store), log, log.plus(proposed.events), index, day).items()
     return deliver(Continuity(index, day, ticker, proposed.number, f) for ticker, f in factors if f != ONE)
 
 
@@ -158,3 +165,36 @@ def _republished(restated: Restatement, calculated_at: int, number: int) -> list
         series = tuple(SeriesFigures.of(ticker, [r.corrected for r in own]) for ticker, own in by_series)
         events.append(LevelsPublished(restated.index, series, calculated_at, VERSION, without, number))
     return events
+
+
+def restatements(store: Store, log: Log, events: Sequence[Event], proposal: int) -> list[IntradayPublished]:
+    """To be recorded after an approved proposal's events, for each session whose ticks they change."""
+    return [
+        IntradayPublished(index, day, own[0].time, own[-1].time, VERSION, record.packed(own), proposal)
+        for index, day, own in restated_sessions(resuming(store), log, events)
+    ]
+
+
+def require_current(log: Log, proposed: Proposal) -> None:
+    """Refuse to approve a review that the facts recorded since its proposal would change."""
+    records = [event for event in proposed.events if isinstance(event, ReviewRecorded)]
+    if not records:
+        return
+    for record in records:
+        if (decided := approved(Facts(log), record.index, record.dates)) and decided[0] > proposed.number:
+            raise RefusedError(
+                f"The {record.dates.review} review of {record.index} was decided in event {decided[0]}, "
+                f"after proposal {proposed.number} was made. Reject it, or propose it again with --replace."
+            )
+    then, now = (Facts(known.plus(proposed.events)) for known in (log.at(proposed.number), log))
+    since = departs_from(log, proposed.number, records[0].index)
+    changes = [
+        f"On the facts recorded since, the {record.dates.review} review would have {change}."
+        for record in records
+        if since <= record.dates.effective and (change := change_in(then, now, record))
+    ]
+    if changes:
+        raise RefusedError(
+            f"{listing(changes)}\nProposal {proposed.number} was not approved. Reject it, and propose the "
+            f"review again with: index-ledger review {records[0].index} … --propose"
+        )

@@ -10,10 +10,10 @@ from ledger.events.base import Source
 from ledger.events.composition import Decision, DecisionType
 from ledger.store import Store
 from ledger.wording import listing, nearest
+from projections.corrections.changes import changes_for
+from projections.descriptions import terms
 from projections.facts import Facts
-from replay.corrections.changes import changes_for
 from replay.corrections.proposing import Assessment, propose
-from replay.descriptions import terms
 from replay.readmodel import resume
 
 _SIZE = ("shares", "weight", "free_float")

@@ -12,8 +12,8 @@ from ledger.intake import ReadOptions, read, read_addresses
 from ledger.intake.calendars import library
 from ledger.store import Store
 from ledger.wording import listing
+from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
-from replay.corrections.changes import changes_for, outcome_of
 from replay.corrections.proposing import Assessment, propose
 from replay.imports.context import calendars_for, directory, senseless
 

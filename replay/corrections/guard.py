@@ -9,8 +9,9 @@ from ledger.events.governance import RulebookAdopted
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing
-from replay.corrections.restatement import Revision, published_in_reach, restatement
+from projections.corrections.restatement import Revision, published_in_reach, restatement
 from replay.fanout import over_indices
+from replay.readmodel.snapshots import resuming
 
 
 def leave_published_levels(store: Store, log: Log, events: Sequence[Event], advice: str) -> list[Event]:
@@ -28,7 +29,7 @@ def _try_each(events: Sequence[Event], store: Store, log: Log, indices: Sequence
     outcomes: list[str | Event] = []
     for index in indices:
         try:
-            if restated := restatement(store, log, index, events):
+            if restated := restatement(resuming(store), log, index, events):
                 outcomes += [_moved(restated.revisions)] if restated.revisions else restated.continuity
         except CalculationError as error:
             outcomes.append(f"Levels that {index} has published could no longer be calculated. {error}")

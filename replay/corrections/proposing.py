@@ -1,19 +1,25 @@
 """Records a proposal with the impact that was shown, and shows it again."""
 
 from collections.abc import Sequence
+from datetime import date
+from functools import partial
 
 from attrs import frozen
 
 from ledger.errors import RefusedError, require_reason
-from ledger.events.base import Source
+from ledger.events.base import Event, Source
 from ledger.events.governance import Change, ImpactShown, ProposalKind, Proposed
 from ledger.log import Log
 from ledger.store import Store, Transaction
+from projections.corrections.changes import Wanted, changes_for, fact_changes, outcome_of
+from projections.corrections.impact import Impact, IndexImpact, assess_each
+from projections.corrections.intraday import LevelChange, level_changes
+from projections.corrections.restatement import Restatement
 from projections.facts import Facts
 from projections.proposals import Proposal, proposal
-from replay.corrections.changes import Wanted, changes_for, outcome_of
-from replay.corrections.impact import Impact, assess
-from replay.intraday.restating import LevelChange, level_changes
+from projections.reach import departs_from
+from replay.fanout import over_indices
+from replay.readmodel.snapshots import resuming
 
 
 @frozen
@@ -40,7 +46,7 @@ def propose(
     impact = assess(store, log, events, transaction.now.date())
     proposed = Proposed(kind, summary, tuple(changes), impact.digest)
     number = 0 if dry_run else transaction.record([proposed], changes[-1].source, reason)
-    return Assessment(number, kind, summary, impact, level_changes(store, log, events))
+    return Assessment(number, kind, summary, impact, level_changes(resuming(store), log, events))
 
 
 def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
@@ -50,7 +56,7 @@ def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
         decided = proposed.verdict.position if proposed.status == "approved" else proposed.number
         log = log.at(decided - 1)
     impact = assess(store, log, proposed.events, proposed.stamp.recorded_at.date())
-    intraday = level_changes(store, log, proposed.events)
+    intraday = level_changes(resuming(store), log, proposed.events)
     return Assessment(proposed.number, proposed.proposed.kind, proposed.proposed.summary, impact, intraday)
 
 
@@ -88,3 +94,26 @@ def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
                 "Undo the later proposal."
             )
         return propose(store, transaction, "correction", f"undo proposal {number}", changes, reason)
+
+
+def assess(
+    store: Store | None, log: Log, events: Sequence[Event], proposed_on: date, published_only: bool = False
+) -> Impact:
+    """`published_only` is all that an approval needs, and lists every index that the events may reach."""
+    before, changed = Facts(log), log.plus(events)
+    reached = [index for index in before.indices() if departs_from(changed, log.stored, index) < date.max]
+    assessed = over_indices(store, log, partial(_assess_share, events, proposed_on, published_only), reached)
+    indices = [found for found, _ in assessed if published_only or found.series or found.warnings]
+    return Impact(fact_changes(before, events), indices, [restated for _, restated in assessed if restated])
+
+
+def _assess_share(
+    events: Sequence[Event],
+    proposed_on: date,
+    published_only: bool,
+    store: Store | None,
+    log: Log,
+    indices: Sequence[str],
+) -> list[tuple[IndexImpact, Restatement | None]]:
+    """One worker's share of the indices, resumed from that worker's own connection to the ledger."""
+    return assess_each(resuming(store), log, indices, events, proposed_on, published_only)

@@ -21,7 +21,7 @@ from replay.demo.market import BASE_DATE, LAST_DAY, MISSED, Row
 from replay.demo.office import COMMITTEE, COMPLIANCE, OPS, Office
 from replay.levels import levels
 from replay.publish import publish
-from replay.reviews import propose_open_reviews
+from replay.reviews.proposals import propose_open_reviews
 from replay.verify.ledger import verify
 
 Tabulate = Callable[[Sequence[Any], Sequence[str], str], list[str]]

@@ -12,10 +12,10 @@ from ledger.entry import Entry
 from ledger.log import Log
 from ledger.rulebook.schema import Rulebook
 from projections.calculation import Calculation, Day
+from projections.corrections.changes import FactChange, fact_changes, outcome_of
 from projections.facts import Facts
 from projections.proposals import Proposal, proposals
 from projections.publications import Version, published_through, versions
-from replay.corrections.changes import FactChange, fact_changes, outcome_of
 from replay.evidence.register import Record, register
 from replay.evidence.scope import Scope
 from replay.seals import Seal

@@ -27,8 +27,8 @@ from ledger.events.intraday import IntradayPublished, SessionEvent, TicksCorrect
 from ledger.events.publication import LevelsPublished
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
+from projections.descriptions import summary, terms
 from projections.facts import Facts
-from replay.descriptions import summary, terms
 
 NOTES: dict[str, tuple[type[article8.Note], str]] = {
     "methodology-review": (article8.MethodologyReviewed, "b"),

@@ -5,8 +5,8 @@ from datetime import date
 
 from ledger.events.base import Fact, Key
 from ledger.events.governance import FactsRetracted, Proposed
+from projections.descriptions import contrast
 from projections.facts import Cited, Facts
-from replay.contrasts import contrast
 from replay.explain.records import CorrectedInput
 
 

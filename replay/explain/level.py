@@ -11,8 +11,8 @@ from ledger.log import Log
 from ledger.store import Store
 from projections.arithmetic import trimmed
 from projections.facts import Facts
+from projections.proposals import approved
 from replay.explain import inputs, members, night, rates, versions
-from replay.explain.approvals import approved
 from replay.explain.records import Explanation, PublishedVersion, RulebookVersion
 from replay.explain.replayed import replayed
 from replay.levels import View, undecided

@@ -9,10 +9,10 @@ from ledger.errors import RefusedError
 from ledger.events.composition import Basket
 from ledger.wording import nearest
 from projections.calculation import Adjustment, Calculation, Holding
-from projections.calculation.treatments import DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING
+from projections.companies.treatments import DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING
+from projections.descriptions import line_terms
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
-from replay.contrasts import line_terms
 from replay.explain.history import History
 from replay.explain.records import ExplainedMember, MemberHistory
 from replay.levels import tidied

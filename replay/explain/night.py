@@ -8,7 +8,7 @@ from ledger.events.actions import ActionRecorded
 from projections.arithmetic import WORKING, trimmed
 from projections.calculation import Adjustment, Calculation, Day, State
 from projections.calculation.state import Book
-from projections.calculation.treatments import DIVIDENDS
+from projections.companies.treatments import DIVIDENDS
 from projections.facts import Facts
 from replay.explain.records import ExplainedNight, Withholding
 from replay.levels import tidied

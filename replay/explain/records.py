@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from attrs import field, frozen
 
-from ledger.events.governance import Outcome
 from projections.calculation import Adjustment
+from projections.proposals import ApprovedProposal
 from replay.events import LoggedEvent
 
 
@@ -140,23 +140,6 @@ class CorrectedInput:
     becomes: str
     event: int
     proposal: int
-
-
-@frozen
-class ApprovedProposal:
-    proposal: int
-    kind: str
-    summary: str
-    reason: str
-    proposed_by: str
-    proposed_at: datetime
-    approval: int
-    approved_by: str
-    approved_at: datetime
-    approval_reason: str
-    outcome: Outcome | None
-    """For this index. None where no published figure changed."""
-    deviation: bool
 
 
 @frozen(kw_only=True)

@@ -7,8 +7,8 @@ from ledger.errors import RefusedError
 from ledger.events.publication import Figure, LevelsPublished
 from ledger.log import Log
 from ledger.wording import as_text
+from projections.proposals import approved
 from projections.publications import standing, versions
-from replay.explain.approvals import approved
 from replay.explain.records import PublishedVersion
 from replay.levels import View
 

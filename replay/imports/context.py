@@ -12,7 +12,7 @@ from ledger.events.sessions import CalendarRecorded
 from ledger.intake import Directory, Reading
 from ledger.intake.calendars import missing_calendars
 from ledger.wording import nearest
-from projections.calculation.treatments import SHARE_CHANGING
+from projections.companies.treatments import SHARE_CHANGING
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 

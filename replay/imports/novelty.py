@@ -10,9 +10,9 @@ from ledger.events.base import About, Address, Delivery, Fact, deliver
 from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close
 from ledger.intake import Reading
+from projections.corrections.changes import completed
+from projections.descriptions import terms
 from projections.facts import Facts
-from replay.corrections.changes import completed
-from replay.descriptions import terms
 
 _MOST_DESCRIBED = 20
 

@@ -1,5 +1,1 @@
-"""Intraday levels: calculating them from a feed, correcting a tick, and replaying a session."""
-
-from replay.intraday.verifying import check_intraday
-
-__all__ = ["check_intraday"]
+"""Intraday levels: calculating them from a feed, and showing a recorded session."""

@@ -10,13 +10,14 @@ from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import as_text, counted, listing
 from projections.arithmetic import EXACT, ZERO
+from projections.corrections.changes import changes_for
+from projections.corrections.intraday import LevelChange, level_changes
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.dating import Dating
-from replay.corrections.changes import changes_for
 from replay.corrections.proposing import Assessment, propose
 from replay.intraday.feeds import read_file, source_of
-from replay.intraday.restating import LevelChange, level_changes
+from replay.readmodel.snapshots import resuming
 
 
 def correct_ticks(
@@ -56,7 +57,7 @@ def correct_ticks(
         wanted = [TickCorrection(index, day, *(tick[:2] if retract else tick)) for _, tick in rows]
         if not (changes := changes_for(facts, {fact.address: (fact, source) for fact in wanted})):
             raise RefusedError("Every row is already corrected as given. Check the file.")
-        levels = level_changes(store, log, [change.event for change in changes])
+        levels = level_changes(resuming(store), log, [change.event for change in changes])
         what = f"{'withdraws' if retract else 'replaces'} {counted(len(rows), 'tick')}"
         summary = f"{what} of {index} on {day}, from {source.name}, {_effect(levels)}"
         return propose(store, transaction, "correction", summary, changes, reason, dry_run)

@@ -8,11 +8,12 @@ from ledger.events.intraday import Tick
 from ledger.log import Log
 from ledger.rulebook.schema import Rulebook
 from ledger.store import Store
+from projections.corrections.intraday import opening_of
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.record import IntradayLevel
-from replay.intraday.session import opening_of
 from replay.levels import View
+from replay.readmodel.snapshots import resuming
 
 TICK_COLUMNS = ["time", "security", "price", "bid", "ask", "base", "quote", "rate"]
 
@@ -23,7 +24,7 @@ def intraday_levels(store: Store | None, log: Log, index: str, day: date, view: 
         return record.sent(log, index, day, restated=view == "published")
     if not (times := record.span(log, index, day)):
         return []
-    opening = opening_of(store, log, index, day)
+    opening = opening_of(resuming(store), log, index, day)
     return record.due_levels(opening, record.recorded_board(log, opening), *times, {})
 
 

@@ -13,27 +13,24 @@ from ledger.events.intraday import IntradayPublished, Tick, TicksRecorded, Ticks
 from ledger.intake.report import quoted, some
 from ledger.log import Log
 from ledger.store import Store
+from projections.corrections.intraday import opening_of
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.intraday import record
-from projections.intraday.arrivals import Arrivals
 from projections.intraday.dating import Dating
 from projections.intraday.hours import INSTANT
-from projections.intraday.opening import Opening, open_session
+from projections.intraday.opening import Opening
 from projections.intraday.record import IntradayLevel
+from projections.intraday.tick_intake import Arrivals
 from projections.publications import published_through
 from projections.reach import departs_from
 from replay.intraday.feeds import Burst, Feed
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resuming
 from replay.version import VERSION
 
 Until = Literal["interval", "tick", "close"]
 """Where levels stop when the input ends: after the last tick's interval, before it, or at the close."""
 _MOST_UNRECORDED = 20_000
-
-
-def opening_of(store: Store | None, log: Log, index: str, day: date) -> Opening:
-    return open_session(resume(store, Facts(log), index, day), day)
 
 
 def start(store: Store, index: str, feed: Feed, actor: str, day: date | None, live: bool) -> "Session":
@@ -103,7 +100,7 @@ class Session:
         self._stopping = True
 
     def _load(self, log: Log) -> None:
-        self.opening = opening_of(self._store, log, self.index, self.day)
+        self.opening = opening_of(resuming(self._store), log, self.index, self.day)
         self._board = record.recorded_board(log, self.opening)
         self._last = record.latest(record.sent(log, self.index, self.day))
         times = record.span(log, self.index, self.day)

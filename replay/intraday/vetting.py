@@ -9,7 +9,7 @@ from ledger.errors import RefusedError
 from ledger.events.intraday import Tick
 from projections.intraday.dating import Dating
 from projections.intraday.hours import INSTANT, Hours
-from projections.intraday.turns import Turns
+from projections.intraday.tick_order import Turns
 
 _FAR_BEHIND = timedelta(minutes=1)
 _A_BLOCK = 3

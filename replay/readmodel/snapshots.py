@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from sqlalchemy import LargeBinary, bindparam, cast, func, select
@@ -13,6 +13,7 @@ from ledger.entry import BODY_START
 from ledger.store import Store
 from ledger.store.schema import events
 from projections.calculation import Calculation, State
+from projections.calculation.engine import Resume
 from projections.facts import Facts
 from projections.reach import departs_from
 from replay.readmodel import tables
@@ -97,3 +98,8 @@ def resume(
 ) -> Calculation:
     """A calculation whose next day is no later than `before`. With no store, it starts on the base date."""
     return Calculation(facts, index, tickers, Snapshots(store, facts, index, before).latest(before))
+
+
+def resuming(store: Store | None) -> Resume:
+    """`resume` for the projections, which know nothing of a store."""
+    return partial(resume, store)

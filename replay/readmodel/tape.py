@@ -10,7 +10,7 @@ from ledger.errors import CalculationError, RefusedError
 from ledger.store import Store
 from projections.arithmetic import trimmed
 from projections.calculation import Calculation, Day, State
-from projections.calculation.state import Member
+from projections.companies.member import Member
 from projections.facts import Facts
 from projections.publications import published_through
 from replay.readmodel import tables

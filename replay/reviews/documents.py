@@ -7,8 +7,8 @@ from ledger.events.reviews import BASE, ReviewRecorded
 from ledger.log import Log
 from projections.facts import Facts
 from projections.proposals import Proposal
-from projections.review.arrivals import ARRIVAL
 from projections.review.figures import percent
+from projections.review.new_companies import ARRIVAL
 from projections.review.proforma import ProForma
 from replay.formats import columns_of, csv_text
 from replay.plaintext import printable

@@ -17,12 +17,12 @@ from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing, nearest
 from projections.calculation import State
+from projections.calculation.before_review import standing_at
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.figures import names
 from projections.review.proforma import ProForma, conduct
 from projections.review.schedule import approved, dates_of, is_decided, scheduled, undecided
-from projections.review.standing import standing_at
 from replay.readmodel import resume
 
 
@@ -48,7 +48,7 @@ def review(
     facts = Facts(log)
     index, dates = located(facts, index, month)
     _check(facts, overrides)
-    standing = standing_at(facts, index, dates, _snapshot(store, facts, index, dates))
+    standing, _ = standing_at(facts, index, dates, _snapshot(store, facts, index, dates))
     if earlier := [found.review for found in undecided(facts, index, date.min, dates.implementation - DAY)]:
         warning = f"The members may be out of date, as the review of {names(earlier)} has no decision."
         standing = evolve(standing, warnings=(*standing.warnings, warning)) if standing.members else standing
@@ -74,7 +74,7 @@ def open_reviews(
         _, dates = located(facts, index, planned.review)
         if dates.review != BASE and dates.weight > last_close:
             break
-        standing = standing_at(facts, index, dates, state or _snapshot(store, facts, index, dates))
+        standing, state = standing_at(facts, index, dates, state or _snapshot(store, facts, index, dates))
         listed = {security for (security,) in facts.in_force(Profile, dates.selection, index)}
         own = [override for override in exclusions if override.security in listed | standing.members]
         result = conduct(facts, index, dates, standing, own)
@@ -84,7 +84,7 @@ def open_reviews(
         if result.indicative:
             break
         results.append(result)
-        facts, state = Facts(facts.log.plus([BasketRecorded(result.basket)])), standing.state
+        facts = Facts(facts.log.plus([BasketRecorded(result.basket)]))
     return results
 
 

@@ -9,16 +9,11 @@ from ledger.errors import CalculationError, RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Change
 from ledger.events.reviews import BASE, Override, ReviewRecorded
-from ledger.log import Log
 from ledger.store import Store, Transaction
-from ledger.wording import listing
+from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
-from projections.proposals import Proposal
-from projections.reach import departs_from
-from projections.review.hindsight import change_in
 from projections.review.proforma import ProForma
-from projections.review.schedule import approved, baskets_for, is_decided
-from replay.corrections.changes import Wanted, changes_for
+from projections.review.schedule import baskets_for, is_decided
 from replay.corrections.proposing import Assessment, propose
 from replay.reviews.previews import located, open_reviews, review
 from replay.reviews.tables import headline
@@ -86,31 +81,6 @@ def propose_no_change(
             raise RefusedError("An index has no holdings before its starting basket. Leave out --no-change.")
         return _propose(
             store, transaction, [ProForma(ReviewRecorded(index, dates, unchanged=True), None)], reason
-        )
-
-
-def require_current(log: Log, proposed: Proposal) -> None:
-    """Refuse to approve a review that the facts recorded since its proposal would change."""
-    records = [event for event in proposed.events if isinstance(event, ReviewRecorded)]
-    if not records:
-        return
-    for record in records:
-        if (decided := approved(Facts(log), record.index, record.dates)) and decided[0] > proposed.number:
-            raise RefusedError(
-                f"The {record.dates.review} review of {record.index} was decided in event {decided[0]}, "
-                f"after proposal {proposed.number} was made. Reject it, or propose it again with --replace."
-            )
-    then, now = (Facts(known.plus(proposed.events)) for known in (log.at(proposed.number), log))
-    since = departs_from(log, proposed.number, records[0].index)
-    changes = [
-        f"On the facts recorded since, the {record.dates.review} review would have {change}."
-        for record in records
-        if since <= record.dates.effective and (change := change_in(then, now, record))
-    ]
-    if changes:
-        raise RefusedError(
-            f"{listing(changes)}\nProposal {proposed.number} was not approved. Reject it, and propose the "
-            f"review again with: index-ledger review {records[0].index} … --propose"
         )
 
 

@@ -9,9 +9,9 @@ from ledger.entry import GENESIS
 from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
+from projections.verification.closing import Tally, check_publications
+from projections.verification.intraday import check_intraday
 from replay.fanout import over_indices
-from replay.intraday import check_intraday
-from replay.verify.publications import Tally, check_publications
 from replay.verify.report import Verification
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ from replay import events, levels
 from replay.checks import Finding, check
 from replay.corrections.proposing import Assessment, impact_of
 from replay.diff import Difference, diff
-from replay.evidence import build_pack
+from replay.evidence.building import build_pack
 from replay.explain import Explanation, explain
 from replay.formats import json_text
-from replay.reviews import approved_review
+from replay.reviews.previews import approved_review
 from replay.reviews.tables import VerdictRow, verdict_rows
 from replay.sheets import difference_sheet, impact_sheet, members_sheet
 from replay.web.contents import StoredEvent, stored

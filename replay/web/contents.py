@@ -14,9 +14,9 @@ from ledger.events.intraday import IntradayPublished, TickCorrection, TicksRecor
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
 from ledger.wording import as_text
+from projections.descriptions import terms
 from projections.facts import Facts
 from projections.publications import versions
-from replay.descriptions import terms
 from replay.formats import fields_of
 from replay.web.figures import places
 from replay.web.settings import settings

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ledger.errors import CalculationError, RefusedError
 from ledger.log import Log
 from ledger.store import Store
+from projections.corrections.impact import Impact
+from projections.corrections.intraday import LevelChange
 from projections.proposals import Proposal, proposal
-from replay.corrections.impact import Impact
 from replay.corrections.proposing import impact_of
-from replay.intraday.restating import LevelChange
 from replay.notices import notice_documents
-from replay.reviews import review_documents
+from replay.reviews.documents import review_documents
 from replay.web.visit import Visit
 
 

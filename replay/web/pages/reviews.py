@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 
 from ledger.events.composition import Basket
 from projections.review.schedule import standing_records
-from replay.reviews import approved_review
+from replay.reviews.previews import approved_review
 from replay.reviews.tables import why_out
 from replay.web.pages.indices import render_index
 from replay.web.parameters import Index, Visiting

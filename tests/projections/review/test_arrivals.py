@@ -9,7 +9,7 @@ from ledger.errors import RefusedError
 from ledger.events.candidates import Profile
 from ledger.events.market import Close
 from ledger.events.reviews import Override
-from projections.review.hindsight import change_in
+from projections.review.rerun import change_in
 from tests.listing import BASE, Listing
 
 BY_SIZE = '[review.weighting]\nrule = "capped"\ncap = 1\ntiers = []'

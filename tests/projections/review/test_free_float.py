@@ -5,7 +5,7 @@ import pytest
 
 from ledger.events.candidates import HolderBlock
 from ledger.intake.rulebooks import load_rulebook
-from projections.review.free_float import free_float
+from projections.companies.free_float import free_float
 
 RULES = {name: load_rulebook(name)[0].review.free_float for name in ("wagr", "mvbjk")}
 

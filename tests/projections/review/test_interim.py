@@ -5,7 +5,7 @@ import pytest
 
 from ledger.errors import CalculationError
 from ledger.events.candidates import Profile
-from projections.review import reweigh
+from projections.review.interim import reweigh
 from tests.listing import Listing
 
 

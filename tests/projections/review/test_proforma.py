@@ -6,7 +6,7 @@ import pytest
 from ledger.errors import RefusedError
 from ledger.events.market import Close
 from ledger.events.reviews import Override
-from projections.review import changed_reviews
+from projections.review.rerun import changed_reviews
 from tests.listing import Listing
 
 RECENT = date(2023, 11, 1)

@@ -13,8 +13,8 @@ from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.events.intraday import IntradayPublished, SeriesLevels, Tick
 from ledger.store import Store
+from projections.verification.intraday import check_intraday
 from replay import Ledger, ReadOptions
-from replay.intraday import check_intraday
 from replay.intraday.feeds import Feed
 from replay.intraday.session import start
 

@@ -15,8 +15,7 @@ from projections.calculation import Calculation
 from projections.facts import Facts
 from projections.publications import published_through, standing
 from replay.corrections.approval import EVERY_INDEX, approve
-from replay.corrections.impact import assess
-from replay.corrections.proposing import propose
+from replay.corrections.proposing import assess, propose
 from replay.publish import publish
 from replay.readmodel import adjustments_back, rebuild, resume
 from replay.verify.ledger import verify

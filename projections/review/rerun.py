@@ -7,11 +7,11 @@ from ledger.errors import LedgerError
 from ledger.events.reviews import ReviewRecorded
 from projections.arithmetic import WORKING
 from projections.facts import Facts
-from projections.review.arrivals import ARRIVAL
+from projections.review.current_members import Standing
 from projections.review.figures import amount, names
+from projections.review.new_companies import ARRIVAL
 from projections.review.proforma import ProForma, conduct
 from projections.review.schedule import standing_records
-from projections.review.standing import Standing
 
 _UNSEEN = Decimal("1E-12")
 

@@ -7,7 +7,7 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.composition import Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
-from projections.calculation.treatments import SHARE_CHANGING
+from projections.companies.treatments import SHARE_CHANGING
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 

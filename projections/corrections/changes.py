@@ -9,8 +9,8 @@ from ledger.events.base import Address, Delivery, Event, Fact, Source, deliver
 from ledger.events.governance import Change, FactsRetracted
 from ledger.events.intraday import TickCorrection
 from ledger.events.market import Close, Rate
+from projections.descriptions import contrast
 from projections.facts import Facts
-from replay.contrasts import contrast
 
 Wanted = Mapping[Address, tuple[Fact | None, Source]]
 """The fact that should stand at each address, or None for none."""

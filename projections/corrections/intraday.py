@@ -7,14 +7,14 @@ from decimal import Decimal
 from attrs import frozen
 
 from ledger.events.base import Event
-from ledger.events.intraday import IntradayPublished, TickCorrection
+from ledger.events.intraday import TickCorrection
 from ledger.log import Log
-from ledger.store import Store
+from projections.calculation.engine import Resume
+from projections.corrections.changes import outcome_of
+from projections.facts import Facts
 from projections.intraday import record
+from projections.intraday.opening import Opening, open_session
 from projections.intraday.record import IntradayLevel
-from replay.corrections.changes import outcome_of
-from replay.intraday.session import opening_of
-from replay.version import VERSION
 
 
 @frozen
@@ -26,9 +26,9 @@ class LevelChange:
     corrected: Decimal
 
 
-def level_changes(store: Store | None, log: Log, events: Sequence[Event]) -> list[LevelChange]:
+def level_changes(resume: Resume, log: Log, events: Sequence[Event]) -> list[LevelChange]:
     changes = []
-    for index, day, restated in _restated(store, log, events):
+    for index, day, restated in restated_sessions(resume, log, events):
         sent, standing = record.sent(log, index, day)[::-1], dict[str, Decimal]()
         for time, series, level in restated:
             while sent and sent[-1].time <= time:
@@ -38,19 +38,15 @@ def level_changes(store: Store | None, log: Log, events: Sequence[Event]) -> lis
     return changes
 
 
-def restatements(store: Store, log: Log, events: Sequence[Event], proposal: int) -> list[IntradayPublished]:
-    """To be recorded after an approved proposal's events, for each session whose ticks they change."""
-    return [
-        IntradayPublished(index, day, own[0].time, own[-1].time, VERSION, record.packed(own), proposal)
-        for index, day, own in _restated(store, log, events)
-    ]
-
-
-def _restated(
-    store: Store | None, log: Log, events: Sequence[Event]
+def restated_sessions(
+    resume: Resume, log: Log, events: Sequence[Event]
 ) -> Iterator[tuple[str, date, list[IntradayLevel]]]:
     sessions = {(a.index, a.day) for a in outcome_of(events) if a.kind == TickCorrection.KIND}
     after = log.plus(events)
     for index, day in sorted(sessions):
-        if levels := record.restated_levels(after, opening_of(store, after, index, day)):
+        if levels := record.restated_levels(after, opening_of(resume, after, index, day)):
             yield index, day, levels
+
+
+def opening_of(resume: Resume, log: Log, index: str, day: date) -> Opening:
+    return open_session(resume(Facts(log), index, day), day)

@@ -11,14 +11,13 @@ from ledger.events.base import Event, deliver
 from ledger.events.governance import Continuity
 from ledger.events.publication import Figure
 from ledger.log import Log
-from ledger.store import Store
 from projections.arithmetic import ONE, WORKING, rounded, trimmed
+from projections.calculation.engine import Resume
+from projections.corrections.revisits import revisited
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import Standing, hidden_by, published_through, standing, versions
 from projections.reach import departs_from
-from replay.corrections.revisits import revisited
-from replay.readmodel import resume
 
 _FACTOR_PLACES = 24
 
@@ -52,25 +51,25 @@ def published_in_reach(log: Log, changed: Log, index: str) -> tuple[date, date] 
     return (first, through) if first <= through else None
 
 
-def restatement(store: Store | None, log: Log, index: str, events: Sequence[Event]) -> Restatement | None:
+def restatement(resume: Resume, log: Log, index: str, events: Sequence[Event]) -> Restatement | None:
     """None if the events cannot touch a published day. Raises if one can no longer be calculated."""
     if not (reached := published_in_reach(log, log.plus(events), index)):
         return None
     first, through = reached
     outcomes = standing(log, index)
     if revisits := revisited(log, outcomes, events):
-        if _figures(store, log, index, first, through) == _figures(
-            store, log.plus(events), index, first, through
+        if _figures(resume, log, index, first, through) == _figures(
+            resume, log.plus(events), index, first, through
         ):
             return Restatement(index, through, [], (), revisits)
         first = min(first, departs_from(log.without(hidden_by(revisits)), log.stored, index))
         outcomes = [one for one in outcomes if one not in revisits]
     released = _released(log, revisits)
-    continuity = [*released, *_rejoined(store, log.plus([*events, *released]), outcomes, first)]
+    continuity = [*released, *_rejoined(resume, log.plus([*events, *released]), outcomes, first)]
     corrected, revisions = log.plus([*events, *continuity]), []
     published = versions(log, index, first)
     for start, end, without in _stretches(outcomes, first, through):
-        replayed = _figures(store, corrected.without(without), index, start, end)
+        replayed = _figures(resume, corrected.without(without), index, start, end)
         for ticker in Facts(log).rules(index).tickers:
             issued = {d: own[-1].figure for d, own in published.get(ticker, {}).items() if start <= d <= end}
             for day in sorted({*issued, *replayed}):
@@ -81,10 +80,8 @@ def restatement(store: Store | None, log: Log, index: str, events: Sequence[Even
     return Restatement(index, through, revisions, continuity, revisits, released)
 
 
-def _figures(
-    store: Store | None, log: Log, index: str, first: date, last: date
-) -> dict[date, dict[str, Figure]]:
-    days = resume(store, Facts(log), index, first).days(last, last)
+def _figures(resume: Resume, log: Log, index: str, first: date, last: date) -> dict[date, dict[str, Figure]]:
+    days = resume(Facts(log), index, first).days(last, last)
     return {day.date: day.figures for day in days if day.date >= first}
 
 
@@ -105,21 +102,21 @@ def _stretches(
             first = end + DAY
 
 
-def joining(store: Store | None, stands: Log, corrected: Log, index: str, day: date) -> dict[str, Decimal]:
+def joining(resume: Resume, stands: Log, corrected: Log, index: str, day: date) -> dict[str, Decimal]:
     """For each series, the factor that takes the corrected level at a close to the one that stands."""
-    old, new = _unrounded(store, stands, index, day), _unrounded(store, corrected, index, day)
+    old, new = _unrounded(resume, stands, index, day), _unrounded(resume, corrected, index, day)
     return {t: trimmed(rounded(WORKING.divide(old[t], new[t]), _FACTOR_PLACES)) for t in old if t in new}
 
 
-def _unrounded(store: Store | None, log: Log, index: str, day: date) -> dict[str, Decimal]:
-    calculation = resume(store, Facts(log), index, day)
+def _unrounded(resume: Resume, log: Log, index: str, day: date) -> dict[str, Decimal]:
+    calculation = resume(Facts(log), index, day)
     for _ in calculation.days(day, day):
         pass
     books = calculation.state.books if calculation.started else {}
     return {ticker: WORKING.divide(book.value, book.divisor) for ticker, book in books.items()}
 
 
-def _rejoined(store: Store | None, log: Log, outcomes: Sequence[Standing], first: date) -> list[Event]:
+def _rejoined(resume: Resume, log: Log, outcomes: Sequence[Standing], first: date) -> list[Event]:
     events: list[Event] = []
     for rank, one in enumerate(outcomes):
         outcome, index, day = one.outcome, one.outcome.index, one.outcome.through
@@ -128,7 +125,7 @@ def _rejoined(store: Store | None, log: Log, outcomes: Sequence[Standing], first
             recorded = {
                 key: cited.fact.factor for key, cited in Facts(corrected).on(Continuity, day, index).items()
             }
-            factors = joining(store, corrected.without(one.hidden), corrected, index, day)
+            factors = joining(resume, corrected.without(one.hidden), corrected, index, day)
             steps = [Continuity(index, day, ticker, outcome.proposal, f) for ticker, f in factors.items()]
             events += deliver(step for step in steps if step.factor != recorded.get(step.key, ONE))
     return events

@@ -7,9 +7,9 @@ from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Size
 from ledger.rulebook.review.selection import Coverage, Everything, Largest
 from ledger.rulebook.review.weighting import Equal
-from projections.review.arrivals import Arrivals
 from projections.review.candidates import Field
 from projections.review.figures import names
+from projections.review.new_companies import Arrivals
 from projections.review.universe import Universe
 
 Verdicts = Mapping[str, Sequence[Verdict]]

@@ -7,6 +7,7 @@ from ledger.events.market import Close
 from ledger.events.sessions import LOOKAHEAD
 from projections.arithmetic import WORKING
 from projections.calculation import Calculation
+from projections.checks.closes import read_tape
 from projections.checks.counts import check_counts
 from projections.checks.dividends import check_dividends
 from projections.checks.findings import Finding, fingerprint, judged
@@ -15,7 +16,6 @@ from projections.checks.governance import check_notice, check_reviews, check_vac
 from projections.checks.membership import take_rolls
 from projections.checks.rates import check_rates
 from projections.checks.scope import Scope
-from projections.checks.tape import read_tape
 from projections.checks.terms import check_terms
 from projections.checks.unpriced import check_new_lines, check_rights
 

@@ -1,38 +1,28 @@
-"""What an index holds as a review finds it."""
+"""Calculates an index up to a review, to find the members and weights that the review starts from."""
 
 from datetime import date
-from decimal import Decimal
-
-from attrs import field, frozen
 
 from ledger.errors import CalculationError
 from ledger.events.composition import Basket
 from ledger.events.reviews import BASE, ReviewDates
 from projections.calculation import Calculation, State
 from projections.facts import Facts
+from projections.review.current_members import Standing
 from projections.review.roster import roster
 
 
-@frozen
-class Standing:
-    members: frozenset[str] = frozenset()
-    """At the implementation close, as far as that is known."""
-    weights: dict[str, Decimal] = field(factory=dict)
-    """At the weight date's close, or else the last."""
-    warnings: tuple[str, ...] = ()
-    state: State | None = None
-    """From which the next review's calculation can carry on."""
-
-
-def standing_at(facts: Facts, index: str, dates: ReviewDates, state: State | None = None) -> Standing:
+def standing_at(
+    facts: Facts, index: str, dates: ReviewDates, state: State | None = None
+) -> tuple[Standing, State | None]:
+    """The members, and the state from which the next review's calculation can carry on."""
     rules = facts.rules(index, date.min)
     if dates.review == BASE or dates.implementation < rules.base_date:
-        return Standing()
+        return Standing(), None
     if not facts.on(Basket, rules.base_date, index):
         advice = (
             f"{index} has no starting basket yet. Propose it with: index-ledger review {index} base --propose"
         )
-        return Standing(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,))
+        return Standing(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
     # Every series has the same members, so the one that needs the fewest taxes and rates is calculated.
     currency = rules.review.currency if rules.review else ""
     ticker = min(rules.series, key=lambda one: (one.returns == "net", one.currency != currency)).ticker
@@ -43,10 +33,10 @@ def standing_at(facts: Facts, index: str, dates: ReviewDates, state: State | Non
         _run(calculation, dates.implementation)
     except CalculationError as error:
         advice = f"The members are those of the last basket and decisions, as the calculation stops: {error}"
-        return Standing(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,))
+        return Standing(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
     state = calculation.state
     members = roster(facts, index, dates.implementation, state.books[ticker].members, state.day)
-    return Standing(frozenset(members), weights, state=state)
+    return Standing(frozenset(members), weights), state
 
 
 def _run(calculation: Calculation, through: date) -> None:

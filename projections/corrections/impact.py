@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal, localcontext
-from functools import partial
 from typing import Literal
 
 from attrs import field, frozen
@@ -14,16 +13,15 @@ from ledger.errors import CalculationError, RefusedError
 from ledger.events.base import Event
 from ledger.events.publication import Figure
 from ledger.log import Log
-from ledger.store import Store
 from projections.arithmetic import WORKING, ZERO, rounded
+from projections.calculation.engine import Resume
+from projections.corrections.changes import FactChange
+from projections.corrections.restatement import Restatement, Revision, restatement
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
 from projections.reach import departs_from
-from replay.corrections.changes import FactChange, fact_changes
-from replay.corrections.restatement import Restatement, Revision, restatement
-from replay.fanout import over_indices
-from replay.readmodel import resume
+from projections.review.rerun import changed_reviews
 
 _BASIS_POINTS = 10_000
 
@@ -96,36 +94,25 @@ class Impact:
         return hashlib.sha256(canonical(converter.unstructure([self.facts, published, stopped]))).hexdigest()
 
 
-def assess(
-    store: Store | None, log: Log, events: Sequence[Event], proposed_on: date, published_only: bool = False
-) -> Impact:
-    """`published_only` is all that an approval needs, and lists every index that the events may reach."""
-    before, changed = Facts(log), log.plus(events)
-    reached = [index for index in before.indices() if departs_from(changed, log.stored, index) < date.max]
-    assessed = over_indices(store, log, partial(_assess_each, events, proposed_on, published_only), reached)
-    indices = [found for found, _ in assessed if published_only or found.series or found.warnings]
-    return Impact(fact_changes(before, events), indices, [restated for _, restated in assessed if restated])
-
-
-def _assess_each(
+def assess_each(
+    resume: Resume,
+    log: Log,
+    indices: Sequence[str],
     events: Sequence[Event],
     proposed_on: date,
     published_only: bool,
-    store: Store | None,
-    log: Log,
-    indices: Sequence[str],
 ) -> list[tuple[IndexImpact, Restatement | None]]:
     before, after = Facts(log), Facts(log.plus(events))
     assessed = []
     for index in indices:
         try:
-            restated = restatement(store, log, index, events)
+            restated = restatement(resume, log, index, events)
         except CalculationError as error:
             raise RefusedError(
                 f"With this change, levels that {index} has published could no longer be calculated. {error}"
             ) from None
         rejoined = Facts(after.log.plus(restated.continuity)) if restated and restated.continuity else after
-        unpublished, warnings, stops = _outlook(store, before, rejoined, index, published_only)
+        unpublished, warnings, stops = _outlook(resume, before, rejoined, index, published_only)
         series = _by_series(before.rules(index).tickers, restated.revisions if restated else [], unpublished)
         policy = _policy(after, restated, proposed_on) if restated and restated.revisions else None
         assessed.append((IndexImpact(index, series, policy, warnings, stops), restated))
@@ -133,21 +120,19 @@ def _assess_each(
 
 
 def _outlook(
-    store: Store | None, before: Facts, after: Facts, index: str, briefly: bool
+    resume: Resume, before: Facts, after: Facts, index: str, briefly: bool
 ) -> tuple[list[Revision], list[str], bool]:
     """The figures that change but are not yet published, what else to know, and whether the index stops."""
     since = departs_from(after.log, before.log.stored, index)
     first = max(since, (published_through(before.log, index) or date.min) + DAY)
-    new, stops = _replayed(store, after, index, first)
+    new, stops = _replayed(resume, after, index, first)
     if briefly and not stops:
         return [], [], False
-    old, stopped_before = _replayed(store, before, index, first)
+    old, stopped_before = _replayed(resume, before, index, first)
     moved = [Revision(key[0], was, new[key], ()) for key, was in old.items() if new.get(key, was) != was]
     newly = stops not in ("", stopped_before)
     warnings = [f"The calculation of {index} would stop. {stops}"] if newly else []
     if before.rules(index).review and not briefly:
-        from projections.review import changed_reviews
-
         warnings += changed_reviews(before, after, index, since)
     return moved, warnings, newly
 
@@ -169,12 +154,12 @@ def _by_series(
 
 
 def _replayed(
-    store: Store | None, facts: Facts, index: str, first: date
+    resume: Resume, facts: Facts, index: str, first: date
 ) -> tuple[dict[tuple[str, date], Figure], str]:
     """The figures from `first` on, as far as they can be calculated, and what stops them."""
     figures: dict[tuple[str, date], Figure] = {}
     try:
-        for day in resume(store, facts, index, first).days():
+        for day in resume(facts, index, first).days():
             figures.update(((t, day.date), figure) for t, figure in day.figures.items() if day.date >= first)
     except CalculationError as error:
         return figures, str(error)

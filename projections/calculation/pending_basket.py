@@ -9,7 +9,10 @@ from attrs import evolve
 from ledger.events.actions import Action
 from ledger.events.composition import Basket
 from projections.arithmetic import ONE
-from projections.calculation.carry import (
+from projections.calculation.mergers import combined, exchanged_line, in_order
+from projections.calculation.night import Night
+from projections.calculation.spin_offs import handed_out
+from projections.companies.carry import (
     adjusted,
     carried_issues,
     carried_price,
@@ -19,13 +22,11 @@ from projections.calculation.carry import (
     price_before,
     required_close,
 )
-from projections.calculation.departures import deleted, early_close, gone
-from projections.calculation.formulas import Line
-from projections.calculation.mergers import combined, exchanged_line, in_order, is_new
-from projections.calculation.night import Night
-from projections.calculation.spin_offs import handed_out
-from projections.calculation.state import Count, Member
-from projections.calculation.treatments import DISTRIBUTIONS, PRICE_CHANGING, SHARE_CHANGING
+from projections.companies.departures import deleted, early_close, gone
+from projections.companies.formulas import Line
+from projections.companies.member import Count, Member
+from projections.companies.new_companies import is_new
+from projections.companies.treatments import DISTRIBUTIONS, PRICE_CHANGING, SHARE_CHANGING
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

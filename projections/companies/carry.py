@@ -10,9 +10,9 @@ from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.market import Close, ShareCount
 from projections.arithmetic import ONE, ZERO, rounded
-from projections.calculation.formulas import Line
-from projections.calculation.state import Count, Issue, Member
-from projections.calculation.treatments import PRICE_CHANGING, SHARE_CHANGING, SPLITS, Treatment, term
+from projections.companies.formulas import Line
+from projections.companies.member import Count, Issue, Member
+from projections.companies.treatments import PRICE_CHANGING, SHARE_CHANGING, SPLITS, Treatment, term
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price

@@ -9,14 +9,14 @@ from ledger.events.candidates import Profile
 from ledger.events.reviews import ReviewDates
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
-from projections.calculation.departures import early_close
-from projections.calculation.mergers import is_founding
-from projections.calculation.treatments import DISTRIBUTIONS
+from projections.companies.departures import early_close
+from projections.companies.new_companies import is_founding
+from projections.companies.treatments import DISTRIBUTIONS
 from projections.facts import Facts
 from projections.facts.calendars import DAY
+from projections.review.current_members import Standing
 from projections.review.interim import qualifies
 from projections.review.roster import roster
-from projections.review.standing import Standing
 
 ARRIVAL = "arrival"
 

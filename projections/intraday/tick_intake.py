@@ -14,7 +14,7 @@ from projections.intraday.hours import INSTANT
 from projections.intraday.opening import Opening
 from projections.intraday.record import corrections, recorded_ticks, set_aside, span
 from projections.intraday.screen import Screen
-from projections.intraday.turns import Turn, Turns
+from projections.intraday.tick_order import Turn, Turns
 
 _CLOCKS_DIFFER = timedelta(minutes=1)
 

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from ledger.events.base import Address, Event
 from ledger.events.governance import FactsRetracted
 from ledger.log import Log
+from projections.corrections.changes import outcome_of
 from projections.proposals import proposal
 from projections.publications import Standing
 from projections.reach import departs_from
-from replay.corrections.changes import outcome_of
 
 
 def revisited(log: Log, outcomes: Sequence[Standing], events: Sequence[Event]) -> list[Standing]:

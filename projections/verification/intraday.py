@@ -11,11 +11,11 @@ from ledger.wording import as_text
 from projections.calculation import Calculation, State
 from projections.facts import Facts
 from projections.intraday import record
-from projections.intraday.board import Board
 from projections.intraday.hours import INSTANT
+from projections.intraday.live_levels import Board
 from projections.intraday.opening import Opening, open_session
 from projections.reach import departs_from
-from replay.verify.publications import Tally
+from projections.verification.closing import Tally
 
 
 def check_intraday(log: Log, index: str) -> Tally:

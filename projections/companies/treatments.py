@@ -10,8 +10,8 @@ from ledger.events.actions import Action
 from ledger.events.columns import plain
 from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
-from projections.calculation import formulas
-from projections.calculation.formulas import Combination, Line, Ratio, RightsOffering
+from projections.companies import formulas
+from projections.companies.formulas import Combination, Line, Ratio, RightsOffering
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 

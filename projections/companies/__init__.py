@@ -1,0 +1,1 @@
+"""What a corporate action does to one company, whichever index holds it."""

@@ -1,0 +1,62 @@
+"""A company's line in an index, and the share count that the line stands for."""
+
+from datetime import date
+from decimal import Decimal
+
+from attrs import evolve, field, frozen
+
+from projections.arithmetic import ONE, WORKING
+
+
+@frozen
+class Count:
+    """A company's shares outstanding on a day."""
+
+    day: date
+    shares: Decimal
+    free_float: Decimal
+
+    @property
+    def float_shares(self) -> Decimal:
+        return WORKING.multiply(self.shares, self.free_float)
+
+
+@frozen
+class Issue:
+    """The shares that a company issued for a member, which a count from before `ex_date` lacks."""
+
+    target: str
+    ex_date: date
+    counted_on: date
+    shares: Decimal
+
+
+@frozen(slots=False)  # Far quicker to build, and each basket builds hundreds.
+class Member:
+    currency: str
+    shares: Decimal
+    since: date
+    """Share counts dated on or before this day are already reflected."""
+    free_float: Decimal = ONE
+    cap_factor: Decimal = ONE
+    notional: bool = False
+    """Whether `shares` came from a weight or a deal's terms, and so is not the company's own count."""
+    count: Count | None = None
+    """The company's count that the line stands for, where that is known and is not `shares`."""
+    float_decided: bool = False
+    """Whether the committee set the free float, which then stands until the next basket."""
+    issued: tuple[Issue, ...] = ()
+    index_shares: Decimal = field(init=False, eq=False, repr=False)
+
+    @index_shares.default
+    def _index_shares(self) -> Decimal:
+        if self.free_float is ONE and self.cap_factor is ONE:
+            return WORKING.plus(self.shares)
+        return WORKING.multiply(WORKING.multiply(self.shares, self.free_float), self.cap_factor)
+
+    @property
+    def company_float(self) -> Decimal:
+        return self.count.free_float if self.count and self.notional else self.free_float
+
+    def with_more(self, index_shares: Decimal) -> "Member":
+        return evolve(self, shares=self.shares + index_shares / (self.free_float * self.cap_factor))

@@ -1,0 +1,1 @@
+"""Replays each publication from the events that were known when it was made."""
