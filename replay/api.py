@@ -13,17 +13,23 @@ from ledger.log import Log
 from ledger.store import Store, Workers
 from ledger.store.database import WAIT_SECONDS
 from projections.calculation import Adjustment, Holding
-from replay import events, levels
-from replay.adopt import Adoption, adopt
+from projections.checks import Finding
+from replay import levels
 from replay.arguments import parse_as_known, parse_date, parse_decimal
-from replay.checks import Finding, check
-from replay.corrections import approval, decisions, files, proposing
-from replay.explain import Explanation, explain
-from replay.imports.files import Import, import_files
-from replay.intraday.corrections import correct_ticks
-from replay.publish import Publication, publish
-from replay.verify.ledger import verify
-from replay.verify.report import Verification
+from replay.audit.explain import Explanation, explain
+from replay.audit.log import EventFilter, LoggedEvent, entries
+from replay.audit.status import Status, status
+from replay.evidence.verdict import Verification
+from replay.evidence.verify import verify
+from replay.governance.approve import EVERY_INDEX, Approval, approve, reject
+from replay.governance.correct import correct
+from replay.governance.correct_ticks import correct_ticks
+from replay.governance.decide import decide
+from replay.governance.propose import Assessment, show_impact
+from replay.operations.adopt import Adoption, adopt
+from replay.operations.check import check
+from replay.operations.imports.files import Import, import_files
+from replay.operations.publish import Publication, publish
 
 Day = date | str
 """A date, or one in ISO form."""
@@ -56,15 +62,15 @@ class Ledger:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def status(self, *, as_known: AsKnown = None) -> events.Status:
-        return events.status(self._log(as_known))
+    def status(self, *, as_known: AsKnown = None) -> Status:
+        return status(self._log(as_known))
 
     def log(
         self, *, topic: str | None = None, index: str | None = None, after: int = 0
-    ) -> Iterator[events.LoggedEvent]:
+    ) -> Iterator[LoggedEvent]:
         """The events after a position, oldest first."""
-        wanted = events.EventFilter(topic=topic, index=index, after=after)
-        return map(events.LoggedEvent.of, events.entries(self._store.log(), wanted))
+        wanted = EventFilter(topic=topic, index=index, after=after)
+        return map(LoggedEvent.of, entries(self._store.log(), wanted))
 
     def adopt(
         self,
@@ -136,14 +142,14 @@ class Ledger:
         reason: str,
         retract: bool = False,
         options: ReadOptions | None = None,
-    ) -> proposing.Assessment:
+    ) -> Assessment:
         if kind == "ticks":
             return correct_ticks(
                 self._store, options.index if options else None, paths, retract, actor, reason
             )
         named = [(kind, path) for path in paths]
         proposed, withdrawn = ([], named) if retract else (named, [])
-        return files.correct(self._store, proposed, withdrawn, options or ReadOptions(), actor, reason)
+        return correct(self._store, proposed, withdrawn, options or ReadOptions(), actor, reason)
 
     def decide(
         self,
@@ -160,16 +166,16 @@ class Ledger:
         weight: Number | None = None,
         free_float: Number | None = None,
         announced: Day | None = None,
-    ) -> proposing.Assessment:
+    ) -> Assessment:
         numbers = (_number(price), _number(shares), _number(weight), _number(free_float))
         decision = Decision(
             index, parse_date(effective), kind, security, successor, *numbers, _day(announced)
         )
-        return decisions.decide(self._store, decision, actor, reason)
+        return decide(self._store, decision, actor, reason)
 
-    def impact(self, proposal: int, *, actor: str) -> proposing.Assessment:
+    def impact(self, proposal: int, *, actor: str) -> Assessment:
         """Show a proposal's impact again, as an approval needs once that has changed."""
-        return proposing.show_impact(self._store, proposal, actor)
+        return show_impact(self._store, proposal, actor)
 
     def approve(
         self,
@@ -179,13 +185,13 @@ class Ledger:
         reason: str,
         outcome: Outcome | Mapping[str, Outcome] | None = None,
         override: bool = False,
-    ) -> approval.Approval:
+    ) -> Approval:
         """`outcome` is one for every index, or one for each by its id."""
-        outcomes = {approval.EVERY_INDEX: outcome} if isinstance(outcome, str) else outcome or {}
-        return approval.approve(self._store, proposal, actor, reason, outcomes, override)
+        outcomes = {EVERY_INDEX: outcome} if isinstance(outcome, str) else outcome or {}
+        return approve(self._store, proposal, actor, reason, outcomes, override)
 
     def reject(self, proposal: int, *, actor: str, reason: str) -> None:
-        approval.reject(self._store, proposal, actor, reason)
+        reject(self._store, proposal, actor, reason)
 
     def verify(self) -> Verification:
         return verify(self._store)

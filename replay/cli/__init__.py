@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         collect_rarely()
     from replay.cli.app import app_for
-    from replay.cli.output import use_utf8, warn
+    from replay.cli.printing.output import use_utf8, warn
 
     use_utf8()
     try:

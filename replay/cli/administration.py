@@ -6,7 +6,7 @@ import typer
 
 from replay.cli.opening import opened
 from replay.cli.options import DEFAULT_DB, Db, Format, Output, example
-from replay.cli.output import counted, print_result
+from replay.cli.printing.output import counted, print_result
 
 app = typer.Typer()
 

@@ -27,7 +27,7 @@ from replay.cli.options import (
     example,
     known,
 )
-from replay.cli.output import warn
+from replay.cli.printing.output import warn
 
 app = typer.Typer()
 
@@ -48,8 +48,8 @@ def explain(
     output: Output = Format.table,
 ) -> None:
     """Trace one level to its inputs, rules and people."""
-    from replay.cli.explanation import print_explanation
-    from replay.explain import explain
+    from replay.audit.explain import explain
+    from replay.cli.printing.explanation import print_explanation
 
     with known(db, as_known) as (store, log):
         print_explanation(explain(None if cold else store, log, series, day, security, view.value), output)
@@ -69,8 +69,8 @@ def diff(
     output: Output = Format.table,
 ) -> None:
     """Show what changed a series between two points in time. Each cause's part is given, and they add up."""
-    from replay.cli.comparisons import print_difference
-    from replay.diff import diff
+    from replay.audit.diff import diff
+    from replay.cli.printing.comparisons import print_difference
 
     points = parse_as_known(before), parse_as_known(after)
     with known(db, None) as (store, log):
@@ -102,8 +102,8 @@ def reconcile(
     output: Output = Format.table,
 ) -> None:
     """Compare a series with an outside file of levels. Exits 1 on a break."""
-    from replay.cli.comparisons import print_reconciliation
-    from replay.reconcile import Tolerance, reconcile
+    from replay.audit.reconcile import Tolerance, reconcile
+    from replay.cli.printing.comparisons import print_reconciliation
 
     options = reading.read_options(
         columns, encoding=encoding, date_order=date_order, decimal_mark=decimal_mark, sheet=sheet
@@ -131,9 +131,9 @@ def notice(
 ) -> None:
     """Print the client notice of an approved correction."""
     from projections.facts import Facts
-    from replay.documents import write_documents
-    from replay.formats import json_text
-    from replay.notices import figures_text, notice_text, notices
+    from replay.governance.documents import write_documents
+    from replay.governance.notices import figures_text, notice_text, notices
+    from replay.output.formats import json_text
 
     with known(db, None) as (store, log):
         index = index and Facts(log).index(index)

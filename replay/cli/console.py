@@ -7,7 +7,7 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli.options import DEFAULT_DB, Db, example
-from replay.cli.output import warn
+from replay.cli.printing.output import warn
 
 app = typer.Typer()
 

@@ -7,7 +7,6 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli import reading
-from replay.cli.impact import print_assessment
 from replay.cli.opening import Scheduler, WorkerCount
 from replay.cli.options import (
     DEFAULT_DB,
@@ -25,6 +24,7 @@ from replay.cli.options import (
     example,
     opened,
 )
+from replay.cli.printing.impact import print_assessment
 
 app = typer.Typer()
 _DECISIONS = "add, delete, substitute, keep, price, float, reweight, disruption, resume or cease"
@@ -68,7 +68,7 @@ def correct(
     output: Output = Format.table,
 ) -> None:
     """Propose to replace, add or withdraw facts, with the impact."""
-    from replay.corrections.files import correct
+    from replay.governance.correct import correct
 
     options = reading.read_options(
         columns, security=security, index=index, encoding=encoding, date_order=date_order,
@@ -78,7 +78,7 @@ def correct(
     withdrawn = reading.pairs(also_retract, "--also-retract", "actions=wrong.csv")
     (withdrawn if retract else proposed).extend((kind, file) for file in files)
     if any(named == "ticks" for named, _ in proposed + withdrawn):
-        from replay.intraday.corrections import correct_ticks
+        from replay.governance.correct_ticks import correct_ticks
 
         if also or also_retract:
             raise RefusedError("Ticks are corrected on their own. Leave out --also and --also-retract.")
@@ -124,7 +124,7 @@ def decide(
 ) -> None:
     """Propose a committee decision, and show its impact."""
     from ledger.events.composition import Decision
-    from replay.corrections.decisions import decide
+    from replay.governance.decide import decide
 
     unchecked: Any = kind
     decision = Decision(
@@ -145,7 +145,7 @@ def undo(
     output: Output = Format.table,
 ) -> None:
     """Propose to reverse an approved correction, decision or review."""
-    from replay.corrections.proposing import undo
+    from replay.governance.propose import undo
 
     with opened(db, workers, scheduler) as store:
         print_assessment(undo(store, proposal, actor, reason), output)

@@ -7,7 +7,7 @@ import typer
 
 from replay.cli import records
 from replay.cli.options import DEFAULT_DB, AsKnown, Db, Format, Index, Output, example, known, opened
-from replay.cli.output import counted, print_result, warn
+from replay.cli.printing.output import counted, print_result, warn
 
 app = typer.Typer()
 app.registered_commands += records.app.registered_commands
@@ -23,7 +23,7 @@ def keygen(
     output: Output = Format.table,
 ) -> None:
     """Make a key for sealing, and its public half in FILE.pub. No ledger is opened."""
-    from replay import keys
+    from replay.evidence import keys
 
     made = {"public_key": keys.keygen(file), "private": str(file), "public": str(keys.public_path(file))}
     lines = [
@@ -41,7 +41,7 @@ def seal(
     output: Output = Format.table,
 ) -> None:
     """Sign the head of the chain. The ledger is only read."""
-    from replay import seals
+    from replay.evidence import seals
 
     with opened(db) as store:
         made = seals.seal(store, key, out)
@@ -65,8 +65,8 @@ def evidence(
     output: Output = Format.table,
 ) -> None:
     """Write an index's pack for an auditor or regulator."""
-    from replay.evidence.building import build_pack, write_pack
-    from replay.seals import read_seal
+    from replay.evidence.pack.building import build_pack, write_pack
+    from replay.evidence.seals import read_seal
 
     with known(db, as_known) as (_, log):
         pack = build_pack(log, index, read_seal(seal) if seal else None, whole_market)

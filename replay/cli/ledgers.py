@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from replay.cli.options import DEFAULT_DB, Actor, AsKnown, Db, First, Format, Last, Output, example, known
-from replay.cli.output import print_result, print_rows, say, table, warn
+from replay.cli.printing.output import print_result, print_rows, say, table, warn
 
 app = typer.Typer()
 _LATEST_SHOWN = 50
@@ -39,10 +39,10 @@ def init(db: Db = DEFAULT_DB, actor: Actor = "") -> None:
 @app.command(epilog=example("status --format json"))
 def status(db: Db = DEFAULT_DB, as_known: AsKnown = None, output: Output = Format.table) -> None:
     """Show the log's head, the indices and pending proposals."""
-    from replay import events
+    from replay.audit.status import status
 
     with known(db, as_known) as (_, log):
-        found = events.status(log)
+        found = status(log)
     lines = [f"Position {found.position}, hash {found.hash}"]
     if found.indices:
         lines += ["", *table(found.indices, ["index", "name", "series", "published_through"])]
@@ -74,8 +74,8 @@ def log(
 ) -> None:
     """List events, oldest first. --from and --to apply to the day that an event is about."""
     from ledger.codec import converter
-    from replay.events import EventFilter, LoggedEvent, entries
-    from replay.formats import fields_of
+    from replay.audit.log import EventFilter, LoggedEvent, entries
+    from replay.output.formats import fields_of
 
     wanted = EventFilter(
         topic=topic, index=index, security=security, actor=actor, first=first, last=last, after=after

@@ -18,7 +18,7 @@ from replay.cli.options import (
     example,
     known,
 )
-from replay.cli.output import print_rows, warn
+from replay.cli.printing.output import print_rows, warn
 
 app = typer.Typer()
 
@@ -93,8 +93,8 @@ def divisors(
 ) -> None:
     """Show every divisor change and adjustment, with its cause."""
     from projections.calculation import Adjustment
-    from replay.formats import columns_of
     from replay.levels import divisors
+    from replay.output.formats import columns_of
 
     with known(db, as_known) as (store, log):
         found = divisors(None if cold else store, log, series, first, last)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli import sessions
+from replay.cli import intraday
 from replay.cli.options import (
     DEFAULT_DB,
     FOUND_SOMETHING,
@@ -23,7 +23,7 @@ from replay.cli.options import (
     example,
     known,
 )
-from replay.cli.output import counted, print_rows, say, warn
+from replay.cli.printing.output import counted, print_rows, say, warn
 
 if TYPE_CHECKING:
     from projections.checks import Finding
@@ -55,21 +55,23 @@ def check(
     output: Output = Format.table,
 ) -> None:
     """Look for faults in the data, and say how to fix each. Exits with 1 if any finding is open."""
-    from replay import checks
+    from projections.checks import Finding
+    from replay.operations.check import accept as accept_findings
+    from replay.operations.check import check
 
     if accept and as_known:
         raise RefusedError("Findings are accepted as they are now. Leave out --as-known.")
     with known(db, as_known) as (store, log):
         if accept:
-            found = checks.accept(store, index, first, last, actor, reason, security)
+            found = accept_findings(store, index, first, last, actor, reason, security)
         else:
-            found = checks.check(store, log, index, first, last, security)
+            found = check(store, log, index, first, last, security)
     still_open = [finding for finding in found if finding.status == "open"]
     shown = [f for f in found if every or f.status == "open" or (f.accepted_in or 0) > log.stored]
     if output is Format.table:
         say(*(line for finding in shown for line in _described(finding)))
     else:
-        print_rows(shown, checks.Finding, output)
+        print_rows(shown, Finding, output)
     stopping, accepted = sum(f.stops_publication for f in still_open), len(found) - len(still_open)
     summary = counted(len(still_open), "open finding") if still_open else "No open findings"
     summary += f", of which {stopping:,} would stop a publication" * bool(still_open)
@@ -109,7 +111,7 @@ def files(
     output: Output = Format.table,
 ) -> None:
     """Write a day's closing, next-open, action and level files."""
-    from replay.dissemination.issue import DailyFile, write_files
+    from replay.operations.daily_files import DailyFile, write_files
 
     with known(db, as_known) as (store, log):
         written = write_files(store, log, index, day, out)
@@ -118,4 +120,4 @@ def files(
         warn(f"{day} is not published, so the files are marked provisional. See: index-ledger publish")
 
 
-app.registered_commands += sessions.app.registered_commands
+app.registered_commands += intraday.app.registered_commands

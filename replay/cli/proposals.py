@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.errors import LedgerError, RefusedError
-from replay.cli.impact import print_assessment
 from replay.cli.opening import Scheduler, WorkerCount
 from replay.cli.options import (
     DEFAULT_DB,
@@ -22,8 +21,9 @@ from replay.cli.options import (
     known,
     opened,
 )
-from replay.cli.output import counted, print_result, print_rows, warn
-from replay.formats import fields_of
+from replay.cli.printing.impact import print_assessment
+from replay.cli.printing.output import counted, print_result, print_rows, warn
+from replay.output.formats import fields_of
 
 if TYPE_CHECKING:
     from ledger.store import Store
@@ -39,7 +39,7 @@ def proposals(
     output: Output = Format.table,
 ) -> None:
     """List proposals, and what became of them."""
-    from replay.events import ProposalStatus, list_proposals
+    from replay.audit.status import ProposalStatus, list_proposals
 
     with known(db, as_known) as (_, log):
         print_rows(list_proposals(log, pending), ProposalStatus, output)
@@ -57,7 +57,7 @@ def impact(
 ) -> None:
     """Show a proposal's impact. If that has changed while it was pending, record that it was shown."""
     from projections import proposals
-    from replay.corrections.proposing import impact_of, show_impact
+    from replay.governance.propose import impact_of, show_impact
 
     with opened(db, workers, scheduler) as store:
         proposed = proposals.proposal(log := store.log(), proposal)
@@ -96,7 +96,7 @@ def approve(
     output: Output = Format.table,
 ) -> None:
     """Approve another actor's proposal, which then counts."""
-    from replay.corrections.approval import approve
+    from replay.governance.approve import approve
 
     chosen: dict[str, str] = {}
     for index, _, outcome in (text.rpartition("=") for text in outcomes or ()):
@@ -121,7 +121,7 @@ def approve(
 
 def _write_documents(store: "Store", proposal: int, out: Path | None) -> list[Path]:
     """The approval is recorded by now, so a failure here is no refusal."""
-    from replay.documents import write_documents
+    from replay.governance.documents import write_documents
 
     try:
         return write_documents(store, proposal, out or (store.database.path or Path()).parent / "notices")
@@ -140,7 +140,7 @@ def reject(
     output: Output = Format.table,
 ) -> None:
     """Reject another actor's proposal, which stays on the record."""
-    from replay.corrections.approval import reject
+    from replay.governance.approve import reject
 
     with opened(db) as store:
         position = reject(store, proposal, actor, reason)

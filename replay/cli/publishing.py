@@ -8,7 +8,7 @@ import typer
 from ledger.errors import RefusedError
 from replay.cli.opening import Scheduler, WorkerCount, opened
 from replay.cli.options import DEFAULT_DB, Actor, Db, Format, Output, Reason, date_option, example
-from replay.cli.output import counted, print_result, warn
+from replay.cli.printing.output import counted, print_result, warn
 
 app = typer.Typer()
 
@@ -31,8 +31,8 @@ def publish(
     output: Output = Format.table,
 ) -> None:
     """Record the levels of all of an index's series as published."""
-    from replay.formats import fields_of
-    from replay.publish import publish
+    from replay.operations.publish import publish
+    from replay.output.formats import fields_of
 
     if bool(indices) == every:
         raise RefusedError("Name the indices to publish, or give --all, but not both.")

@@ -76,7 +76,7 @@ def pairs(texts: list[str] | None, flag: str, like: str) -> list[tuple[str, str]
 
 def progress() -> Callable[[str, int], None]:
     """A line on standard error for each further half a million rows."""
-    from replay.cli.output import printable
+    from replay.cli.printing.output import printable
 
     step, reported = 500_000, dict[str, int]()
 

@@ -3,7 +3,7 @@
 import typer
 
 from replay.cli.options import DEFAULT_DB, Db, Format, Output, example, opened
-from replay.cli.output import print_rows, warn
+from replay.cli.printing.output import print_rows, warn
 
 app = typer.Typer()
 

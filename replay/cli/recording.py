@@ -19,7 +19,7 @@ from replay.cli.options import (
     example,
     opened,
 )
-from replay.cli.output import counted, print_result, warn
+from replay.cli.printing.output import counted, print_result, warn
 
 app = typer.Typer()
 
@@ -40,7 +40,7 @@ def adopt(
     output: Output = Format.table,
 ) -> None:
     """Record a rulebook, or amend one."""
-    from replay.adopt import adopt
+    from replay.operations.adopt import adopt
 
     with opened(db) as store:
         done = adopt(store, rulebook, actor, effective, reason, approver, announced)
@@ -83,7 +83,7 @@ def import_(
     output: Output = Format.table,
 ) -> None:
     """Record files, all or nothing. Facts that are already recorded are not recorded again."""
-    from replay.imports.files import import_files
+    from replay.operations.imports.files import import_files
 
     options = reading.read_options(
         columns, security=security, index=index, encoding=encoding, date_order=date_order,

@@ -20,7 +20,7 @@ from replay.cli.options import (
     known,
     opened,
 )
-from replay.cli.output import print_result, print_rows, warn
+from replay.cli.printing.output import print_result, print_rows, warn
 
 app = typer.Typer()
 
@@ -76,7 +76,7 @@ def record(
     output: Output = Format.table,
 ) -> None:
     """Record a complaint, judgement or other Article 8 matter. What you type can never be erased."""
-    from replay.records import keep
+    from replay.evidence.article8.record import keep
 
     given = {"stage": stage, "channel": channel, "role": role, "market_stress": market_stress}
     details: dict[str, Any] = {name: value for name, value in given.items() if value}
@@ -114,7 +114,8 @@ def records(
     output: Output = Format.table,
 ) -> None:
     """List the records under each point of Article 8(1)."""
-    from replay.records import Record, records
+    from replay.evidence.article8.record import records
+    from replay.evidence.article8.register import Record
 
     with known(db, as_known) as (_, log):
         found = records(log, index, point, document)

@@ -21,7 +21,7 @@ from replay.cli.options import (
     example,
     known,
 )
-from replay.cli.output import print_rows, warn
+from replay.cli.printing.output import print_rows, warn
 
 if TYPE_CHECKING:
     from ledger.events.reviews import Override
@@ -48,8 +48,8 @@ def schedule(
     output: Output = Format.table,
 ) -> None:
     """List the dates of an index's reviews. By default, from its base date to a year after the last close."""
-    from replay.reviews.previews import schedule
-    from replay.reviews.tables import SCHEDULE_COLUMNS, schedule_row
+    from replay.governance.reviews.previews import schedule
+    from replay.governance.reviews.tables import SCHEDULE_COLUMNS, schedule_row
 
     with known(db, as_known) as (_, log):
         rows = [schedule_row(dates) for dates in schedule(log, index, first, last)]
@@ -97,8 +97,8 @@ def review(
 ) -> None:
     """Show or propose a review's pro-forma basket. Without --propose, nothing is recorded."""
     from projections.facts import Facts
-    from replay.cli.proforma import print_baskets, print_proposal, print_verdicts
-    from replay.reviews import previews, proposals
+    from replay.cli.printing.proforma import print_baskets, print_proposal, print_verdicts
+    from replay.governance.reviews import previews, proposals
 
     chosen, verdicts = bool(add or exclude), candidates or bool(security)
     for wrong, message in (

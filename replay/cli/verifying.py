@@ -9,10 +9,10 @@ import typer
 from ledger.errors import RefusedError
 from replay.cli.opening import Scheduler, WorkerCount, opened
 from replay.cli.options import DEFAULT_DB, FOUND_SOMETHING, Db, Format, Output, example
-from replay.cli.output import counted, print_result, warn
+from replay.cli.printing.output import counted, print_result, warn
 
 if TYPE_CHECKING:
-    from replay.verify.report import Verification
+    from replay.evidence.verdict import Verification
 
 app = typer.Typer()
 
@@ -37,12 +37,13 @@ def verify(
     output: Output = Format.table,
 ) -> None:
     """Check the chain, and replay every publication."""
-    from replay.keys import read_public_key
-    from replay.seals import read_seal, verify_sealed
+    from replay.evidence.keys import read_public_key
+    from replay.evidence.seals import read_seal
+    from replay.evidence.verify import verify_sealed
 
     seals, key = [read_seal(path) for path in seal or ()], read_public_key(public_key) if public_key else None
     if pack:
-        from replay.verify.pack import verify_pack
+        from replay.evidence.pack.verify import verify_pack
 
         found = verify_pack(pack, seals, key, report)
     elif report:

@@ -9,13 +9,13 @@ from typing import Any
 
 from ledger.intake import ReadOptions
 from ledger.store import Store
-from replay.adopt import adopt
-from replay.corrections.approval import Approval, approve
-from replay.corrections.files import correct
-from replay.corrections.proposing import Assessment
 from replay.demo.market import BASE_DATE, Row
-from replay.imports.files import import_files
-from replay.records import keep
+from replay.evidence.article8.record import keep
+from replay.governance.approve import Approval, approve
+from replay.governance.correct import correct
+from replay.governance.propose import Assessment
+from replay.operations.adopt import adopt
+from replay.operations.imports.files import import_files
 
 OPS, COMMITTEE, COMPLIANCE = "ops", "committee", "compliance"
 _RULEBOOK = """extends = "{name}"

@@ -13,16 +13,16 @@ from ledger.events.findings import FindingsAccepted
 from ledger.intake.rulebooks import SHIPPED
 from projections.arithmetic import WORKING, rounded
 from projections.facts import Facts
-from replay.corrections.decisions import decide
 from replay.demo import market
 from replay.demo.companies import COMPANIES
 from replay.demo.inbox import fill_inbox
 from replay.demo.market import BASE_DATE, LAST_DAY, MISSED, Row
 from replay.demo.office import COMMITTEE, COMPLIANCE, OPS, Office
+from replay.evidence.verify import verify
+from replay.governance.decide import decide
+from replay.governance.reviews.proposals import propose_open_reviews
 from replay.levels import levels
-from replay.publish import publish
-from replay.reviews.proposals import propose_open_reviews
-from replay.verify.ledger import verify
+from replay.operations.publish import publish
 
 Tabulate = Callable[[Sequence[Any], Sequence[str], str], list[str]]
 

@@ -12,8 +12,8 @@ from ledger.store import Store, Transaction
 from projections.facts import Facts
 from projections.reach import departs_from
 from replay.readmodel import tables
+from replay.readmodel.rows import Record, Tape, Update
 from replay.readmodel.snapshots import checksum, manifest
-from replay.readmodel.tape import Record, Tape, Update
 
 _index, _after = bindparam("index", type_=Text), bindparam("after", type_=Date)
 _held, _tracked = tables.holdings.c, tables.tracking.c

@@ -8,19 +8,22 @@ from starlette.exceptions import HTTPException
 
 from ledger.events.reviews import ReviewDates, ReviewRecorded
 from projections.calculation import Adjustment, Holding
+from projections.checks import Finding
 from projections.review.schedule import standing_records
-from replay import events, levels
-from replay.checks import Finding, check
-from replay.corrections.proposing import Assessment, impact_of
-from replay.diff import Difference, diff
-from replay.evidence.building import build_pack
-from replay.explain import Explanation, explain
-from replay.formats import json_text
-from replay.reviews.previews import approved_review
-from replay.reviews.tables import VerdictRow, verdict_rows
-from replay.sheets import difference_sheet, impact_sheet, members_sheet
+from replay import levels
+from replay.audit import status
+from replay.audit.csv_rows import difference_sheet, members_sheet
+from replay.audit.diff import Difference, diff
+from replay.audit.explain import Explanation, explain
+from replay.audit.log import LoggedEvent, entries
+from replay.audit.status import ProposalStatus
+from replay.evidence.pack.building import build_pack
+from replay.governance.propose import Assessment, impact_of, impact_sheet
+from replay.governance.reviews.previews import approved_review
+from replay.governance.reviews.tables import VerdictRow, verdict_rows
+from replay.operations.check import check
+from replay.output.formats import json_text
 from replay.web.contents import StoredEvent, stored
-from replay.web.dossiers import dossier
 from replay.web.downloads import Format, answering, as_file, as_json, as_rows
 from replay.web.parameters import (
     ChosenDay,
@@ -35,6 +38,7 @@ from replay.web.parameters import (
     Wanted,
     refuse_unknown_parameters,
 )
+from replay.web.proposal_page import dossier
 from replay.web.verifier import VerifierState
 from replay.web.visit import looking_up, point_of_knowledge
 
@@ -50,10 +54,10 @@ router = APIRouter(
 )
 
 
-@answering(router, "/status", events.Status)
+@answering(router, "/status", status.Status)
 def get_status(visit: Visiting) -> Response:
     """The head of the log, the indices, and what awaits a decision."""
-    return as_json(visit, events.status(visit.log))
+    return as_json(visit, status.status(visit.log))
 
 
 @answering(router, "/verification", VerifierState)
@@ -153,11 +157,11 @@ def get_evidence(visit: Visiting, index: Index) -> Response:
     return as_file(visit, pack.content, f"{index}-evidence-at-{pack.position}.zip", "application/zip")
 
 
-@answering(router, "/proposals", list[events.ProposalStatus])
+@answering(router, "/proposals", list[ProposalStatus])
 def list_proposals(visit: Visiting, pending: bool = False, output: Format = "json") -> Response:
     """Corrections, decisions and reviews, and what became of each."""
-    found = events.list_proposals(visit.log, pending)
-    return as_rows(visit, found, events.ProposalStatus, output, "proposals")
+    found = status.list_proposals(visit.log, pending)
+    return as_rows(visit, found, ProposalStatus, output, "proposals")
 
 
 @answering(router, "/proposals/{number}", Assessment, "text/csv")
@@ -179,7 +183,7 @@ def get_document(visit: Visiting, proposed: Proposed, name: str) -> Response:
     return as_file(visit, documents[name], name, "text/csv" if name.endswith(".csv") else "text/plain")
 
 
-@answering(router, "/events", list[events.LoggedEvent])
+@answering(router, "/events", list[LoggedEvent])
 def list_events(
     visit: Visiting,
     wanted: Wanted,
@@ -187,8 +191,8 @@ def list_events(
     output: Format = "json",
 ) -> Response:
     """The log, oldest first. To page, set after to the last position received."""
-    found = [events.LoggedEvent.of(entry) for entry in islice(events.entries(visit.log, wanted), limit)]
-    return as_rows(visit, found, events.LoggedEvent, output, "log")
+    found = [LoggedEvent.of(entry) for entry in islice(entries(visit.log, wanted), limit)]
+    return as_rows(visit, found, LoggedEvent, output, "log")
 
 
 @answering(router, "/events/{position}", StoredEvent)

@@ -17,7 +17,7 @@ from ledger.wording import as_text
 from projections.descriptions import terms
 from projections.facts import Facts
 from projections.publications import versions
-from replay.formats import fields_of
+from replay.output.formats import fields_of
 from replay.web.figures import places
 from replay.web.settings import settings
 

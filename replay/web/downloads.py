@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from fastapi import APIRouter, Query, Response
 
-from replay.formats import columns_of, csv_text, json_text
+from replay.output.formats import columns_of, csv_text, json_text
 from replay.web.schemas import schema
 from replay.web.visit import Visit
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from ledger.errors import CalculationError
 from ledger.log import Log
 from ledger.store import Store
+from projections.checks import Finding
 from projections.facts.calendars import DAY
 from projections.publications import published_through
-from replay.checks import Finding, check
+from replay.operations.check import check
 
 
 class Findings(NamedTuple):

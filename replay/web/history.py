@@ -16,8 +16,8 @@ from ledger.store import Store
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import Version, published_through, standing, versions
-from replay.charts import Marker
 from replay.levels import View
+from replay.output.charts import Marker
 from replay.readmodel import resume
 
 Status = Literal["published", "restated", "withdrawn", "withheld", "stands", "unpublished"]

@@ -11,7 +11,7 @@ from ledger.errors import RefusedError
 from ledger.wording import nearest
 from projections.proposals import Proposal, proposal
 from replay.arguments import parse_date
-from replay.events import EventFilter
+from replay.audit.log import EventFilter
 from replay.web.visit import Visit, looking_up
 
 _AS_KNOWN = "Answer from what was recorded by this position or time. A date means the end of that UTC day."

@@ -12,7 +12,7 @@ from ledger.errors import CalculationError, LedgerError, StoreError
 from ledger.store.head import linked_rows
 from projections.publications import versions
 from replay.arguments import parse_date
-from replay.formats import json_text
+from replay.output.formats import json_text
 from replay.web.rendering import render
 from replay.web.visit import Visit
 

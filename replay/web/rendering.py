@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from starlette.responses import HTMLResponse
 
 from ledger.wording import as_text, counted
-from replay.plaintext import printable
+from replay.output.plaintext import printable
 from replay.version import VERSION
 from replay.web import figures
 from replay.web.visit import Visit

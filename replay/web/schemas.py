@@ -1,4 +1,4 @@
-"""JSON Schema for the records that `replay.formats` writes, so that the API's description cannot drift."""
+"""JSON Schema for the results that the API gives, so that the API's description cannot drift."""
 
 from collections.abc import Mapping
 from datetime import date, datetime, time
@@ -6,7 +6,7 @@ from decimal import Decimal
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from replay.formats import columns_of
+from replay.output.formats import columns_of
 
 _SCALARS: dict[object, dict[str, str]] = {
     Any: {},

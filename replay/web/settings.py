@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ledger.wording import as_text
-from replay.formats import as_data
+from replay.output.formats import as_data
 
 _DEPTH_OF_A_LINE = 3
 

@@ -11,8 +11,8 @@ from attrs import frozen
 
 from ledger.errors import LedgerError
 from ledger.store import Store
-from replay.verify.ledger import verify
-from replay.verify.report import Verification
+from replay.evidence.verdict import Verification
+from replay.evidence.verify import verify
 from replay.web.readonly import open_read_only
 
 _TRUSTED_FOR = timedelta(minutes=5)

@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from fastapi.testclient import TestClient
 
 from ledger.store import Store
-from replay.events import list_proposals
+from replay.audit.status import list_proposals
 from replay.levels import levels
 from replay.web.access import Access
 from replay.web.app import create_app

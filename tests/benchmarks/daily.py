@@ -19,13 +19,13 @@ from pathlib import Path
 
 from ledger.intake import ReadOptions
 from ledger.store import Store
+from replay.audit.explain import explain
 from replay.cli import collect_rarely
-from replay.corrections.approval import approve
-from replay.corrections.files import correct
-from replay.explain import explain
-from replay.imports.files import import_files
+from replay.governance.approve import approve
+from replay.governance.correct import correct
 from replay.levels import levels
-from replay.publish import publish
+from replay.operations.imports.files import import_files
+from replay.operations.publish import publish
 from tests.benchmarks.bench import Usage, typical
 
 CORRECTIONS, SEED = 20, 7

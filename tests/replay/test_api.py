@@ -6,7 +6,7 @@ import pytest
 
 from ledger import RefusedError
 from replay import Ledger
-from replay.formats import as_data
+from replay.output.formats import as_data
 from tests.desk import prices_text
 
 

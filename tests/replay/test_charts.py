@@ -5,7 +5,7 @@ from xml.etree.ElementTree import fromstring
 
 import pytest
 
-from replay.charts import Line, Marker, line_chart
+from replay.output.charts import Line, Marker, line_chart
 
 
 def line(*values, label="Level"):

@@ -12,7 +12,7 @@ from urllib.parse import quote
 import pytest
 from distributed import Client
 
-from replay.fanout import pools
+from replay.workers import pools
 from tests.desk import Desk
 from tests.faults.conftest import guarded_url, own_server  # noqa: F401
 from tests.faults.test_servers import until

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from ledger.store import Store, Workers
 from projections.calculation import Calculation
-from replay.fanout import assignment, dispatch, over_indices, pools
+from replay.workers import assignment, dispatch, over_indices, pools
 from tests import sql
 from tests.desk import Desk
 from tests.replay.fanned import FAMILY, PUBLISH, launched, probed, working_day

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from replay.imports import pooling
+from replay.operations.imports import pooling
 from tests.desk import Desk
 
 FILES = {

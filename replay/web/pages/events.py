@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from ledger.events.governance import Proposed
 from ledger.events.registry import topics
 from projections.proposals import proposal
-from replay.events import LoggedEvent, entries
+from replay.audit.log import LoggedEvent, entries
 from replay.web.contents import columns, statements, stored
 from replay.web.parameters import PageNumber, Recorded, Visiting, Wanted
 from replay.web.rendering import paged, render

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fastapi import APIRouter, Request, Response
 
 from ledger.rulebook.schema import Rulebook, Series
-from replay.events import list_proposals
+from replay.audit.status import list_proposals
 from replay.web.findings import Findings, awaiting_publication
 from replay.web.history import History, latest
 from replay.web.parameters import Visiting

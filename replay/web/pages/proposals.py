@@ -6,10 +6,11 @@ from fastapi import APIRouter, Response
 
 from ledger.events.governance import OutcomeChosen
 from ledger.events.reviews import ReviewRecorded
-from replay.events import LoggedEvent, list_proposals
-from replay.reviews.tables import headline, why_out
-from replay.web.dossiers import dossier
+from replay.audit.log import LoggedEvent
+from replay.audit.status import list_proposals
+from replay.governance.reviews.tables import headline, why_out
 from replay.web.parameters import PageNumber, Proposed, Visiting
+from replay.web.proposal_page import dossier
 from replay.web.rendering import paged, render
 
 router = APIRouter(prefix="/proposals")

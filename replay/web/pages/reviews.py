@@ -4,8 +4,8 @@ from fastapi import APIRouter, Response
 
 from ledger.events.composition import Basket
 from projections.review.schedule import standing_records
-from replay.reviews.previews import approved_review
-from replay.reviews.tables import why_out
+from replay.governance.reviews.previews import approved_review
+from replay.governance.reviews.tables import why_out
 from replay.web.pages.indices import render_index
 from replay.web.parameters import Index, Visiting
 from replay.web.visit import looking_up

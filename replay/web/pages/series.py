@@ -9,10 +9,10 @@ from markupsafe import Markup
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.governance import OutcomeChosen
 from projections.reach import departs_from
-from replay.charts import Line, line_chart
-from replay.diff import diff
-from replay.explain import explain
+from replay.audit.diff import diff
+from replay.audit.explain import explain
 from replay.levels import View, holdings
+from replay.output.charts import Line, line_chart
 from replay.web.adjustments import nights_back
 from replay.web.history import DayLevel, history, markers
 from replay.web.pages.indices import render_index

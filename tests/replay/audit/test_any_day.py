@@ -7,9 +7,9 @@ from math import prod
 import pytest
 
 from projections.calculation import Calculation
-from replay.cli.explanation import print_explanation
+from replay.audit.explain import explain
 from replay.cli.options import Format
-from replay.explain import explain
+from replay.cli.printing.explanation import print_explanation
 from tests.projections.calculation.test_agreement import adopt
 from tests.reference import generator
 from tests.reference.rules import RULES

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from ledger.store import Store
-from replay.explain import explain
+from replay.audit.explain import explain
 from tests.desk import prices_text
 
 CHOOSE = '[corrections]\noutcome = "choose"\n'

@@ -8,7 +8,7 @@ import pytest
 from freezegun import freeze_time
 
 from ledger.store import Store
-from replay.notices import notice_documents
+from replay.governance.notices import notice_documents
 from tests.desk import prices_text
 
 CLAUSE = '[clauses]\ncorrections = "Section 9"\n'

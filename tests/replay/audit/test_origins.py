@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from replay.explain import explain
+from replay.audit.explain import explain
 
 NET = '[[series]]\nticker = "TEST"\ncurrency = "USD"\nreturns = "net"\n'
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from ledger.store import Store
+from replay.evidence.verify import verify
 from replay.levels import levels
-from replay.verify.ledger import verify
 from tests.desk import Desk, prices_text
 
 DAYS = [day for n in range(60) if (day := date(2024, 3, 4) + timedelta(n)).weekday() < 5]

@@ -9,7 +9,7 @@ from freezegun import freeze_time
 from ledger.archive import MemoryArchive
 from ledger.log import Log
 from ledger.store import Store
-from replay.evidence.building import build_pack
+from replay.evidence.pack.building import build_pack
 from tests.desk import Desk, command, prices_text
 from tests.forgery import Unpacked
 

@@ -15,8 +15,8 @@ from ledger.events.intraday import IntradayPublished, SeriesLevels, Tick
 from ledger.store import Store
 from projections.verification.intraday import check_intraday
 from replay import Ledger, ReadOptions
-from replay.intraday.feeds import Feed
-from replay.intraday.session import start
+from replay.operations.intraday.feeds import Feed
+from replay.operations.intraday.run import start
 
 OPEN = datetime(2024, 3, 5, 14, 30, tzinfo=UTC)
 SLIP = "09:30:05,ACME,101 09:30:20,ACME,110 09:30:50,ACME,102"

@@ -14,11 +14,11 @@ from ledger.store import Store
 from projections.calculation import Calculation
 from projections.facts import Facts
 from projections.publications import published_through, standing
-from replay.corrections.approval import EVERY_INDEX, approve
-from replay.corrections.proposing import assess, propose
-from replay.publish import publish
+from replay.evidence.verify import verify
+from replay.governance.approve import EVERY_INDEX, approve
+from replay.governance.propose import assess, propose
+from replay.operations.publish import publish
 from replay.readmodel import adjustments_back, rebuild, resume
-from replay.verify.ledger import verify
 from tests import histories, sql
 from tests.reference import generator
 

@@ -3,7 +3,7 @@ from freezegun import freeze_time
 
 from ledger.store import Store
 from projections.proposals import proposal
-from replay.reviews.documents import review_documents
+from replay.governance.reviews.documents import review_documents
 from tests.replay.reviews.conftest import RULES
 
 

@@ -1,0 +1,130 @@
+"""Puts the explanation of one level together."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from attrs import asdict, evolve
+
+from ledger.errors import CalculationError, RefusedError
+from ledger.events.publication import Figure
+from ledger.log import Log
+from ledger.store import Store
+from projections.arithmetic import trimmed
+from projections.facts import Facts
+from projections.proposals import approved
+from replay.audit.explain import inputs, members, night, rates, versions
+from replay.audit.explain.parts import Explanation, PublishedVersion, RulebookVersion
+from replay.audit.explain.replayed import replayed
+from replay.levels import View, undecided
+
+
+def explain(
+    store: Store | None,
+    log: Log,
+    series: str,
+    day: date,
+    security: str | None = None,
+    view: View = "replayed",
+) -> Explanation:
+    """With a security, only that member and its inputs are shown, along with its history since the basket.
+
+    A published view works from the facts that the publication was calculated from.
+    """
+    facts = Facts(log)
+    index, named = facts.series(series)
+    ticker = named.ticker
+    published = versions.published(log, index, ticker, day)
+    if version := versions.in_view(published, view, ticker, day):
+        # The publication moves no level, but takes the replay through a last day that has no prices.
+        facts = Facts(log.at(version.calculated_at).without(version.without).plus([log.event(version.event)]))
+    try:
+        calculation, close, eve, history = replayed(store, facts, index, ticker, day)
+    except (RefusedError, CalculationError) as error:
+        raise type(error)(f"{error}{_once_published(published)}") from None
+    rules, book, figure = facts.rules(index, day), calculation.state.books[ticker], close.figures[ticker]
+    holdings = calculation.holdings(ticker)
+    if security:
+        holdings = [members.member_named(holdings, security, ticker, day)]
+        security = holdings[0].security
+    basket = members.basket_in_force(facts, index, day)
+    compared = version or (published[-1] if published else None)
+    differs, stands = versions.departure(facts.log, index, compared, figure) if compared else ("", [])
+    found = Explanation(
+        series=ticker,
+        date=day,
+        level=figure.level,
+        divisor=figure.divisor,
+        index=index,
+        currency=named.currency,
+        position=log.stored,
+        view=view,
+        market_value=trimmed(book.value),
+        unrounded_level=night.unrounded(book),
+        published_level=published[-1].level if published else None,
+        notes=[*_notes(figure, published, version, differs), *_overdue(facts, index, day)],
+        rulebook=_rulebook(facts, index, day),
+        members=members.explained(calculation, holdings, basket, history),
+        history=members.member_history(calculation, security, basket, history) if security else None,
+        rates=rates.explained(facts, (h.currency for h in holdings), named.currency, day, rules.rounding),
+        night=night.explained(calculation, close, eve, security),
+        lineage=[] if rules.method == "shares" else history.lineage(),
+        published=published,
+    )
+    return _with_sources(log, facts, found, stands)
+
+
+def _with_sources(log: Log, facts: Facts, found: Explanation, stands: Sequence[int]) -> Explanation:
+    events = inputs.cited(log, inputs.positions(found))
+    corrected = inputs.corrected_inputs(facts, found, events)
+    more = {position for one in corrected for position in (one.was_event, one.event)}
+    more |= inputs.files_behind(log, found, events)
+    events += inputs.cited(log, more - {event.position for event in events})
+    numbers = {*stands, *(event.proposal for event in events if event.proposal)}
+    return evolve(
+        found,
+        corrected_inputs=corrected,
+        proposals=[approved(log, number, found.index) for number in sorted(numbers)],
+        events=sorted(events, key=lambda event: event.position),
+    )
+
+
+def _once_published(published: Sequence[PublishedVersion]) -> str:
+    """A correction can take a day out of the replay, and its level must still be traceable."""
+    if all(version.level is None for version in published):
+        return ""
+    return "\nA level was once published for it. To explain that, give --view first-published."
+
+
+def _notes(
+    figure: Figure, published: Sequence[PublishedVersion], version: PublishedVersion | None, differs: str
+) -> Iterator[str]:
+    if version:
+        left_out = f", without the approvals of events {', '.join(map(str, version.without))}"
+        yield (
+            f"This is version {version.version} of {len(published)}, from the facts at position "
+            f"{version.calculated_at}{left_out if version.without else ''}."
+        )
+    if figure.level is None:
+        yield "The rulebook withholds this day's level, because the committee declared a market disruption."
+    if not published:
+        yield "This level has not been published."
+    if differs:
+        yield differs
+
+
+def _overdue(facts: Facts, index: str, day: date) -> Iterator[str]:
+    if months := undecided(facts, index, day):
+        yield f"It passes scheduled reviews that have no decision: {', '.join(months)}."
+
+
+def _rulebook(facts: Facts, index: str, day: date) -> RulebookVersion:
+    position, adopted = facts.rules_version(index, day)
+    rounding = ", ".join(
+        f"stored values to {n} digits" if name == "significant_digits" else f"{name} to {n} places"
+        for name, n in asdict(adopted.rulebook.rounding).items()
+        if n is not None
+    )
+    version = [cited.position for cited in facts.rulebooks(index)].index(position) + 1
+    return RulebookVersion(
+        adopted.rulebook.name, version, adopted.effective, rounding, adopted.approver, position
+    )

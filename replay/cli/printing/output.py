@@ -1,0 +1,57 @@
+"""Prints data to standard output, and everything else to standard error."""
+
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ledger.wording import counted as counted
+from replay.cli.options import Format
+from replay.output.formats import columns_of, csv_text, fields_of, json_text
+from replay.output.plaintext import printable as printable
+from replay.output.plaintext import table as table
+
+
+def use_utf8() -> None:
+    """The same bytes in any locale."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(printable(line))
+
+
+def warn(*messages: str) -> None:
+    for message in messages:
+        print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def print_rows(records: Sequence[Any], columns: Any, output: Format, brief: Sequence[str] = ()) -> None:
+    """`columns` is a list of names, or the records' class. A table shows only `brief`, if that is given."""
+    names = columns if isinstance(columns, list) else columns_of(columns)
+    if output is Format.json:
+        sys.stdout.write(json_text(records))
+    elif output is Format.csv:
+        sys.stdout.write(csv_text(names, records))
+    else:
+        print_table(records, brief or names)
+
+
+def print_result(
+    result: Any, output: Format, lines: Iterable[str], rows: Sequence[Any] | None = None
+) -> None:
+    """One record: whole as JSON, as `rows` or its own single values in CSV, and as `lines` for a person."""
+    if output is Format.json:
+        sys.stdout.write(json_text(result))
+    elif output is Format.csv:
+        rows = rows or [{k: v for k, v in fields_of(result).items() if not isinstance(v, list | dict)}]
+        sys.stdout.write(csv_text(list(fields_of(rows[0])), rows))
+    else:
+        say(*lines)
+
+
+def print_table(records: Iterable[Any], columns: Sequence[str]) -> None:
+    say(*table(records, columns))

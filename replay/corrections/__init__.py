@@ -1,1 +1,0 @@
-"""Changes to what is recorded: proposed with their impact, and approved or rejected by a second actor."""

@@ -1,0 +1,91 @@
+"""Assembles a pack, from events that it has first verified as the recipient will."""
+
+import zipfile
+from pathlib import Path
+
+from attrs import field, frozen
+
+from ledger.archive import MemoryArchive
+from ledger.chain import Link
+from ledger.errors import RefusedError
+from ledger.log import Log
+from projections.facts import Facts
+from replay.evidence.pack import layout
+from replay.evidence.pack.container import LARGEST, zipped
+from replay.evidence.pack.contents import Dossier
+from replay.evidence.pack.omissions import omissions
+from replay.evidence.pack.report import report
+from replay.evidence.pack.tables import permanent_tables, worded_tables
+from replay.evidence.scope import Scope, other_indices
+from replay.evidence.seals import Seal, breach, sound_rows
+from replay.evidence.verify import replay_all
+from replay.output.disk import write_whole
+from replay.version import VERSION
+
+
+@frozen
+class Pack:
+    index: str
+    position: int
+    hash: str
+    events: int
+    withheld: int
+    levels: int
+    """How many published levels its events were found to give."""
+    warnings: tuple[str, ...]
+    content: bytes = field(repr=False, metadata={"reported": False})
+
+
+def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: bool = False) -> Pack:
+    """It depends on nothing but its arguments and the installed code."""
+    index, rows = Facts(log).index(index), sound_rows(log)
+    links = [Link.of(row) for row in rows]
+    if seal and (failure := breach(seal, links)):
+        raise RefusedError(
+            f"No pack was written. {failure.problem} Give a seal of this ledger, made by then."
+        )
+    entries = [row.entry() for row in rows]
+    held = (Scope(index, None) if whole_market else Scope.of(index, entries)).select(entries)
+    rows = [rows[entry.position - 1] for entry in held]
+    enclosed = Log(MemoryArchive(rows, log.stored), log.stored)
+    dossier, found = Dossier(enclosed, index, links, held, seal), replay_all(enclosed, links[-1].hash)
+    if failures := [*found.failures, *omissions(dossier)]:
+        raise RefusedError(
+            f"No pack was written, as it would not verify. {failures[0].problem} "
+            "Run index-ledger verify. If the ledger passes, add --whole-market."
+        )
+    files = {layout.CHAIN: layout.chain_file(links), layout.EVENTS: layout.events_file(rows)}
+    files |= {layout.SEAL: seal.content} if seal else {}
+    files |= permanent_tables(dossier) | worded_files(dossier)
+    listed = {name: layout.File.of(content) for name, content in files.items()}
+    manifest = layout.Manifest(
+        layout.FORMAT, index, log.stored, found.hash, len(rows), VERSION, layout.build(), listed
+    )
+    if len(content := zipped({layout.MANIFEST: manifest.content} | files)) > LARGEST:
+        raise RefusedError(f"A pack holds at most {LARGEST:,} bytes. Give the recipient the ledger itself.")
+    withheld = log.stored - len(rows)
+    return Pack(index, log.stored, found.hash, len(rows), withheld, found.levels, _warnings(dossier), content)
+
+
+def worded_files(dossier: Dossier) -> dict[str, bytes]:
+    """Those whose wording a later release may change."""
+    return worded_tables(dossier) | {layout.REPORT: report(dossier).encode("utf-8", "backslashreplace")}
+
+
+def write_pack(pack: Pack, out: Path) -> None:
+    if out.is_file() and out.stat().st_size and not zipfile.is_zipfile(out):
+        raise RefusedError(f"{out} exists and is not a pack, so it was kept. Give another --out.")
+    write_whole(out, pack.content)
+
+
+def _warnings(dossier: Dossier) -> tuple[str, ...]:
+    warnings = [
+        f"The pack discloses proposal {entry.position}, which also changes {', '.join(sorted(others))}."
+        for entry in dossier.entries
+        if (others := other_indices(entry.event, dossier.index))
+    ]
+    if not dossier.seal:
+        warnings.append("The pack holds no seal. To enclose one from index-ledger seal, add --seal FILE.")
+    elif dossier.seal.position < len(dossier.links):
+        warnings.append(f"The seal stops at event {dossier.seal.position}. To cover the rest, seal again.")
+    return tuple(warnings)

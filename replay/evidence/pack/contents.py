@@ -1,0 +1,100 @@
+"""All that a pack's tables and report say, worked out from the pack's own events."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from ledger.chain import Link
+from ledger.entry import Entry
+from ledger.log import Log
+from ledger.rulebook.schema import Rulebook
+from projections.calculation import Calculation, Day
+from projections.corrections.changes import FactChange, fact_changes, outcome_of
+from projections.facts import Facts
+from projections.proposals import Proposal, proposals
+from projections.publications import Version, published_through, versions
+from replay.evidence.article8.register import Record, register
+from replay.evidence.scope import Scope
+from replay.evidence.seals import Seal
+
+
+class Level(NamedTuple):
+    series: str
+    date: date
+    first_published: Decimal | None
+    published: Decimal | None
+    """The one that stands."""
+    replayed: Decimal | None
+    """From all that is now known. It differs from `published` where an outcome let the level stand."""
+    divisor: Decimal | None
+    event: int
+    """The publication that stands."""
+
+
+class Dossier:
+    def __init__(
+        self, log: Log, index: str, links: Sequence[Link], entries: Sequence[Entry], seal: Seal | None
+    ) -> None:
+        self.log, self.index, self.links, self.entries, self.seal = log, index, links, entries, seal
+        self.facts = Facts(log)
+        self.held = {entry.position: entry for entry in entries}
+
+    @cached_property
+    def scope(self) -> Scope:
+        return Scope.of(self.index, self.entries)
+
+    @cached_property
+    def withheld(self) -> dict[str, int]:
+        return dict(sorted(Counter(one.topic for one in self.links if one.position not in self.held).items()))
+
+    @cached_property
+    def versions(self) -> dict[str, dict[date, list[Version]]]:
+        found = versions(self.log, self.index)
+        return {ticker: found[ticker] for ticker in self.facts.rules(self.index).tickers if ticker in found}
+
+    @cached_property
+    def days(self) -> dict[date, Day]:
+        """The published days, replayed."""
+        if (last := published_through(self.log, self.index)) is None:
+            return {}
+        return {day.date: day for day in Calculation(self.facts, self.index).days(last, last)}
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        return [
+            Level(
+                ticker,
+                day,
+                next((one.figure.level for one in issued if one.figure.level is not None), None),
+                issued[-1].figure.level,
+                self.days[day].figures[ticker].level if day in self.days else None,
+                issued[-1].figure.divisor,
+                issued[-1].position,
+            )
+            for ticker, days in self.versions.items()
+            for day, issued in days.items()
+        ]
+
+    @cached_property
+    def records(self) -> list[Record]:
+        return register(self.log, self.entries)
+
+    @cached_property
+    def corrections(self) -> list[tuple[Proposal, list[FactChange]]]:
+        return [(one, self._changes(one)) for one in proposals(self.log) if one.proposed.kind == "correction"]
+
+    def rules_behind(self, proposal: Proposal) -> Rulebook:
+        """The version whose policy applied."""
+        known = self.log.at(proposal.verdict.position) if proposal.verdict else self.log
+        return Facts(known).rules(self.index, proposal.stamp.recorded_at.date())
+
+    def _changes(self, proposal: Proposal) -> list[FactChange]:
+        """Of the facts that the index needs, since the pack may not show what the others were."""
+        approval = proposal.verdict if proposal.status == "approved" else None
+        before = Facts(self.log.at((approval.position if approval else proposal.number) - 1))
+        after = sorted(outcome_of(proposal.events).items(), key=lambda item: item[0])
+        changes = zip(after, fact_changes(before, proposal.events), strict=True)
+        return [change for (address, _), change in changes if self.scope.covers(address)]

@@ -1,0 +1,218 @@
+"""The pack's report: one printable page that needs nothing but itself."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal, localcontext
+from functools import cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from ledger.codec import converter
+from ledger.events.article8 import MethodologyReviewed
+from ledger.events.base import Delivery
+from ledger.events.governance import OutcomeChosen
+from ledger.events.publication import LevelsPublished
+from ledger.events.reviews import ReviewRecorded
+from ledger.wording import as_text
+from projections.arithmetic import WORKING, ZERO, rounded
+from replay.evidence.article8.classification import span
+from replay.evidence.article8.points import POINTS, years_kept
+from replay.evidence.pack.contents import Dossier, Level
+from replay.evidence.scope import PROPOSAL_TOPICS, SECURITY_TOPICS
+from replay.output.charts import Line, Marker, line_chart
+from replay.version import VERSION
+
+_BASIS_POINTS = 10_000
+_MOST_CHANGED_DAYS = 10
+_MOST_RECORDS = {point: 20 if point == "a" else 200 for point in POINTS}
+_A_YEAR = 366
+_HIDDEN = dict.fromkeys([*range(9), *range(11, 32), *range(0x202A, 0x202F), *range(0x2066, 0x206A)], "\ufffd")
+"""Characters that would hide or reorder what a reader sees."""
+
+
+class Changed(NamedTuple):
+    level: Level
+    basis_points: Decimal | None
+    """First published against the replay."""
+
+
+class SeriesPart(NamedTuple):
+    ticker: str
+    last: Level
+    days: int
+    restated: int
+    standing: int
+    """Days whose published level is not the one that the corrected facts give."""
+    changed: Sequence[Changed]
+    """Largest first."""
+    detail: Sequence[Changed]
+    charts: Sequence[Markup]
+
+
+class Input(NamedTuple):
+    kind: str
+    rows: int
+    events: int
+    files: int
+    days: str
+
+
+def report(dossier: Dossier) -> str:
+    publications = [entry.event for entry in dossier.entries if isinstance(entry.event, LevelsPublished)]
+    market = [one for one in dossier.links if one.topic in SECURITY_TOPICS | PROPOSAL_TOPICS]
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            dossier=dossier,
+            rules=dossier.facts.rules(dossier.index),
+            version=VERSION,
+            points=POINTS,
+            years_kept=years_kept,
+            records={point: [one for one in dossier.records if one.point == point] for point in POINTS},
+            most=_MOST_RECORDS,
+            series=_series(dossier),
+            publications=len(publications),
+            levels=sum(f.level is not None for event in publications for one in event.series for f in one),
+            outcomes={o.proposal: o for _, o in dossier.log.events(OutcomeChosen, dossier.index)},
+            inputs=_inputs(dossier),
+            rulebooks=_rulebooks(dossier),
+            unreviewed=_unreviewed_since(dossier),
+            unattributed=sum(one.position not in dossier.held and one.is_filed_under("") for one in market),
+        )
+    )
+
+
+@cache
+def _environment() -> Environment:
+    return Environment(
+        loader=PackageLoader("replay.evidence.pack"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, Markup):
+        return value
+    text = as_text(value)
+    return f"{text[:10]} {text[11:19]}" if isinstance(value, datetime) else text.translate(_HIDDEN)
+
+
+def _series(dossier: Dossier) -> list[SeriesPart]:
+    """A correction moves an index's series much alike, so only the first that differs is shown in detail."""
+    parts: list[SeriesPart] = []
+    for ticker in dossier.versions:
+        own = [level for level in dossier.levels if level.series == ticker]
+        changed = [Changed(x, _error(x)) for x in own if not x.first_published == x.published == x.replayed]
+        ranked = sorted(changed, key=lambda one: (one.basis_points or ZERO).copy_abs(), reverse=True)
+        detail = [] if any(part.detail for part in parts) else ranked[:_MOST_CHANGED_DAYS]
+        charts = [_level_chart(dossier, own, 200 if detail or not parts else 110)]
+        part = SeriesPart(
+            ticker=ticker,
+            last=own[-1],
+            days=len(own),
+            restated=sum(level.first_published != level.published for level in own),
+            standing=sum(level.published != level.replayed for level in own),
+            changed=ranked,
+            detail=sorted(detail, key=lambda one: one.level.date),
+            charts=[*charts, _error_chart(own, changed)] if detail else charts,
+        )
+        parts.append(part)
+    return parts
+
+
+def _level_chart(dossier: Dossier, levels: Sequence[Level], height: int) -> Markup:
+    current = [(one.date, one.replayed) for one in levels if one.replayed is not None]
+    first = [(one.date, one.first_published) for one in levels if one.first_published is not None]
+    lines, ticker = [Line("Current replay", current), Line("First published", first)], levels[0].series
+    return line_chart(
+        f"{ticker}: first-published against current levels", lines, _markers(dossier, ticker), height
+    )
+
+
+def _error_chart(levels: Sequence[Level], changed: Sequence[Changed]) -> Markup:
+    errors = {one.level.date: one.basis_points or ZERO for one in changed}
+    label = "First published less current, in basis points"
+    return line_chart(
+        label, [Line(label, [(one.date, errors.get(one.date, ZERO)) for one in levels])], height=90
+    )
+
+
+def _error(level: Level) -> Decimal | None:
+    if level.first_published is None or not level.replayed:
+        return None
+    with localcontext(WORKING):
+        return +rounded((level.first_published - level.replayed) / level.replayed * _BASIS_POINTS, 2)
+
+
+def _markers(dossier: Dossier, ticker: str) -> list[Marker]:
+    corrections = (outcome for _, outcome in dossier.log.events(OutcomeChosen, dossier.index))
+    reviews = (review.dates for _, review in dossier.log.events(ReviewRecorded, dossier.index))
+    figures = (day.figures[ticker] for day in dossier.days.values() if day.figures[ticker].level is not None)
+    return [
+        *(
+            Marker(o.first_wrong, "correction", f"proposal {o.proposal}", f"#proposal-{o.proposal}")
+            for o in corrections
+        ),
+        *(Marker(dates.effective, "review", f"{dates.review} review", "#point-c") for dates in reviews),
+        *(
+            Marker(b.day, "divisor", f"divisor {b.divisor:f}")
+            for a, b in pairwise(figures)
+            if a.divisor != b.divisor
+        ),
+    ]
+
+
+def _inputs(dossier: Dossier) -> list[Input]:
+    rows, files, days = Counter[str](), dict[str, set[str]](), dict[str, list[date]]()
+    for entry in dossier.entries:
+        if isinstance(event := entry.event, Delivery) and event.FACT.KIND not in ("rulebook", "continuity"):
+            rows[kind := event.FACT.KIND] += event.size
+            files.setdefault(kind, set()).add(entry.stamp.source.sha256)
+            days.setdefault(kind, []).append(event.about.day)
+    return [Input(k, rows[k], len(days[k]), len(files[k] - {""}), span(days[k])) for k in sorted(rows)]
+
+
+def _rulebooks(dossier: Dossier) -> list[tuple[int, date, dict[str, dict[str, str]]]]:
+    """Every setting of the first version, and then what each amendment changes."""
+    found, before = [], dict[str, str]()
+    for position, rules in dossier.facts.rulebooks(dossier.index):
+        now = dict(_settings(converter.unstructure(rules.rulebook)))
+        tables: dict[str, dict[str, str]] = {}
+        for key in now | before:
+            if now.get(key) != before.get(key):
+                table, _, name = key.rpartition(".")
+                tables.setdefault(table, {})[name] = now.get(key, "none")
+        found.append((position, rules.effective, tables))
+        before = now
+    return found
+
+
+def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, Mapping):
+        for name, inner in value.items():
+            yield from _settings(inner, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list | tuple) and any(isinstance(inner, Mapping) for inner in value):
+        for number, inner in enumerate(value, 1):
+            yield from _settings(inner, f"{key}[{number}]")
+    else:
+        yield key, as_text(value)
+
+
+def _unreviewed_since(dossier: Dossier) -> date | None:
+    """The adoption or the last review of the methodology, if that is over a year before the latest event."""
+    reviews = [entry.event.day for entry in dossier.entries if isinstance(entry.event, MethodologyReviewed)]
+    adopted = min(
+        dossier.held[cited.position].stamp.recorded_at for cited in dossier.facts.rulebooks(dossier.index)
+    )
+    last = max(reviews, default=adopted.date())
+    return last if (dossier.entries[-1].stamp.recorded_at.date() - last).days > _A_YEAR else None

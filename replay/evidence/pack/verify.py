@@ -1,0 +1,133 @@
+"""Verifies an evidence pack, with no database."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from attrs import evolve
+
+from ledger.archive import MemoryArchive
+from ledger.chain import Failure, check_links
+from ledger.errors import LedgerError, RefusedError
+from ledger.events.base import MARKET
+from ledger.log import Log
+from replay.evidence.pack import container, layout
+from replay.evidence.pack.building import worded_files
+from replay.evidence.pack.contents import Dossier
+from replay.evidence.pack.omissions import omissions
+from replay.evidence.pack.tables import permanent_tables
+from replay.evidence.scope import SECURITY_TOPICS
+from replay.evidence.seals import Seal, parse_seal
+from replay.evidence.verdict import Verification
+from replay.evidence.verify import held_against, replay_all
+from replay.output.disk import write_whole
+
+_LARGEST_MANIFEST = 1 << 16
+
+
+def verify_pack(
+    path: Path, seals: Sequence[Seal] = (), trusted_key: str | None = None, report: Path | None = None
+) -> Verification:
+    """If the pack passes, a report drawn afresh from its events is written to `report`."""
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise RefusedError(
+            f"The report is a web page. Give --report a name that ends in .html, not {report}."
+        )
+    manifest, files, unlisted = _open(path)
+    failed = Verification(False, manifest.position, manifest.hash, 0, 0, [], index=manifest.index)
+    try:
+        dossier = _dossier(manifest.index, files)
+        if isinstance(dossier, Failure):
+            return evolve(failed, failures=[dossier])
+        if failure := next(omissions(dossier), None):
+            return evolve(failed, failures=[failure])
+        found = replay_all(dossier.log, dossier.links[-1].hash)
+        failures = found.failures or [*unlisted, *_discrepancies(dossier, manifest, files)]
+    except (layout.MalformedError, LedgerError) as error:
+        return evolve(failed, failures=[Failure(None, str(error))])
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        # A chain with fresh hashes can hold anything, however little sense it makes.
+        return evolve(failed, failures=[Failure(None, f"The pack's events cannot be replayed: {error!r}.")])
+    seals = [*seals, *filter(None, [dossier.seal])]
+    if trusted_key and not seals:
+        failures = [*failures, Failure(None, "The pack holds no seal, so the key vouches for none of it.")]
+    caveats = _caveats(dossier, manifest, bool(seals))
+    found = evolve(found, failures=failures, index=dossier.index, withheld=dossier.withheld, caveats=caveats)
+    found = held_against(found, dossier.links, seals, trusted_key)
+    if report and found.ok:
+        write_whole(report, worded_files(dossier)[layout.REPORT])
+    return found
+
+
+def _open(path: Path) -> tuple[layout.Manifest, dict[str, bytes], list[Failure]]:
+    with container.opened(path) as zipped:
+        if not 0 < zipped.sizes.get(layout.MANIFEST, 0) <= _LARGEST_MANIFEST:
+            raise RefusedError(
+                f"{path} is not an evidence pack: it has no {layout.MANIFEST} of a pack's size at its top. "
+                "Give the zip that index-ledger evidence wrote."
+            )
+        manifest = layout.parse_manifest(zipped.read(layout.MANIFEST))
+        files = {name: zipped.read(name) for name in manifest.files if name in zipped.sizes}
+        unlisted = sorted(zipped.sizes.keys() - {layout.MANIFEST, *manifest.files})
+    return manifest, files, [Failure(None, f"{name} was added to the pack.") for name in unlisted]
+
+
+def _dossier(index: str, files: Mapping[str, bytes]) -> Dossier | Failure:
+    if missing := [name for name in (layout.CHAIN, layout.EVENTS) if not files.get(name)]:
+        return Failure(None, f"{missing[0]} is missing from the pack.")
+    links = layout.parse_chain(files[layout.CHAIN])
+    rows, failure = check_links(links, layout.parse_events(files[layout.EVENTS]))
+    if failure:
+        return failure
+    seal = parse_seal(files[layout.SEAL], f"The pack's {layout.SEAL}") if layout.SEAL in files else None
+    log = Log(MemoryArchive(rows, len(links)), len(links))
+    return Dossier(log, index, links, [row.entry() for row in rows], seal)
+
+
+def _discrepancies(
+    dossier: Dossier, manifest: layout.Manifest, files: Mapping[str, bytes]
+) -> Iterator[Failure]:
+    if (manifest.position, manifest.hash) != (len(dossier.links), dossier.links[-1].hash):
+        yield Failure(None, f"The chain ends at event {len(dossier.links)}, and not as the manifest says.")
+    if manifest.events != len(dossier.held):
+        yield Failure(
+            None, f"The pack holds {len(dossier.held)} events, but its manifest lists {manifest.events}."
+        )
+    same_build = manifest.build == layout.build()
+    expected = permanent_tables(dossier) | (worded_files(dossier) if same_build else {})
+    for name in dict.fromkeys([*manifest.files, *expected]):
+        if name not in files:
+            yield Failure(None, f"{name} is missing from the pack.")
+        elif layout.File.of(files[name]) != manifest.files[name]:
+            yield Failure(None, f"{name} does not match the manifest: it was edited.")
+        elif name in expected and files[name] != expected[name]:
+            line = _first_difference(files[name], expected[name])
+            yield Failure(None, f"{name}, line {line}, is not what the pack's events give.")
+        elif same_build and name not in (*expected, layout.CHAIN, layout.EVENTS, layout.SEAL):
+            yield Failure(None, f"{name} was added to the pack.")
+
+
+def _first_difference(one: bytes, other: bytes) -> int:
+    pairs = enumerate(zip(io.BytesIO(one), io.BytesIO(other), strict=False), 1)
+    return next((n for n, (a, b) in pairs if a != b), min(one.count(b"\n"), other.count(b"\n")) + 1)
+
+
+def _caveats(dossier: Dossier, manifest: layout.Manifest, sealed: bool) -> list[str]:
+    caveats = []
+    if not sealed:
+        caveats.append("With no seal, a chain rewritten from the start would pass too. Add --seal FILE.")
+    market = [
+        one for one in dossier.links if one.position not in dossier.held and one.topic in SECURITY_TOPICS
+    ]
+    if count := sum(one.is_filed_under(MARKET) for one in market):
+        caveats.append(
+            f"Market events withheld: {count:,}. The published levels follow without them, but the pack "
+            "cannot show that they are unrelated. A pack made with --whole-market withholds none."
+        )
+    if manifest.build != layout.build():
+        caveats.append(
+            f"Another build wrote this pack, so {layout.REPORT} and the tables of records, corrections and "
+            "adjustments were checked against the manifest only. For a report drawn from the verified "
+            "events, add --report FILE.html."
+        )
+    return caveats

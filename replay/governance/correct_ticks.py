@@ -1,0 +1,93 @@
+"""Proposes to replace or withdraw ticks."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from ledger.errors import RefusedError, require_reason
+from ledger.events.intraday import Tick, TickCorrection
+from ledger.log import Log
+from ledger.store import Store
+from ledger.wording import as_text, counted, listing
+from projections.arithmetic import EXACT, ZERO
+from projections.corrections.changes import changes_for
+from projections.corrections.intraday import LevelChange, level_changes
+from projections.facts import Facts
+from projections.intraday import record
+from projections.intraday.dating import Dating
+from replay.governance.propose import Assessment, propose
+from replay.operations.intraday.feeds import read_file, source_of
+from replay.readmodel.snapshots import resuming
+
+
+def correct_ticks(
+    store: Store,
+    index: str | None,
+    files: Sequence[str | Path],
+    retract: bool,
+    actor: str,
+    reason: str,
+    dry_run: bool = False,
+) -> Assessment:
+    """A row stands in for the ticks of its name and time, whether they were taken or set aside."""
+    if not index or len(files) != 1:
+        raise RefusedError("Ticks are corrected for one index, from one file. Give --index ID and one FILE.")
+    path = Path(files[0])
+    if not dry_run:
+        require_reason(reason, "A correction")
+    with store.transaction(actor) as transaction:
+        log, facts = transaction.log, Facts(transaction.log)
+        index = facts.index(index)
+        settings = facts.rules(index).intraday
+        rows = list(read_file(facts, path, settings.timezone, figures_needed=not retract))
+        dating = Dating(facts, settings)
+        dated = [dating.days(tick) for _, tick in rows]
+        days = [day for day in next(iter(dated), ()) if all(day in own for own in dated)]
+        faults = {
+            day: _problems(log, index, day, rows, retract) for day in days if record.span(log, index, day)
+        }
+        if not faults:
+            raise RefusedError(
+                f"{path.name} must hold ticks of one recorded session of {index}. "
+                "Check its times and their zone."
+            )
+        day, source = min(faults, key=lambda day: len(faults[day])), source_of(path)
+        if problems := faults[day]:
+            raise RefusedError(f"{listing([f'{path.name}, {p}' for p in problems])}\nNothing was proposed.")
+        wanted = [TickCorrection(index, day, *(tick[:2] if retract else tick)) for _, tick in rows]
+        if not (changes := changes_for(facts, {fact.address: (fact, source) for fact in wanted})):
+            raise RefusedError("Every row is already corrected as given. Check the file.")
+        levels = level_changes(resuming(store), log, [change.event for change in changes])
+        what = f"{'withdraws' if retract else 'replaces'} {counted(len(rows), 'tick')}"
+        summary = f"{what} of {index} on {day}, from {source.name}, {_effect(levels)}"
+        return propose(store, transaction, "correction", summary, changes, reason, dry_run)
+
+
+def _problems(log: Log, index: str, day: date, rows: Sequence[tuple[int, Tick]], retract: bool) -> list[str]:
+    taken = {tick[:2] for tick in record.recorded_ticks(log, index, day)}
+    taken |= {(one.time, one.name) for one in record.corrections(log, index, day)}
+    aside = {(one.time, one.name) for one in record.set_aside(log, index, day)}
+    problems, seen = [], set[tuple[object, ...]]()
+    for row, tick in rows:
+        where = f"{tick.name} at {as_text(tick.time)}"
+        if tick[:2] in seen:
+            problems.append(f"row {row}: {where} is given twice. Keep one.")
+        elif not retract and any(number is not None and number <= 0 for number in tick[2:]):
+            problems.append(f"row {row}: {where} is not above zero. To withdraw it, give --retract.")
+        elif tick[:2] not in taken and (retract or tick[:2] not in aside):
+            problems.append(
+                f"row {row}: no tick of {where} {'was taken' if retract else 'is recorded'}. Check its time."
+            )
+        seen.add(tick[:2])
+    return problems
+
+
+def _effect(levels: Sequence[LevelChange]) -> str:
+    """It goes into the proposal's summary, which is what the approver sees."""
+    if not levels:
+        return "changing no intraday level"
+    largest = max(EXACT.subtract(one.corrected, one.published or ZERO).copy_abs() for one in levels)
+    return (
+        f"restating {counted(len(levels), 'intraday level')} from {levels[0].time:%H:%M:%S} "
+        f"to {levels[-1].time:%H:%M:%S} UTC by up to {largest:f} points"
+    )

@@ -1,0 +1,169 @@
+"""The notice that tells an index's clients of an approved correction.
+
+It follows from the ledger as it stood at the approval, so it never changes.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
+
+from ledger.events.base import MARKET
+from ledger.events.governance import OutcomeChosen
+from ledger.log import Log
+from ledger.store import Store
+from ledger.wording import counted
+from projections.corrections.changes import FactChange, fact_changes
+from projections.corrections.impact import DayImpact, Impact, Policy
+from projections.corrections.intraday import LevelChange, level_changes
+from projections.facts import Facts
+from projections.proposals import ApprovedProposal, approved
+from projections.proposals import proposal as find_proposal
+from replay.governance.propose import impact_of
+from replay.output.formats import columns_of, csv_text, fields_of
+from replay.output.plaintext import printable, table
+from replay.readmodel.snapshots import resuming
+
+_MOST_FACTS = 100
+_STANDS = "The levels published through {through} stand. The corrected ones below are for information."
+_OUTCOMES = {
+    "restate": ["The figures below are restated. Use the corrected ones in place of those published."],
+    "forward": [_STANDS, "Later levels are calculated from the corrected data, so the index may step once."],
+    "stand": [_STANDS, "Later levels use the corrected data, scaled to carry on from the level of that day."],
+}
+
+
+@frozen
+class SeriesCorrection:
+    series: str
+    days: list[DayImpact]
+
+
+@frozen
+class Notice:
+    index: str
+    """Blank if no index's published figures change."""
+    name: str
+    approval: ApprovedProposal
+    approval_hash: str
+    facts: list[FactChange]
+    policy: Policy | None
+    series: list[SeriesCorrection]
+    intraday: Sequence[LevelChange] = ()
+
+
+def notices(store: Store | None, log: Log, number: int, impact: Impact | None = None) -> list[Notice]:
+    """One for each index whose closing figures were wrong. A correction that moves none has just one.
+
+    A caller who already has the proposal's impact can pass it.
+    """
+    approval = approved(log, number, MARKET)
+    entry = log.entry(approval.approval)
+    log, before = log.at(entry.stamp.batch[1]), Facts(log.at(entry.position - 1))
+    proposed = find_proposal(log, number)
+    if not any(position > entry.position for position in log.positions(OutcomeChosen)):
+        if approval.kind != "correction":
+            return []
+        facts, intraday = (
+            fact_changes(before, proposed.events),
+            level_changes(resuming(store), before.log, proposed.events),
+        )
+        return [Notice(MARKET, "", approval, entry.hash, facts, None, [], intraday)]
+    return [
+        Notice(
+            one.index,
+            before.rules(one.index, approval.approved_at.date()).name,
+            approved(log, number, one.index),
+            entry.hash,
+            fact_changes(before, [e for e in proposed.events if e.about.index in (MARKET, one.index)]),
+            one.policy,
+            [SeriesCorrection(series.series, series.days) for series in one.series if series.days],
+        )
+        for one in (impact or impact_of(store, log, proposed).impact).indices
+        if one.policy
+    ]
+
+
+def notice_documents(
+    store: Store | None, log: Log, proposal: int, impact: Impact | None = None
+) -> dict[str, str]:
+    """By file name: each notice as plain text, and its figures in full as CSV."""
+    issued = notices(store, log, proposal, impact)
+    return {name: text for one in issued for name, text in documents(one).items()}
+
+
+def documents(notice: Notice) -> dict[str, str]:
+    stem = "-".join(filter(None, ["notice", str(notice.approval.proposal), notice.index]))
+    figures = {f"{stem}.csv": figures_text([notice])} if notice.series else {}
+    return {f"{stem}.txt": notice_text(notice)} | figures
+
+
+def notice_text(notice: Notice) -> str:
+    return "".join(f"{printable(line)}\n" for line in _lines(notice))
+
+
+def figures_text(some: list[Notice]) -> str:
+    rows = (
+        {"series": one.series, "outcome": notice.approval.outcome} | fields_of(day)
+        for notice in some
+        for one in notice.series
+        for day in one.days
+    )
+    return csv_text(["series", "outcome", *columns_of(DayImpact)], rows)
+
+
+def _lines(notice: Notice) -> Iterator[str]:
+    approval = notice.approval
+    yield f"Correction notice {approval.proposal}" + (
+        f": {notice.name} ({notice.index})" if notice.index else ""
+    )
+    yield f"Issued on {approval.approved_at.date()}"
+    yield from ("", "What was wrong")
+    yield from (f"  {one.fact}: was {one.was}, now {one.becomes}" for one in notice.facts[:_MOST_FACTS])
+    if (more := len(notice.facts) - _MOST_FACTS) > 0:
+        yield f"  … and {counted(more, 'other input')}."
+    yield from ("", "Cause", f"  {approval.reason}", "")
+    if notice.policy and approval.outcome:
+        yield from _policy_lines(notice.policy, approval)
+        yield from ("", f"Outcome: {approval.outcome}")
+        through = notice.policy.published_through
+        yield from (f"  {line.format(through=through)}" for line in _OUTCOMES[approval.outcome])
+    else:
+        yield from ("Outcome", "  No published closing level or divisor changes.")
+    yield f"  The approver's reason: {approval.approval_reason}"
+    for series in notice.series:
+        yield from ("", *_series_lines(series))
+    if notice.intraday:
+        yield from ("", "Intraday levels that are restated")
+        yield from table(notice.intraday, columns_of(LevelChange), "  ")
+    yield from ("", "Record")
+    yield (
+        f"  Proposed by {approval.proposed_by} on {approval.proposed_at.date()}, "
+        f"in event {approval.proposal}."
+    )
+    yield (
+        f"  Approved by {approval.approved_by}, in event {approval.approval}, "
+        f"whose hash is {notice.approval_hash}."
+    )
+
+
+def _policy_lines(policy: Policy, approval: ApprovedProposal) -> Iterator[str]:
+    yield f"Policy: {policy.clause}"
+    yield (
+        f"  The error dates from {policy.first_wrong}, "
+        f"and was {counted(policy.age, 'calculation day')} old when it was raised."
+    )
+    must = "A restatement is required" if policy.required == "restate" else "The approver chooses the outcome"
+    yield f"  {must}, as {policy.why}."
+    if approval.deviation:
+        yield "  The approver overrode this. It is recorded as a deviation from the policy."
+
+
+def _series_lines(series: SeriesCorrection) -> Iterator[str]:
+    yield (
+        f"{series.series}: {counted(len(series.days), 'day')}. "
+        "The error is the published level less the corrected one."
+    )
+    columns = ["date", "published", "corrected", "points", "basis_points"]
+    if any(day.published_divisor != day.corrected_divisor for day in series.days):
+        columns += ["published_divisor", "corrected_divisor"]
+    yield from table(series.days, columns, "  ")

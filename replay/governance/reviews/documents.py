@@ -1,0 +1,78 @@
+"""The pro-forma file and the announcement of an approved review."""
+
+from collections.abc import Iterator
+
+from ledger.entry import Entry
+from ledger.events.reviews import BASE, ReviewRecorded
+from ledger.log import Log
+from projections.facts import Facts
+from projections.proposals import Proposal
+from projections.review.figures import percent
+from projections.review.new_companies import ARRIVAL
+from projections.review.proforma import ProForma
+from replay.governance.reviews.previews import as_approved
+from replay.governance.reviews.tables import BasketRow, basket_rows, why_out
+from replay.output.formats import columns_of, csv_text
+from replay.output.plaintext import printable
+
+
+def review_documents(log: Log, proposal: Proposal) -> dict[str, str]:
+    """By file name. They come from the log as it stood at the approval, so they never change."""
+    if not proposal.verdict or proposal.status != "approved":
+        return {}
+    facts, documents = Facts(log.as_known(proposal.verdict.position)), {}
+    for record in (event for event in proposal.events if isinstance(event, ReviewRecorded)):
+        result, stem = as_approved(facts, record), f"{record.index}-{record.dates.review}"
+        lines = _announcement(facts, result, proposal.number, proposal.verdict)
+        documents[f"{stem}-announcement.txt"] = "".join(f"{printable(line)}\n" for line in lines)
+        if result.basket:
+            documents[f"{stem}-proforma.csv"] = csv_text(
+                columns_of(BasketRow), basket_rows(result, facts.securities)
+            )
+    return documents
+
+
+def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) -> Iterator[str]:
+    """For the index's users. The committee's reasons stay in the log."""
+    record, dates = result.record, result.record.dates
+    subject = "Starting basket" if dates.review == BASE else f"Review of {dates.review}"
+    yield f"{facts.rules(record.index, dates.effective).name} ({record.index})"
+    yield f"{subject}, approved on {approval.stamp.recorded_at.date()}"
+    yield ""
+    if record.backfilled:
+        yield "Back-filled: this review was carried out after its dates, and was not announced at the time."
+    if record.unchanged:
+        yield f"The committee has decided that the holdings stay as they are on {dates.effective}."
+    else:
+        if dates.review == BASE:
+            yield f"The index starts at the close of {dates.effective}."
+        else:
+            yield (
+                f"Members were selected on the data of {dates.selection}, "
+                f"and weights are as of {dates.weight}."
+            )
+            yield (
+                f"The changes are made at the close of {dates.implementation}, "
+                f"effective on {dates.effective}."
+            )
+        turnover = "" if record.turnover is None else f" One-way turnover is {percent(record.turnover)}."
+        yield f"The index has {len(record.weights)} members.{turnover}"
+        yield from _changes(facts, record)
+    yield ""
+    yield f"Proposal {number}, approved in event {approval.position} (hash {approval.hash})."
+
+
+def _changes(facts: Facts, record: ReviewRecorded) -> Iterator[str]:
+    weights, chosen = record.weights, {override.security for override in record.overrides}
+    yield ""
+    yield "Additions:" if record.additions else "No additions."
+    for security in record.additions:
+        by = ", chosen by the committee" if security in chosen else ""
+        yield f"  {security} ({facts.security(security).name}), at {percent(weights[security])}{by}"
+    yield "Deletions:" if record.deletions else "No deletions."
+    for security in record.deletions:
+        yield f"  {security} ({facts.security(security).name}): {why_out(record, security)}"
+    for candidate in record.candidates:
+        for verdict in (v for v in candidate.verdicts if v.rule == ARRIVAL and not v.passed):
+            name = f"{candidate.security} ({facts.security(candidate.security).name})"
+            yield f"{name} {verdict.figure}. If it joins, {verdict.note}."

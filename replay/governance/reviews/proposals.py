@@ -1,0 +1,124 @@
+"""Puts reviews to the committee."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from attrs import evolve, frozen
+
+from ledger.errors import CalculationError, RefusedError, require_reason
+from ledger.events.base import Source
+from ledger.events.governance import Change
+from ledger.events.reviews import BASE, Override, ReviewRecorded
+from ledger.store import Store, Transaction
+from projections.corrections.changes import Wanted, changes_for
+from projections.facts import Facts
+from projections.review.proforma import ProForma
+from projections.review.schedule import baskets_for, is_decided
+from replay.governance.propose import Assessment, propose
+from replay.governance.reviews.previews import located, open_reviews, review
+from replay.governance.reviews.tables import headline
+
+_SOURCE = Source("review")
+
+
+@frozen
+class ReviewProposal:
+    assessment: Assessment
+    reviews: list[ProForma]
+
+    @property
+    def proposal(self) -> int:
+        return self.assessment.proposal
+
+
+def propose_review(
+    store: Store,
+    index: str,
+    month: str,
+    actor: str,
+    reason: str = "",
+    overrides: Sequence[Override] = (),
+    replace: bool = False,
+) -> ReviewProposal:
+    """With `replace`, it takes the place of the decision that the review already has."""
+    with store.transaction(actor) as transaction:
+        _require_open(Facts(transaction.log), index, month, replace, reason)
+        result = review(store, transaction.log, index, month, overrides)
+        if not result.basket:
+            raise CalculationError(result.stopped)
+        if result.indicative:
+            raise RefusedError(
+                f"The shares of this review are fixed at the close of {result.record.dates.weight}, "
+                "so nothing "
+                "was proposed. Record that day's closes with: index-ledger import prices FILE"
+            )
+        return _propose(store, transaction, [result], reason)
+
+
+def propose_open_reviews(
+    store: Store, index: str, through: date, actor: str, reason: str = "", exclusions: Sequence[Override] = ()
+) -> ReviewProposal:
+    """One proposal for every review up to `through` that has no decision, the starting basket included."""
+    with store.transaction(actor) as transaction:
+        if not (results := open_reviews(store, transaction.log, index, through, exclusions)):
+            raise RefusedError(
+                f"No review of {index} through {through} both awaits a decision and has its closes, "
+                f"so nothing was proposed. See: index-ledger schedule {index}"
+            )
+        return _propose(store, transaction, results, reason)
+
+
+def propose_no_change(
+    store: Store, index: str, month: str, actor: str, reason: str, replace: bool = False
+) -> ReviewProposal:
+    """The holdings run on through the review as they are."""
+    require_reason(reason, "Letting the holdings stand")
+    with store.transaction(actor) as transaction:
+        facts = Facts(transaction.log)
+        _require_open(facts, index, month, replace, reason)
+        index, dates = located(facts, index, month)
+        if dates.review == BASE:
+            raise RefusedError("An index has no holdings before its starting basket. Leave out --no-change.")
+        return _propose(
+            store, transaction, [ProForma(ReviewRecorded(index, dates, unchanged=True), None)], reason
+        )
+
+
+def _require_open(facts: Facts, index: str, month: str, replace: bool, reason: str) -> None:
+    index, dates = located(facts, index, month)
+    if dates.implementation < (base := facts.rules(index).base_date):
+        raise RefusedError(f"{index} starts on {base}, after this review. Propose base, or a later month.")
+    if replace:
+        require_reason(reason, "Replacing a decision")
+    elif is_decided(facts, index, dates):
+        raise RefusedError(
+            f"The {dates.review} review of {index} already has a decision, so nothing was proposed. "
+            'To decide again, add --replace --reason "…"'
+        )
+
+
+def _propose(
+    store: Store, transaction: Transaction, results: Sequence[ProForma], reason: str
+) -> ReviewProposal:
+    facts, today = Facts(transaction.log), transaction.now.date()
+    results = [
+        evolve(result, record=evolve(result.record, backfilled=today > result.record.dates.implementation))
+        for result in results
+    ]
+    changes = []
+    for result in results:
+        record = result.record
+        for override in record.overrides:
+            require_reason(override.reason, f"A decision to {override.action} {override.security}")
+        wanted: Wanted = {
+            old.address: (None, _SOURCE) for old in baskets_for(facts, record.index, record.dates)
+        }
+        if result.basket:
+            wanted = {**wanted, result.basket.address: (result.basket, _SOURCE)}
+        changes += [*changes_for(facts, wanted), Change(record, _SOURCE)]
+    first, last = results[0].record, results[-1].record
+    summary = f"{first.index}: {len(results)} reviews, from {first.dates.review} to {last.dates.review}"
+    summary = headline(first) if first is last else summary
+    summary += " (back-filled)" if first.backfilled else ""
+    reason = reason.strip() or "Review under the rulebook"
+    return ReviewProposal(propose(store, transaction, "review", summary, changes, reason), results)

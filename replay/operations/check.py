@@ -1,0 +1,80 @@
+"""Range checks, on request and before a publication."""
+
+from datetime import date
+
+from ledger.errors import RefusedError
+from ledger.events.base import Event, Source
+from ledger.log import Log
+from ledger.store import Store
+from ledger.wording import listing, nearest
+from projections.checks import Finding, survey
+from projections.checks.findings import acceptance
+from projections.checks.run import UNACCEPTABLE
+from projections.facts import Facts
+from projections.facts.calendars import DAY
+from projections.publications import published_through
+from replay.readmodel import resume
+
+
+def check(
+    store: Store | None,
+    log: Log,
+    index: str,
+    first: date | None = None,
+    last: date | None = None,
+    security: str | None = None,
+) -> list[Finding]:
+    """Open and accepted findings, by date. It starts on the base date unless told otherwise."""
+    if first and last and first > last:
+        raise RefusedError(f"The range starts on {first}, after it ends on {last}. Swap --from and --to.")
+    facts = Facts(log)
+    index = facts.index(index)
+    carried_through = max(first or date.min, published_through(log, index) or date.min)
+    first = first or facts.rules(index).base_date
+    found = survey(resume(store, facts, index, first), first, last, carried_through)
+    if security is None:
+        return found
+    if security not in (known := {*facts.securities, *(finding.security for finding in found)}):
+        raise RefusedError(
+            f"{security} is neither a security nor a pair with a finding. {nearest(security, sorted(known))}"
+        )
+    return [finding for finding in found if finding.security == security]
+
+
+def accept(
+    store: Store,
+    index: str,
+    first: date | None,
+    last: date | None,
+    actor: str,
+    reason: str,
+    security: str | None = None,
+) -> list[Finding]:
+    """Record that the open findings of these days need no fix, and give them as they then are."""
+    if not reason.strip():
+        raise RefusedError('Accepting findings is a judgement, which needs its reason. Add --reason "…"')
+    with store.transaction(actor) as transaction:
+        found = check(store, transaction.log, index, first, last, security)
+        if acceptable := [f for f in found if f.status == "open" and f.check not in UNACCEPTABLE]:
+            event = acceptance(Facts(transaction.log).index(index), acceptable)
+            transaction.record([event], Source("check"), reason)
+    return check(store, store.log(), index, first, last, security)
+
+
+def clear_for_publication(
+    store: Store, facts: Facts, index: str, first: date, last: date, accept: bool
+) -> list[Event]:
+    """Refuse on open findings about these days, or, if they are accepted, give the events that say so."""
+    if published := published_through(facts.log, index):
+        first = published + DAY  # What is dated on a weekend or a holiday reaches the next level.
+    calculation = resume(store, facts, index, first, facts.rules(index).tickers[:1])
+    found = [f for f in survey(calculation, first, last, last, publishing=True) if f.status == "open"]
+    if found and not accept:
+        count = "an open finding" if len(found) == 1 else f"{len(found):,} open findings"
+        raise RefusedError(
+            f"{index} has {count}, so nothing was published.\n"
+            f"{listing([f'{f.date} {f.check}: {f.problem}' for f in found])}\n"
+            f"For causes and fixes: index-ledger check {index} --from {first} --to {last}\n"
+            'To publish all the same, add: --accept-warnings --reason "…"'
+        )
+    return [acceptance(index, found)] if found else []

@@ -1,0 +1,113 @@
+"""Imports files of one kind."""
+
+import shlex
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from attrs import asdict, frozen
+
+from ledger.errors import RefusedError, require_reason
+from ledger.events.base import Event, Source
+from ledger.intake import Reading, ReadOptions, read
+from ledger.intake.calendars import library
+from ledger.store import Store, Transaction
+from ledger.wording import listing
+from projections.facts import Facts
+from replay.operations.guard import leave_published_levels
+from replay.operations.imports.context import calendars_for, directory, premature, senseless, unused
+from replay.operations.imports.new_facts import Novelty
+from replay.operations.imports.pooling import Pool, Share, pooled_source
+from replay.readmodel import catch_up
+
+
+@frozen
+class ImportedFile:
+    file: str
+    sha256: str
+    read_as: str
+    recorded: int
+    """Facts that were new. A dry run counts them and records none."""
+    already_recorded: int
+    skipped: int
+
+
+@frozen
+class Import:
+    position: int
+    """The head of the ledger afterwards."""
+    files: list[ImportedFile]
+    warnings: list[str]
+
+
+def import_files(
+    store: Store,
+    kind: str,
+    paths: Sequence[str | Path],
+    options: ReadOptions,
+    actor: str,
+    reason: str = "",
+    dry_run: bool = False,
+    progress: Callable[[str, int], None] | None = None,
+) -> Import:
+    if kind == "baskets" and not dry_run:
+        require_reason(reason, "A basket is a decision, and")
+    try:
+        readings = read(kind, paths, options, directory(Facts(store.log())), progress)
+    except RefusedError as error:
+        raise RefusedError(f"{error}\nNothing was imported.") from None
+    advice = f"Nothing was imported. To propose it as a correction: {_correct_command(kind, paths, options)}"
+    pool = Pool(readings)
+
+    def admit(facts: Facts, transaction: Transaction | None) -> Import:
+        novelty = Novelty(facts, [*pool.others, pool.reading])
+        apart = [Share(reading, *novelty.of(reading)) for reading in pool.others]
+        pooled, common = pool.divide(novelty.of(pool.reading)[0])
+        if novelty.problems:
+            fix = (
+                "Nothing was imported. Take the wrong row out of its file."
+                if novelty.between_files
+                else advice
+            )
+            raise RefusedError(f"{listing(novelty.problems, novelty.contradictions)}\n{fix}")
+        events: list[Event] = [event for share in (*apart, *pooled) for event in share.fresh]
+        events += common
+        if events and (problems := list(senseless(facts, pool.others))):
+            raise RefusedError(f"{listing(problems)}\nNothing was imported.")
+        calendars = calendars_for(facts, events)
+        continuity = leave_published_levels(store, facts.log, [*calendars, *events], advice)
+        if transaction and events:
+            if calendars:
+                transaction.record(calendars, library())
+            for reading, fresh, _ in (*apart, *pooled):
+                transaction.record(fresh, reading.source, reason)
+            if common:
+                transaction.record(common, pooled_source(pooled, transaction.position), reason)
+            transaction.record(continuity, Source("import"), reason)
+            catch_up(store, transaction, [])
+        known = {id(share.reading): share.known for share in (*apart, *pooled)}
+        files = [_imported(reading, known[id(reading)]) for reading in readings]
+        warnings = [*(w for reading in readings for w in reading.warnings), *unused(facts, events)]
+        warnings += premature(events, (transaction.now if transaction else store.clock()).date())
+        return Import(transaction.position if transaction else facts.log.stored, files, warnings)
+
+    if dry_run:
+        return admit(Facts(store.log()), None)
+    with store.transaction(actor) as transaction:
+        return admit(Facts(transaction.log), transaction)
+
+
+def _imported(reading: Reading, known: int) -> ImportedFile:
+    source = reading.source
+    return ImportedFile(
+        source.name, source.sha256, source.read_as, reading.count - known, known, reading.skipped
+    )
+
+
+def _correct_command(kind: str, paths: Sequence[str | Path], options: ReadOptions) -> str:
+    words = ["index-ledger", "correct", kind, *map(str, paths)]
+    for name, value in asdict(options).items():
+        if name == "columns":
+            words += [word for ours, theirs in value.items() for word in ("--column", f"{ours}={theirs}")]
+        elif value:
+            words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+    return f'{shlex.join(words)} --reason "…"'

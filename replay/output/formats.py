@@ -1,0 +1,73 @@
+"""Records as JSON and CSV. Decimals stay exact, and users' text stays text."""
+
+import csv
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, time
+from decimal import Decimal
+from functools import cache
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import attrs
+
+from ledger.wording import as_text
+
+_FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")  # noqa: RUF001
+
+
+def fields_of(record: Any) -> dict[str, Any]:
+    """Of a mapping, a named tuple, or an attrs record less its fields with metadata `reported: False`."""
+    if isinstance(record, Mapping):
+        return dict(record)
+    if isinstance(record, tuple):
+        return dict(zip(record._fields, record, strict=True))  # type: ignore[attr-defined]
+    shape: Any = type(record)
+    return {name: getattr(record, name) for name in _reported(shape)}
+
+
+def columns_of(shape: Any) -> list[str]:
+    return list(_reported(shape) if attrs.has(shape) else shape._fields)
+
+
+@cache
+def _reported(shape: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in attrs.fields(shape) if field.metadata.get("reported", True))
+
+
+def as_data(value: Any) -> Any:
+    """Plain lists, dictionaries and scalars, with decimals and dates as strings."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Decimal | date | time):
+        return as_text(value)
+    if isinstance(value, Mapping) or attrs.has(type(value)) or hasattr(value, "_fields"):
+        return {as_text(key): as_data(item) for key, item in fields_of(value).items()}
+    return [as_data(item) for item in value]
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(as_data(value), indent=2) + "\n"
+
+
+def csv_text(columns: Sequence[str], records: Iterable[Any]) -> str:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe. Numbers never do."""
+    lines: list[str] = []
+    # The writer quotes only those line breaks that its own terminator holds.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerow(columns)
+    writer.writerows(
+        [_csv_cell(values.get(column)) for column in columns] for values in map(fields_of, records)
+    )
+    return "".join(f"{line[:-2]}\n" for line in lines)
+
+
+def _csv_cell(value: Any) -> str:
+    text = as_text(value)
+    formula = not isinstance(value, Decimal | int) and text.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{text}" if formula else text
+
+
+class Sheet(NamedTuple):
+    rows: Sequence[dict[str, Any]]
+    columns: list[str]

@@ -1,0 +1,38 @@
+"""A proposal's impact, with the notices that its approval gave rise to."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ledger.errors import CalculationError, RefusedError
+from ledger.log import Log
+from ledger.store import Store
+from projections.corrections.impact import Impact
+from projections.corrections.intraday import LevelChange
+from projections.proposals import Proposal, proposal
+from replay.governance.notices import notice_documents
+from replay.governance.propose import impact_of
+from replay.governance.reviews.documents import review_documents
+from replay.web.visit import Visit
+
+
+class Dossier(NamedTuple):
+    impact: Impact | None
+    stopped: str
+    """Why there is no impact: later facts can leave a pending proposal impossible to assess."""
+    documents: Mapping[str, str]
+    intraday: Sequence[LevelChange] = ()
+
+
+def dossier(visit: Visit, proposed: Proposal) -> Dossier:
+    """That of a decided proposal never changes, so it is remembered however the log grows."""
+    return visit.ask(_assemble, proposed.number, at=proposed.verdict.position if proposed.verdict else None)
+
+
+def _assemble(store: Store, log: Log, number: int) -> Dossier:
+    proposed = proposal(log, number)
+    try:
+        found = impact_of(store, log, proposed)
+    except (CalculationError, RefusedError) as error:
+        return Dossier(None, str(error), {})
+    notices = notice_documents(store, log, number, found.impact) if proposed.status == "approved" else {}
+    return Dossier(found.impact, "", notices | review_documents(log, proposed), found.intraday)
