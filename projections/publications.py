@@ -18,7 +18,7 @@ class Version(NamedTuple):
     restates: int | None
 
 
-class Standing(NamedTuple):
+class StandingOutcome(NamedTuple):
     """An approved correction that left the levels published through some day as they were."""
 
     position: int
@@ -52,10 +52,12 @@ def versions(
     return {ticker: dict(sorted(days.items())) for ticker, days in found.items()}
 
 
-def standing(log: Log, index: str) -> list[Standing]:
+def standing(log: Log, index: str) -> list[StandingOutcome]:
     """In the order of approval, which is also the order of the days through which they stand."""
     outcomes = sorted(log.events(OutcomeChosen, index), key=lambda cited: cited[0])
-    found = {position: Standing(position, one) for position, one in outcomes if one.outcome != "restate"}
+    found = {
+        position: StandingOutcome(position, one) for position, one in outcomes if one.outcome != "restate"
+    }
     chosen = {one.proposal: one.outcome for _, one in outcomes}
     for position, revisit in log.on(OutcomesRevisited, UNDATED, index) if found else ():
         for earlier in (found[at] for at in revisit.outcomes if at in found):
@@ -69,7 +71,7 @@ def standing(log: Log, index: str) -> list[Standing]:
     return list(found.values())
 
 
-def hidden_by(outcomes: Iterable[Standing]) -> tuple[int, ...]:
+def hidden_by(outcomes: Iterable[StandingOutcome]) -> tuple[int, ...]:
     return tuple(sorted({position for one in outcomes for position in one.hidden}))
 
 

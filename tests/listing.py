@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from ledger.events.candidates import Profile
 from ledger.events.market import Close, ShareCount
 from ledger.events.reference import Security
-from projections.calculation.before_review import standing_at
+from projections.calculation.before_review import members_before
 from projections.review.proforma import conduct
 from projections.review.schedule import dates_of
 from tests.market import day, number
@@ -61,7 +61,7 @@ class Listing:
         self.record()
         facts, month = self.market.facts, month or self.month
         dates = dates_of(facts, "TEST", None if month == "base" else day(f"{month}-01"))
-        return conduct(facts, "TEST", dates, standing_at(facts, "TEST", dates)[0], overrides)
+        return conduct(facts, "TEST", dates, members_before(facts, "TEST", dates)[0], overrides)
 
     def failures(self, month=None):
         """The rules that each candidate fails."""

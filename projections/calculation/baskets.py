@@ -10,7 +10,7 @@ from ledger.errors import CalculationError
 from ledger.events.composition import Basket, BasketLine
 from projections.arithmetic import ONE, ZERO, rounded
 from projections.calculation.night import Cause, Night, stored_divisor, usable_divisor
-from projections.calculation.pending_basket import Interval, carry_forward, interval_of
+from projections.calculation.pending_basket import PendingBasket, carry_forward, pending_basket
 from projections.companies.carry import price_on
 from projections.companies.member import Member
 from projections.companies.treatments import term
@@ -35,7 +35,7 @@ def start(night: Night, cited: Cited[Basket]) -> None:
         )
     divisor = ONE if rules.method == "shares" else FIRST_DIVISOR
     target = term(rules.base_value) * divisor if by_weight or rules.method == "shares" else None
-    lines = _lines(night, cited, interval_of(night, basket), target, {})
+    lines = _lines(night, cited, pending_basket(night, basket), target, {})
     book.members = {security: member for security, (member, _) in lines.items()}
     book.prices = {name: price for name, (_, price) in lines.items() if price != night.state.closes[name]}
     book.reserves = basket.reserves
@@ -48,18 +48,18 @@ def start(night: Night, cited: Cited[Basket]) -> None:
     night.adjustments[-1] = night.adjustments[-1]._replace(divisor_before=None, divisor_after=after)
 
 
-def implement(night: Night, cited: Cited[Basket], interval: Interval, sized: Sized) -> None:
+def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized: Sized) -> None:
     book = night.book
     same_value = _by_weight(night, cited.fact) or night.rules.method == "shares"
-    lines = _lines(night, cited, interval, night.value if same_value else None, sized)
+    lines = _lines(night, cited, pending, night.value if same_value else None, sized)
     joined, left = len(lines.keys() - book.members.keys()), len(book.members.keys() - lines.keys())
     counts = f"{len(lines)} members: {joined} in, {left} out"
-    heirs = interval.heirs
-    carried_over = f"carried over: {', '.join(heirs)}" if heirs else ""
+    late_entrants = pending.late_entrants
+    carried_over = f"carried over: {', '.join(late_entrants)}" if late_entrants else ""
     note = "; ".join(filter(None, [counts, _left_out(cited.fact, lines), carried_over]))
     book.fixed, book.insolvent = {}, []
-    book.spun_off = {security: line for security, line in book.spun_off.items() if security in heirs}
-    book.arrivals = {security: book.arrivals[security] for security in heirs}
+    book.spun_off = {security: line for security, line in book.spun_off.items() if security in late_entrants}
+    book.arrivals = {security: book.arrivals[security] for security in late_entrants}
     book.reserves = cited.fact.reserves
     night.recompose(Cause("basket", cited.position, note), lines, same_value)
 
@@ -78,27 +78,27 @@ def _value(night: Night, lines: Lines) -> Decimal:
 
 
 def _lines(
-    night: Night, cited: Cited[Basket], interval: Interval, target: Decimal | None, sized: Sized
+    night: Night, cited: Cited[Basket], pending: PendingBasket, target: Decimal | None, sized: Sized
 ) -> Lines:
     """The members and their prices, scaled to be worth `target` if there is one."""
-    basket, fixed_on, heirs = cited.fact, interval.fixed_on, interval.heirs
-    prices = {security: night.entry_price(security) for security in (*interval.staying, *heirs)}
+    basket, fixed_on, late_entrants = cited.fact, pending.fixed_on, pending.late_entrants
+    prices = {security: night.entry_price(security) for security in (*pending.staying, *late_entrants)}
     if target is not None and _by_weight(night, basket) and fixed_on == night.previous:
-        weights = _passed_on(basket, interval)
+        weights = _passed_on(basket, pending)
         if weights.keys() == prices.keys():
             # Price, gross and net series mostly differ in their divisors alone, and then buy the same shares.
             if (key := (night.treatment.series.currency, target)) not in sized or sized[key][0] != prices:
                 sized[key] = prices, _at_weights(night, cited, weights, prices, target)
             return sized[key][1]
         members = {name: night.sized(name, weight, prices[name]) for name, weight in weights.items()}
-        carry_forward(night, members, interval._replace(deals=[]))
+        carry_forward(night, members, pending._replace(deals=[]))
     elif night.rules.method == "price":
         members = {security: night.notional(security, ONE) for security in prices}
     else:
-        counted = prices.keys() | interval.forebears
+        counted = prices.keys() | pending.predecessors
         listed = (line for line in basket.held if line.security in counted)
         members = {line.security: _member(night, line, fixed_on) for line in listed}
-        carry_forward(night, members, interval)
+        carry_forward(night, members, pending)
     lines = {security: (members[security], price) for security, price in prices.items()}
     value = _positive(cited, _value(night, lines))
     if target is None:
@@ -109,11 +109,11 @@ def _lines(
     }
 
 
-def _passed_on(basket: Basket, interval: Interval) -> dict[str, Decimal]:
+def _passed_on(basket: Basket, pending: PendingBasket) -> dict[str, Decimal]:
     """The weights of those that stay, and of each target for its successor."""
     given = {line.security: line.weight for line in basket.lines}
-    weights = {security: term(given[security]) for security in interval.staying}
-    for _, action in interval.handovers:
+    weights = {security: term(given[security]) for security in pending.staying}
+    for _, action in pending.entry_actions:
         if action.type == "merger":
             weights[action.other] = weights.get(action.other, ZERO) + term(given[action.security])
     return weights

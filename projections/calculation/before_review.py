@@ -7,22 +7,22 @@ from ledger.events.composition import Basket
 from ledger.events.reviews import BASE, ReviewDates
 from projections.calculation import Calculation, State
 from projections.facts import Facts
-from projections.review.current_members import Standing
+from projections.review.current_members import CurrentMembers
 from projections.review.roster import roster
 
 
-def standing_at(
+def members_before(
     facts: Facts, index: str, dates: ReviewDates, state: State | None = None
-) -> tuple[Standing, State | None]:
+) -> tuple[CurrentMembers, State | None]:
     """The members, and the state from which the next review's calculation can carry on."""
     rules = facts.rules(index, date.min)
     if dates.review == BASE or dates.implementation < rules.base_date:
-        return Standing(), None
+        return CurrentMembers(), None
     if not facts.on(Basket, rules.base_date, index):
         advice = (
             f"{index} has no starting basket yet. Propose it with: index-ledger review {index} base --propose"
         )
-        return Standing(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
+        return CurrentMembers(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
     # Every series has the same members, so the one that needs the fewest taxes and rates is calculated.
     currency = rules.review.currency if rules.review else ""
     ticker = min(rules.series, key=lambda one: (one.returns == "net", one.currency != currency)).ticker
@@ -33,10 +33,10 @@ def standing_at(
         _run(calculation, dates.implementation)
     except CalculationError as error:
         advice = f"The members are those of the last basket and decisions, as the calculation stops: {error}"
-        return Standing(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
+        return CurrentMembers(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
     state = calculation.state
     members = roster(facts, index, dates.implementation, state.books[ticker].members, state.day)
-    return Standing(frozenset(members), weights), state
+    return CurrentMembers(frozenset(members), weights), state
 
 
 def _run(calculation: Calculation, through: date) -> None:

@@ -13,7 +13,7 @@ from projections.calculation import exits
 from projections.calculation.eligibility import float_factor, rulebook_weights
 from projections.calculation.night import Cause, Night
 from projections.companies.carry import outstanding
-from projections.companies.departures import gone
+from projections.companies.departures import exits_by
 from projections.companies.member import Member
 from projections.companies.treatments import DISTRIBUTIONS, term
 from projections.facts import Cited
@@ -126,7 +126,7 @@ def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal 
     decision, members = cited.fact, night.book.members
     if security in members:
         raise _impossible(night, cited, f"{security} is already a member")
-    left = gone(night.facts, night.rules, [security], night.previous, night.previous).get(security)
+    left = exits_by(night.facts, night.rules, [security], night.previous, night.previous).get(security)
     if left and (left.fact.type == "merger" or security not in night.facts.closes(night.previous)):
         raise _impossible(night, cited, f"{security} ended with its {left.fact.type} of {left.fact.ex_date}")
     price = night.entry_price(security)

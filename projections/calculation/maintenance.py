@@ -20,7 +20,7 @@ from projections.calculation import (
 )
 from projections.calculation.baskets import Sized
 from projections.calculation.night import Cause, Night
-from projections.calculation.pending_basket import interval_of
+from projections.calculation.pending_basket import pending_basket
 from projections.companies import departures
 from projections.companies.treatments import DISTRIBUTIONS, PRICE_CHANGING, SPLITS
 from projections.facts import Cited, Facts
@@ -95,14 +95,14 @@ def maintain(night: Night, agenda: Agenda) -> None:
 def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
     """Those that the basket drops are first given their exit prices. It returns the decisions that remain."""
     cited = agenda.baskets[-1]
-    interval = interval_of(night, cited.fact)
-    listed = {*(line.security for line in cited.fact.held), *interval.heirs}
+    pending = pending_basket(night, cited.fact)
+    listed = {*(line.security for line in cited.fact.held), *pending.late_entrants}
     removed = {decision.security for _, decision in agenda.decisions if decision.type in decisions.REMOVALS}
     dropped = night.book.members.keys() - listed - removed
     remaining = decisions.settle_dropped(night, agenda.decisions, listed)
     priced = exits.settle_dropped(night, [*agenda.actions, *agenda.early_exits], dropped)
     spin_offs.require_prices(night, dropped - priced)
-    baskets.implement(night, cited, interval, agenda.sized)
+    baskets.implement(night, cited, pending, agenda.sized)
     return remaining
 
 

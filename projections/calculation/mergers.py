@@ -14,7 +14,7 @@ from projections.calculation.eligibility import qualifies
 from projections.calculation.night import Cause, Night
 from projections.calculation.replacements import replace_if_short
 from projections.companies.carry import carried_shares, company_count, recorded_count
-from projections.companies.departures import gone
+from projections.companies.departures import exits_by
 from projections.companies.member import Count, Issue, Member
 from projections.companies.new_companies import is_new
 from projections.companies.treatments import Treatment, ratio, untreatable
@@ -85,7 +85,7 @@ def _exchanged(treatment: Treatment, deal: Action, day: date) -> Decimal:
 def _succeeds(night: Night, action: Action, rule: str) -> bool:
     if not action.other or not (rule == "replace" or (rule == "replace_for_stock" and action.held)):
         return False
-    listed = not gone(night.facts, night.rules, [action.other], night.previous, night.day)
+    listed = not exits_by(night.facts, night.rules, [action.other], night.previous, night.day)
     return listed and qualifies(night, action.other, "merger")
 
 

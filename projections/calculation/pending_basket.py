@@ -22,7 +22,7 @@ from projections.companies.carry import (
     price_before,
     required_close,
 )
-from projections.companies.departures import deleted, early_close, gone
+from projections.companies.departures import deleted, early_close, exits_by
 from projections.companies.formulas import Line
 from projections.companies.member import Count, Member
 from projections.companies.new_companies import is_new
@@ -31,41 +31,43 @@ from projections.facts import Cited
 from projections.facts.calendars import DAY
 
 
-class Interval(NamedTuple):
+class PendingBasket(NamedTuple):
     fixed_on: date
     staying: list[str]
     """The basket's own securities that are still there."""
     deals: list[Cited[Action]]
     """Mergers of companies that the basket still has apart."""
-    handovers: list[Cited[Action]]
+    entry_actions: list[Cited[Action]]
     """The mergers and spin-offs by which its lines lead to members that came in too late to be in it."""
 
     @property
-    def heirs(self) -> list[str]:
-        return sorted({cited.fact.other for cited in self.handovers})
+    def late_entrants(self) -> list[str]:
+        return sorted({cited.fact.other for cited in self.entry_actions})
 
     @property
-    def forebears(self) -> set[str]:
+    def predecessors(self) -> set[str]:
         """Securities whose lines count, even if they have left."""
-        return {cited.fact.security for cited in (*self.deals, *self.handovers)}
+        return {cited.fact.security for cited in (*self.deals, *self.entry_actions)}
 
 
-def interval_of(night: Night, basket: Basket) -> Interval:
+def pending_basket(night: Night, basket: Basket) -> PendingBasket:
     fixed_on = min(basket.weight_date or night.previous, night.previous)
     listed = [line.security for line in basket.held]
-    left = gone(night.facts, night.rules, set(listed), fixed_on, night.previous)
+    left = exits_by(night.facts, night.rules, set(listed), fixed_on, night.previous)
     out = left.keys() | deleted(night.facts, basket.index, fixed_on, night.previous)
     staying, late = [name for name in listed if name not in out], _late_arrivals(night, basket, fixed_on)
     mergers = (cited for cited in left.values() if cited.fact.type == "merger")
     deals = [deal for deal in mergers if fixed_on < deal.fact.ex_date or deal.fact.other in late]
     if not late:
-        return Interval(fixed_on, staying, deals, [])
+        return PendingBasket(fixed_on, staying, deals, [])
     since_left = (name for name, cited in left.items() if fixed_on < min(cited.fact.ex_date, night.previous))
     parents = {*staying, *since_left}
     since = night.facts.actions(min(late.values()) - DAY, night.previous)
     given = (c for c in since if c.fact.type in DISTRIBUTIONS and c.fact.security in parents)
-    handovers = [cited for cited in given if late.get(cited.fact.other) == cited.fact.ex_date]
-    return Interval(fixed_on, staying, deals, handovers + [deal for deal in deals if deal.fact.other in late])
+    entry_actions = [cited for cited in given if late.get(cited.fact.other) == cited.fact.ex_date]
+    return PendingBasket(
+        fixed_on, staying, deals, entry_actions + [deal for deal in deals if deal.fact.other in late]
+    )
 
 
 def _late_arrivals(night: Night, basket: Basket, fixed_on: date) -> dict[str, date]:
@@ -79,18 +81,20 @@ def _late_arrivals(night: Night, basket: Basket, fixed_on: date) -> dict[str, da
     }
 
 
-def carry_forward(night: Night, members: dict[str, Member], interval: Interval) -> None:
-    """Apply the interval's actions to the announced shares."""
-    treatment, fixed_on, handovers = night.treatment, interval.fixed_on, interval.handovers
+def carry_forward(night: Night, members: dict[str, Member], pending: PendingBasket) -> None:
+    """Apply the actions since the weight date to the announced shares."""
+    treatment, fixed_on, entry_actions = night.treatment, pending.fixed_on, pending.entry_actions
     matter = PRICE_CHANGING if night.rules.method == "shares" else SHARE_CHANGING
     counted = _at_their_counts(night, members, fixed_on)
-    steps = [cited for cited in handovers if cited.fact.type != "merger" and cited.fact.ex_date <= fixed_on]
+    steps = [
+        cited for cited in entry_actions if cited.fact.type != "merger" and cited.fact.ex_date <= fixed_on
+    ]
     steps += [
         cited
         for cited in night.facts.actions(fixed_on, night.previous)
-        if cited.fact.type in matter or (cited.fact.type != "merger" and cited in handovers)
+        if cited.fact.type in matter or (cited.fact.type != "merger" and cited in entry_actions)
     ]
-    for cited in sorted([*steps, *in_order(interval.deals)], key=lambda cited: cited.fact.ex_date):
+    for cited in sorted([*steps, *in_order(pending.deals)], key=lambda cited: cited.fact.ex_date):
         action = cited.fact
         if not (member := members.get(action.security)):
             continue
@@ -98,10 +102,10 @@ def carry_forward(night: Night, members: dict[str, Member], interval: Interval) 
             del members[action.security]
             if acquirer := members.get(action.other):
                 members[action.other] = _merged(night, acquirer, member, action)
-            elif cited in handovers:
+            elif cited in entry_actions:
                 members[action.other] = _successor(night, member, action)
             continue
-        if cited in handovers:
+        if cited in entry_actions:
             members[action.other] = _with_handout(night, member, members.get(action.other), action, fixed_on)
         if action.type in matter and action.ex_date > fixed_on:
             before = Line(price_before(treatment, cited), member.shares)
@@ -109,7 +113,7 @@ def carry_forward(night: Night, members: dict[str, Member], interval: Interval) 
             if shares != member.shares:
                 members[action.security] = evolve(member, shares=treatment.stored(shares))
     for security in counted & members.keys():
-        members[security] = _with_shares_issued(night, security, members[security], interval)
+        members[security] = _with_shares_issued(night, security, members[security], pending)
 
 
 def _first_day_out(night: Night, deal: Action) -> date:
@@ -172,14 +176,14 @@ def _at_their_counts(night: Night, members: dict[str, Member], fixed_on: date) -
     return found
 
 
-def _with_shares_issued(night: Night, security: str, member: Member, interval: Interval) -> Member:
+def _with_shares_issued(night: Night, security: str, member: Member, pending: PendingBasket) -> Member:
     """An acquirer keeps the shares that it has issued for a member which the basket leaves out."""
     treatment, day = night.treatment, night.previous
-    in_basket = {deal.fact.security for deal in interval.deals}
+    in_basket = {deal.fact.security for deal in pending.deals}
     for issue in night.book.members[security].issued:
-        if issue.ex_date <= interval.fixed_on or issue.target in in_basket:
+        if issue.ex_date <= pending.fixed_on or issue.target in in_basket:
             continue
-        if is_new(night.facts, security, issue.target, interval.fixed_on):
+        if is_new(night.facts, security, issue.target, pending.fixed_on):
             continue  # any count that it has is already that of the merged company
         more = carried_shares(treatment, security, issue.shares, issue.counted_on, day)
         count = Count(day, company_count(treatment, security, member, day) + more, member.company_float)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from projections.calculation.eligibility import float_factor
 from projections.calculation.night import Cause, Night
 from projections.companies.carry import carried_shares, recorded_count
-from projections.companies.departures import gone
+from projections.companies.departures import exits_by
 from projections.companies.member import Member
 
 
@@ -20,7 +20,7 @@ def replace_if_short(
         night.record(Cause("vacancy", cause.event, f"under {minimum} members, with no weight to pass on"))
         return
     outsiders = [security for security in book.reserves if security not in book.members]
-    left = gone(night.facts, night.rules, outsiders, night.previous, night.day) if outsiders else {}
+    left = exits_by(night.facts, night.rules, outsiders, night.previous, night.day) if outsiders else {}
     if (security := next((security for security in outsiders if security not in left), None)) is None:
         night.record(Cause("vacancy", cause.event, f"under {minimum} members, with no reserve to draw on"))
         return

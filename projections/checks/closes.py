@@ -18,7 +18,7 @@ _ROUGH, _MARGIN = Context(prec=6, traps=[]), Decimal("0.001")
 _RUN_UP = 10
 
 
-def read_tape(scope: Scope) -> Iterator[Finding]:
+def check_closes(scope: Scope) -> Iterator[Finding]:
     """It starts some days early, to know the last prices and how long they have stood."""
     facts, securities = scope.facts, tuple(sorted(scope.securities))
     run_up = islice(facts.days_back(Close, scope.first - DAY), scope.limits(scope.first).stale_days + _RUN_UP)

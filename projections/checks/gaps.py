@@ -7,7 +7,7 @@ from shlex import quote
 
 from ledger.events.market import Close
 from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting, some
-from projections.checks.membership import Roll
+from projections.checks.membership import DayMembers
 from projections.checks.scope import WEEKDAYS, Scope
 from projections.companies.departures import is_overruled
 from projections.facts.calendars import DAY
@@ -17,49 +17,50 @@ _IMPORT = "index-ledger import prices FILE"
 
 
 def check_missing(scope: Scope) -> Iterator[Finding]:
-    for roll in scope.rolls:
-        if roll.day < scope.first or not roll.carried or not (missing := _overdue(scope, roll)):
+    for at_close in scope.by_day:
+        if at_close.day < scope.first or not at_close.carried or not (missing := _overdue(scope, at_close)):
             continue
         if len(missing) > MOST_NAMED:
             words = (
-                f"{len(missing):,} of {len(roll.members):,} members have no close: {some(missing)}.",
+                f"{len(missing):,} of {len(at_close.members):,} members have no close: {some(missing)}.",
                 "The day's file is missing or cut short, or the market was closed without notice.",
                 f"{_IMPORT}, or: index-ledger import sessions FILE",
             )
-            figures = [(security, roll.carried[security].isoformat()) for security in missing]
-            yield scope.finding(roll.day, "missing_price", "", words, figures, True)
+            figures = [(security, at_close.carried[security].isoformat()) for security in missing]
+            yield scope.finding(at_close.day, "missing_price", "", words, figures, True)
             continue
         for security in missing:
             words = (
-                f"{security} has no close, so that of {roll.carried[security]} is carried.",
+                f"{security} has no close, so that of {at_close.carried[security]} is carried.",
                 "The feed left it out, trading is suspended, or its delisting is not recorded.",
                 f"{_IMPORT}, or: index-ledger decide price {scope.index} {quote(security)} "
-                f'--effective {roll.day} --price PRICE --reason "…", or: index-ledger import actions FILE',
+                f'--effective {at_close.day} --price PRICE --reason "…", '
+                "or: index-ledger import actions FILE",
             )
-            if security in roll.joining:
+            if security in at_close.joining:
                 words = (
                     f"{security} joins at this close but has none, so it would come in at that of "
-                    f"{roll.carried[security]}.",
+                    f"{at_close.carried[security]}.",
                     "The feed covers only the present members, or trading is suspended.",
                     _IMPORT,
                 )
-            yield scope.finding(roll.day, "missing_price", security, words, [roll.carried[security]])
+            yield scope.finding(at_close.day, "missing_price", security, words, [at_close.carried[security]])
 
 
-def _overdue(scope: Scope, roll: Roll) -> list[str]:
+def _overdue(scope: Scope, at_close: DayMembers) -> list[str]:
     """With no calendar to go by, a market counts as open if a member in the same currency has a close."""
-    facts, day = scope.facts, roll.day
-    states = {s: scope.is_open(facts.security(s).exchange, day) for s in roll.carried}
+    facts, day = scope.facts, at_close.day
+    states = {s: scope.is_open(facts.security(s).exchange, day) for s in at_close.carried}
     if None not in states.values():
         return [security for security, is_open in states.items() if is_open]
-    priced = Counter(facts.security(s).currency for s in roll.members if s not in roll.carried)
+    priced = Counter(facts.security(s).currency for s in at_close.members if s not in at_close.carried)
     rules = facts.rules(scope.index, day)
     whole_session = not priced and bool(rules.exchanges) and scope.is_business_day(day)
     long_ago = WEEKDAYS.shift(day, -rules.checks.stale_days)
 
     def is_due(security: str) -> bool:
         others_trade = facts.security(security).currency in priced and scope.is_business_day(day)
-        return whole_session or others_trade or roll.carried[security] < long_ago
+        return whole_session or others_trade or at_close.carried[security] < long_ago
 
     return [s for s, is_open in states.items() if is_open or (is_open is None and is_due(s))]
 
@@ -80,7 +81,7 @@ def check_closed_days(scope: Scope) -> Iterator[Finding]:
 
 def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> Finding:
     """It stops a publication only if one of the closes goes into a level."""
-    alone, rolled = len(securities) == 1, scope.roll(day)
+    alone, calculated = len(securities) == 1, scope.at_close(day)
     words = (
         f"{some(securities)} {'has' if alone else 'have'} a close on a day when "
         f"{f'{mic} is closed' if mic else 'markets close for the weekend'}.",
@@ -88,7 +89,7 @@ def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> 
         f"{correcting('prices', retract=True)}, or: index-ledger import sessions FILE",
     )
     held = scope.members(day).intersection(securities)
-    used = bool(rolled and (held if rolled.day == day else held & rolled.carried.keys()))
+    used = bool(calculated and (held if calculated.day == day else held & calculated.carried.keys()))
     figures = [day, *scope.facts.closes(day).prices(securities).values()]
     return scope.finding(day, "closed_day", securities[0] if alone else "", words, figures, used)
 

@@ -78,9 +78,9 @@ def check_vacancies(scope: Scope, vacancies: Sequence[Adjustment]) -> Iterator[F
 
 
 def check_reviews(scope: Scope) -> Iterator[Finding]:
-    if not scope.rolls or not any(v.fact.rulebook.reviews for v in scope.facts.rulebooks(scope.index)):
+    if not scope.by_day or not any(v.fact.rulebook.reviews for v in scope.facts.rulebooks(scope.index)):
         return
-    last = scope.rolls[-1].day
+    last = scope.by_day[-1].day
     for dates in undecided(scope.facts, scope.index, scope.first - LOOKAHEAD, last):
         if scope.first <= dates.effective <= last:
             words = (

@@ -25,17 +25,17 @@ _HABIT = 3
 def check_rates(scope: Scope) -> Iterator[Finding]:
     facts, previous = scope.facts, date.min
     currencies = {
-        m: sorted({facts.security(s).currency for s in m}) for m in {r.members for r in scope.rolls}
+        m: sorted({facts.security(s).currency for s in m}) for m in {r.members for r in scope.by_day}
     }
-    for roll in scope.rolls:
-        if roll.day >= scope.first:
-            used = _rates_used(scope, currencies[roll.members], roll.day)
+    for at_close in scope.by_day:
+        if at_close.day >= scope.first:
+            used = _rates_used(scope, currencies[at_close.members], at_close.day)
             for rate in used:
-                yield from _absent(scope, rate, roll.day) if rate.day < roll.day else ()
-                yield from _moved(scope, rate, roll.day) if rate.day > previous else ()
+                yield from _absent(scope, rate, at_close.day) if rate.day < at_close.day else ()
+                yield from _moved(scope, rate, at_close.day) if rate.day > previous else ()
             if previous > date.min:
-                yield from _behind_actions(scope, previous, roll.day, {rate.key for rate in used})
-        previous = roll.day
+                yield from _behind_actions(scope, previous, at_close.day, {rate.key for rate in used})
+        previous = at_close.day
 
 
 def _behind_actions(scope: Scope, eve: date, day: date, checked: set[Key]) -> Iterator[Finding]:

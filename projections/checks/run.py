@@ -7,13 +7,13 @@ from ledger.events.market import Close
 from ledger.events.sessions import LOOKAHEAD
 from projections.arithmetic import WORKING
 from projections.calculation import Calculation
-from projections.checks.closes import read_tape
+from projections.checks.closes import check_closes
 from projections.checks.counts import check_counts
 from projections.checks.dividends import check_dividends
 from projections.checks.findings import Finding, fingerprint, judged
 from projections.checks.gaps import check_closed_days, check_exits, check_missing
 from projections.checks.governance import check_notice, check_reviews, check_vacancies
-from projections.checks.membership import take_rolls
+from projections.checks.membership import members_by_day
 from projections.checks.rates import check_rates
 from projections.checks.scope import Scope
 from projections.checks.terms import check_terms
@@ -22,7 +22,7 @@ from projections.checks.unpriced import check_new_lines, check_rights
 UNACCEPTABLE = ("calculation_stops", "undecided_review")
 """No judgement can stand in for a level or a basket."""
 _OF_THE_DATA = (
-    read_tape,
+    check_closes,
     check_missing,
     check_closed_days,
     check_exits,
@@ -36,14 +36,14 @@ _OF_THE_DATA = (
 )
 
 
-def survey(
+def run_checks(
     calculation: Calculation, first: date, last: date | None, carried_through: date, publishing: bool = False
 ) -> list[Finding]:
     """With no last day, it takes in the coming month. For `publishing`, only what would stop that."""
     facts, index = calculation.facts, calculation.index
-    rolls, vacancies, stop = take_rolls(calculation, first, last or date.max, carried_through)
+    by_day, vacancies, stop = members_by_day(calculation, first, last or date.max, carried_through)
     last = last or max(first, next(facts.days_back(Close), first)) + LOOKAHEAD
-    scope = Scope(facts, index, first, last, rolls, members_only=publishing)
+    scope = Scope(facts, index, first, last, by_day, members_only=publishing)
     with localcontext(WORKING):
         found = [finding for check in _OF_THE_DATA for finding in check(scope)]
         found += _of_joiners(scope)
@@ -56,10 +56,10 @@ def survey(
 
 def _of_joiners(scope: Scope) -> list[Finding]:
     """Those that join on the first day do so at the close before, which may be published already."""
-    if not scope.rolls or (eve := scope.rolls[0]).day >= scope.first or not eve.joining:
+    if not scope.by_day or (eve := scope.by_day[0]).day >= scope.first or not eve.joining:
         return []
     before = Scope(scope.facts, scope.index, eve.day, eve.day, [eve], members_only=True)
-    found = [f for check in (read_tape, check_missing, check_rates) for f in check(before)]
+    found = [f for check in (check_closes, check_missing, check_rates) for f in check(before)]
     return [finding for finding in found if not before.holds(finding.security, eve.day)]
 
 

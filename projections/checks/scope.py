@@ -15,7 +15,7 @@ from ledger.events.market import Close
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.operations import Checks
 from projections.checks.findings import Finding, fingerprint
-from projections.checks.membership import Roll
+from projections.checks.membership import DayMembers
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY, Calendar
 
@@ -27,10 +27,16 @@ _DAY_OF, _EX_DATE = attrgetter("day"), attrgetter("fact.ex_date")
 
 class Scope:
     def __init__(
-        self, facts: Facts, index: str, first: date, last: date, rolls: Sequence[Roll], members_only: bool
+        self,
+        facts: Facts,
+        index: str,
+        first: date,
+        last: date,
+        by_day: Sequence[DayMembers],
+        members_only: bool,
     ) -> None:
-        self.facts, self.index, self.first, self.last, self.rolls = facts, index, first, last, rolls
-        members = frozenset[str]().union(*{roll.members for roll in rolls})
+        self.facts, self.index, self.first, self.last, self.by_day = facts, index, first, last, by_day
+        members = frozenset[str]().union(*{at_close.members for at_close in by_day})
         self.securities = members if members_only else members | self._bystanders()
 
     def _bystanders(self) -> set[str]:
@@ -45,25 +51,25 @@ class Scope:
     def limits(self, day: date) -> Checks:
         return self.facts.rules(self.index, day).checks
 
-    def roll(self, day: date) -> Roll | None:
+    def at_close(self, day: date) -> DayMembers | None:
         """That of the first calculation day from `day`, or else the last that is known."""
-        at = bisect_left(self.rolls, day, key=_DAY_OF)
-        return self.rolls[min(at, len(self.rolls) - 1)] if self.rolls else None
+        at = bisect_left(self.by_day, day, key=_DAY_OF)
+        return self.by_day[min(at, len(self.by_day) - 1)] if self.by_day else None
 
     def members(self, day: date) -> frozenset[str]:
-        return roll.members if (roll := self.roll(day)) else frozenset()
+        return at_close.members if (at_close := self.at_close(day)) else frozenset()
 
     def holds(self, security: str, day: date) -> bool:
         """Whether its actions and counts of that day reach the index, which a joiner's do not."""
-        roll = self.roll(day)
-        return roll is not None and security in roll.members and security not in roll.joining
+        at_close = self.at_close(day)
+        return at_close is not None and security in at_close.members and security not in at_close.joining
 
     def members_before(self, day: date) -> frozenset[str]:
-        at = bisect_left(self.rolls, day, key=_DAY_OF)
-        return self.rolls[at - 1].members if at else frozenset()
+        at = bisect_left(self.by_day, day, key=_DAY_OF)
+        return self.by_day[at - 1].members if at else frozenset()
 
     def is_calculated(self, day: date) -> bool:
-        return bool(self.rolls) and self.rolls[0].day <= day <= self.rolls[-1].day
+        return bool(self.by_day) and self.by_day[0].day <= day <= self.by_day[-1].day
 
     def finding(
         self,

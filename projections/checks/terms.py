@@ -22,7 +22,7 @@ _A_CLOSE_FIT = Decimal("0.05")
 def check_terms(scope: Scope) -> Iterator[Finding]:
     """On the day when the index takes the exit, which some rulebooks put before the ex-date."""
     taken: dict[int | None, list[Adjustment]] = {}
-    for step in (step for roll in scope.rolls for step in roll.exits):
+    for step in (step for at_close in scope.by_day for step in at_close.exits):
         taken.setdefault(step.event, []).append(step)
     for cited in (cited for own in scope.actions.values() for cited in own if cited.fact.type in EXITS):
         steps = taken.get(cited.position, [])

@@ -21,9 +21,11 @@ def check_rights(scope: Scope) -> Iterator[Finding]:
 
 def check_new_lines(scope: Scope) -> Iterator[Finding]:
     """An indicative price may stand in for `stale_days`."""
-    for roll in scope.rolls:
-        for security, line in roll.untraded if roll.day >= scope.first else ():
-            if line.priced and roll.day <= WEEKDAYS.shift(line.ex_date, scope.limits(roll.day).stale_days):
+    for at_close in scope.by_day:
+        for security, line in at_close.untraded if at_close.day >= scope.first else ():
+            if line.priced and at_close.day <= WEEKDAYS.shift(
+                line.ex_date, scope.limits(at_close.day).stale_days
+            ):
                 continue
             price = "an indicative price" if line.priced else "0"
             words = (
@@ -31,7 +33,7 @@ def check_new_lines(scope: Scope) -> Iterator[Finding]:
                 f"close since, and stands at {price}.",
                 "The feed covers only the old members, or trading has not begun.",
                 f"index-ledger import prices FILE, or: index-ledger decide price {scope.index} "
-                f'{quote(security)} --effective {roll.day} --price PRICE --reason "…"',
+                f'{quote(security)} --effective {at_close.day} --price PRICE --reason "…"',
             )
             check = "missing_price" if line.priced else "unpriced_action"
-            yield scope.finding(roll.day, check, security, words, [line.parent, line.ex_date], True)
+            yield scope.finding(at_close.day, check, security, words, [line.parent, line.ex_date], True)

@@ -52,7 +52,7 @@ def is_overruled(facts: Facts, index: str, action: Action) -> bool:
     return not any(a.security == action.security and a.type in EXITS for a in earlier)
 
 
-def gone(
+def exits_by(
     facts: Facts, rules: Rulebook, securities: Collection[str], fixed_on: date, day: date
 ) -> dict[str, Cited[Action]]:
     """Those on a list drawn up on `fixed_on` that had left by the open of `day`, each with its exit.

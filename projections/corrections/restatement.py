@@ -16,7 +16,7 @@ from projections.calculation.engine import Resume
 from projections.corrections.revisits import revisited
 from projections.facts import Facts
 from projections.facts.calendars import DAY
-from projections.publications import Standing, hidden_by, published_through, standing, versions
+from projections.publications import StandingOutcome, hidden_by, published_through, standing, versions
 from projections.reach import departs_from
 
 _FACTOR_PLACES = 24
@@ -37,7 +37,7 @@ class Restatement:
     revisions: list[Revision]
     continuity: Sequence[Event]
     """New factors for earlier `stand` outcomes, so that each still joins the level that stands."""
-    revisits: Sequence[Standing] = ()
+    revisits: Sequence[StandingOutcome] = ()
     """The outcomes whose own facts change. Their days are measured against all that is known."""
     released: Sequence[Event] = ()
     """Those of the new factors that end the scaling of a revisited `stand`."""
@@ -85,7 +85,7 @@ def _figures(resume: Resume, log: Log, index: str, first: date, last: date) -> d
     return {day.date: day.figures for day in days if day.date >= first}
 
 
-def _released(log: Log, revisits: Sequence[Standing]) -> list[Event]:
+def _released(log: Log, revisits: Sequence[StandingOutcome]) -> list[Event]:
     facts, proposals = Facts(log), {one.outcome.proposal for one in revisits}
     days = {(one.outcome.through, one.outcome.index) for one in revisits}
     steps = (cited.fact for day, index in days for cited in facts.on(Continuity, day, index).values())
@@ -93,7 +93,7 @@ def _released(log: Log, revisits: Sequence[Standing]) -> list[Event]:
 
 
 def _stretches(
-    outcomes: Sequence[Standing], first: date, last: date
+    outcomes: Sequence[StandingOutcome], first: date, last: date
 ) -> Iterator[tuple[date, date, tuple[int, ...]]]:
     """Runs of published days that leave out the same approvals."""
     for end in sorted({last, *(one.outcome.through for one in outcomes)}):
@@ -116,7 +116,7 @@ def _unrounded(resume: Resume, log: Log, index: str, day: date) -> dict[str, Dec
     return {ticker: WORKING.divide(book.value, book.divisor) for ticker, book in books.items()}
 
 
-def _rejoined(resume: Resume, log: Log, outcomes: Sequence[Standing], first: date) -> list[Event]:
+def _rejoined(resume: Resume, log: Log, outcomes: Sequence[StandingOutcome], first: date) -> list[Event]:
     events: list[Event] = []
     for rank, one in enumerate(outcomes):
         outcome, index, day = one.outcome, one.outcome.index, one.outcome.through

@@ -12,28 +12,30 @@ from ledger.events.governance import FactsRetracted
 from ledger.log import Log
 from projections.corrections.changes import outcome_of
 from projections.proposals import proposal
-from projections.publications import Standing
+from projections.publications import StandingOutcome
 from projections.reach import departs_from
 
 
-def revisited(log: Log, outcomes: Sequence[Standing], events: Sequence[Event]) -> list[Standing]:
+def revisited(
+    log: Log, outcomes: Sequence[StandingOutcome], events: Sequence[Event]
+) -> list[StandingOutcome]:
     """With every outcome that in turn shares a fact with one of those."""
     if not outcomes:
         return []
     touched, written = set(outcome_of(events)), {one: _written(log, one) for one in outcomes}
-    found: set[Standing] = set()
+    found: set[StandingOutcome] = set()
     while more := {one for one in written.keys() - found if _matter(log, one, written[one] & touched)}:
         found |= more
         touched.update(*(written[one] for one in more))
     return [one for one in outcomes if one in found]
 
 
-def _written(log: Log, standing: Standing) -> set[Address]:
+def _written(log: Log, standing: StandingOutcome) -> set[Address]:
     numbers = filter(None, (log.entry(position).stamp.proposal for position in standing.hidden))
     return {address for number in numbers for address in outcome_of(proposal(log, number).events)}
 
 
-def _matter(log: Log, standing: Standing, addresses: set[Address]) -> bool:
+def _matter(log: Log, standing: StandingOutcome, addresses: set[Address]) -> bool:
     """Whether any of these facts can reach a day that stands."""
     index, through = standing.outcome.index, standing.outcome.through
     changed = log.plus(FactsRetracted((address,)) for address in sorted(addresses))

@@ -40,7 +40,7 @@ class Quotes:
         return self.price(tick)
 
 
-class Board:
+class LiveLevels:
     """Ticks can be added in any order, but levels must be asked for in the order of their times."""
 
     def __init__(self, opening: Opening, corrections: Sequence[TickCorrection]) -> None:

@@ -16,7 +16,7 @@ from ledger.events.intraday import (
 )
 from ledger.log import Log
 from projections.facts import Facts
-from projections.intraday.live_levels import Board
+from projections.intraday.live_levels import LiveLevels
 from projections.intraday.opening import Opening
 
 
@@ -38,10 +38,10 @@ def corrections(log: Log, index: str, day: date) -> list[TickCorrection]:
     return [cited.fact for cited in Facts(log).on(TickCorrection, day, index).values()]
 
 
-def recorded_board(log: Log, opening: Opening) -> Board:
-    board = Board(opening, corrections(log, opening.rules.id, opening.day))
-    board.add(recorded_ticks(log, opening.rules.id, opening.day))
-    return board
+def recorded_levels(log: Log, opening: Opening) -> LiveLevels:
+    live = LiveLevels(opening, corrections(log, opening.rules.id, opening.day))
+    live.add(recorded_ticks(log, opening.rules.id, opening.day))
+    return live
 
 
 def span(log: Log, index: str, day: date) -> tuple[datetime, datetime] | None:
@@ -67,11 +67,11 @@ def latest(levels: Iterable[IntradayLevel]) -> dict[str, Decimal]:
 
 
 def due_levels(
-    opening: Opening, board: Board, first: datetime, through: datetime, last_sent: Mapping[str, Decimal]
+    opening: Opening, live: LiveLevels, first: datetime, through: datetime, last_sent: Mapping[str, Decimal]
 ) -> list[IntradayLevel]:
     always, last, due = not opening.rules.intraday.only_on_change, dict(last_sent), []
     for time in opening.hours.between(first, through):
-        levels = board.levels(time)
+        levels = live.levels(time)
         due += [
             IntradayLevel(time, t, own) for t, own in sorted(levels.items()) if always or own != last.get(t)
         ]
@@ -84,9 +84,9 @@ def restated_levels(log: Log, opening: Opening) -> list[IntradayLevel]:
     if not (times := span(log, opening.rules.id, opening.day)):
         return []
     standing = {(time, series): level for time, series, level in sent(log, opening.rules.id, opening.day)}
-    board, last, restated = recorded_board(log, opening), dict[str, Decimal](), []
+    live, last, restated = recorded_levels(log, opening), dict[str, Decimal](), []
     for time in opening.hours.between(*times):
-        levels = board.levels(time)
+        levels = live.levels(time)
         for series, level in sorted(levels.items()):
             if level != standing.get((time, series), last.get(series)):
                 restated.append(IntradayLevel(time, series, level))

@@ -14,12 +14,12 @@ from projections.intraday.hours import INSTANT
 from projections.intraday.opening import Opening
 from projections.intraday.record import corrections, recorded_ticks, set_aside, span
 from projections.intraday.screen import Screen
-from projections.intraday.tick_order import Turn, Turns
+from projections.intraday.tick_order import TickOrder, Turn
 
 _CLOCKS_DIFFER = timedelta(minutes=1)
 
 
-class Arrivals:
+class TickIntake:
     """What happens to a tick depends only on the ticks before it, never on how they were batched."""
 
     def __init__(self, log: Log, opening: Opening) -> None:
@@ -52,10 +52,10 @@ class Arrivals:
         for tick in ticks:
             if tick.time <= horizon:
                 self._advance(tick.time)
-        self._turns = Turns(max(filter(None, (self.clock, self.due, self._hours.opens))))
+        self._order = TickOrder(max(filter(None, (self.clock, self.due, self._hours.opens))))
         self._unconfirmed = ticks[-1] if ticks and ticks[-1].time > horizon else None
         if self._unconfirmed:
-            self._settle(self._turns.admit(self._unconfirmed))
+            self._settle(self._order.admit(self._unconfirmed))
 
     def rescreen(self, log: Log, opening: Opening) -> None:
         """Judge further ticks by the opening and the corrections that the log now gives."""
@@ -86,7 +86,7 @@ class Arrivals:
     def finish(self, whole_interval: bool, to_the_close: bool) -> None:
         """No more ticks will come."""
         left_open = self.first and not (whole_interval or to_the_close)
-        self._settle(self._turns.finish(self._hours.opens if left_open else self._hours.closes))
+        self._settle(self._order.finish(self._hours.opens if left_open else self._hours.closes))
         if to_the_close or (whole_interval and self.clock):
             last = self._hours.at_or_after(
                 self._hours.closes if to_the_close or not self.clock else self.clock
@@ -101,7 +101,7 @@ class Arrivals:
         elif now:
             self._place(tick, moves_clock=False)
         else:
-            self._settle(self._turns.admit(tick))
+            self._settle(self._order.admit(tick))
 
     def _settle(self, turns: list[Turn]) -> None:
         for tick, turn in turns:

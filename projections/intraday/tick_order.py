@@ -12,7 +12,7 @@ _WITNESSES = 2
 """One tick behind a leap may be a late one. Two show that the leap is wrong."""
 
 
-class Turns:
+class TickOrder:
     """Gives ticks back in the order of their arrival, each once its time can be judged."""
 
     def __init__(self, reached: datetime) -> None:

@@ -10,12 +10,12 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.candidates import Profile
 from ledger.events.reviews import BASE, Override, ReviewDates, Verdict
 from ledger.rulebook.review.selection import AverageRank, Everything
-from projections.companies.departures import gone, is_overruled
+from projections.companies.departures import exits_by, is_overruled
 from projections.companies.new_companies import is_founding
 from projections.review.basket import weighting_size
 from projections.review.figures import folded
 from projections.review.lines import LineChoice, company
-from projections.review.new_companies import ARRIVAL, Arrivals
+from projections.review.new_companies import ARRIVAL, NewCompanies
 from projections.review.roster import roster
 from projections.review.screens import Screening
 from projections.review.selection import Entrant, select
@@ -23,17 +23,21 @@ from projections.review.trading import Trading, require_volumes
 from projections.review.universe import Universe
 
 
-class Field:
+class Candidates:
     """One review's candidates: the committee's list, the members, and any that the committee adds."""
 
     def __init__(
-        self, universe: Universe, dates: ReviewDates, arrivals: Arrivals, overrides: Sequence[Override]
+        self,
+        universe: Universe,
+        dates: ReviewDates,
+        new_companies: NewCompanies,
+        overrides: Sequence[Override],
     ) -> None:
-        members, self._handing_over = arrivals.members, arrivals.handing_over
-        self._pending = {a.other: a for a in arrivals.pending if is_founding(universe.facts, a)}
+        members, self._handing_over = new_companies.members, new_companies.handing_over
+        self._pending = {a.other: a for a in new_companies.pending if is_founding(universe.facts, a)}
         self._universe, self._dates, self._members, self._overrides = universe, dates, members, overrides
-        unruled = sorted(arrivals.seated.keys() - (override.security for override in overrides))
-        self._seated = {name: arrivals.seated[name] for name in unruled if not self._exit(name)}
+        unruled = sorted(new_companies.seated.keys() - (override.security for override in overrides))
+        self._seated = {name: new_companies.seated[name] for name in unruled if not self._exit(name)}
         self.added = [
             *(override.security for override in overrides if override.action == "add"),
             *self._seated,
@@ -161,7 +165,7 @@ class Field:
     def _exit(self, security: str) -> Action | None:
         """What would keep the calculation from holding it."""
         facts, rules, day = self._universe.facts, self._universe.rules, self._universe.day
-        if left := gone(facts, rules, [security], day, day).get(security):
+        if left := exits_by(facts, rules, [security], day, day).get(security):
             return left.fact
         own = (a for _, a in self._universe.actions(security) if a.security == security and a.type in EXITS)
         due = (

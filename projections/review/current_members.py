@@ -6,7 +6,7 @@ from attrs import field, frozen
 
 
 @frozen
-class Standing:
+class CurrentMembers:
     members: frozenset[str] = frozenset()
     """At the implementation close, as far as that is known."""
     weights: dict[str, Decimal] = field(factory=dict)

@@ -14,14 +14,14 @@ from projections.companies.new_companies import is_founding
 from projections.companies.treatments import DISTRIBUTIONS
 from projections.facts import Facts
 from projections.facts.calendars import DAY
-from projections.review.current_members import Standing
+from projections.review.current_members import CurrentMembers
 from projections.review.interim import qualifies
 from projections.review.roster import roster
 
 ARRIVAL = "arrival"
 
 
-class Arrivals(NamedTuple):
+class NewCompanies(NamedTuple):
     members: frozenset[str]
     """With the companies that a pending one comes from in its place."""
     seated: dict[str, Action]
@@ -32,9 +32,11 @@ class Arrivals(NamedTuple):
     """Mergers whose targets stay in the basket, so that their shares pass to the survivor."""
 
 
-def arrivals_in(facts: Facts, rules: Rulebook, dates: ReviewDates, standing: Standing) -> Arrivals:
-    members = standing.members
-    held = {*members, *standing.weights, *roster(facts, rules.id, dates.selection)}
+def new_companies_in(
+    facts: Facts, rules: Rulebook, dates: ReviewDates, current: CurrentMembers
+) -> NewCompanies:
+    members = current.members
+    held = {*members, *current.weights, *roster(facts, rules.id, dates.selection)}
     near = (action for _, action in facts.actions(dates.selection - LOOKAHEAD, dates.effective + LOOKAHEAD))
     actions = [action for action in near if _booked(facts, rules, action) <= dates.effective]
     creating = [action for action in actions if _creates(facts, rules, action)]
@@ -53,7 +55,7 @@ def arrivals_in(facts: Facts, rules: Rulebook, dates: ReviewDates, standing: Sta
             listed = facts.latest(Profile, (new,), _booked(facts, rules, action), rules.id)
             if new in members or (listed and rules.actions.new_company == "join" and merging[new] > 1):
                 pending.append(action)
-        elif not (priced and new in standing.weights):
+        elif not (priced and new in current.weights):
             pending.append(action)
     deals = [action for action in pending if action.type == "merger"]
     members = members - {action.other for action in pending} | {deal.security for deal in deals}
@@ -62,7 +64,7 @@ def arrivals_in(facts: Facts, rules: Rulebook, dates: ReviewDates, standing: Sta
     )
     if rules.actions.member_acquirer != "freeze":
         deals += [deal for deal in that_night if deal.held and {deal.security, deal.other} <= members]
-    return Arrivals(members, seated, pending, deals)
+    return NewCompanies(members, seated, pending, deals)
 
 
 def _booked(facts: Facts, rules: Rulebook, action: Action) -> date:

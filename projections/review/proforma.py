@@ -14,11 +14,11 @@ from ledger.rulebook.review.weighting import Equal
 from projections.arithmetic import WORKING, ZERO, trimmed
 from projections.facts import Facts
 from projections.review.basket import basket_of, weights_at
-from projections.review.candidates import Field
-from projections.review.current_members import Standing
-from projections.review.new_companies import arrivals_in
+from projections.review.candidates import Candidates
+from projections.review.current_members import CurrentMembers
+from projections.review.new_companies import new_companies_in
 from projections.review.universe import Universe
-from projections.review.warnings import about_arrivals, about_data, about_rules, commonest_failures
+from projections.review.warnings import about_data, about_new_companies, about_rules, commonest_failures
 from projections.review.weighting import CapsError, as_decimals
 
 
@@ -33,35 +33,35 @@ class ProForma:
 
 
 def conduct(
-    facts: Facts, index: str, dates: ReviewDates, standing: Standing, overrides: Sequence[Override] = ()
+    facts: Facts, index: str, dates: ReviewDates, current: CurrentMembers, overrides: Sequence[Override] = ()
 ) -> ProForma:
     with localcontext(WORKING):
-        return _conduct(facts, index, dates, standing, sorted(overrides, key=lambda one: one.security))
+        return _conduct(facts, index, dates, current, sorted(overrides, key=lambda one: one.security))
 
 
 def _conduct(
-    facts: Facts, index: str, dates: ReviewDates, standing: Standing, overrides: Sequence[Override]
+    facts: Facts, index: str, dates: ReviewDates, current: CurrentMembers, overrides: Sequence[Override]
 ) -> ProForma:
     rules = facts.rules(index, dates.effective)
     title = f"The {dates.review} review of {index}"
     selecting = Universe(facts, rules, dates.selection)
-    arrivals = arrivals_in(facts, rules, dates, standing)
-    field = Field(selecting, dates, arrivals, overrides)
-    if not field.verdicts:
+    new_companies = new_companies_in(facts, rules, dates, current)
+    candidates = Candidates(selecting, dates, new_companies, overrides)
+    if not candidates.verdicts:
         raise RefusedError(
             f"{title} has no candidates: no profile is dated on or before its selection date, "
             f"{dates.selection}. Record the committee's list with: index-ledger import profiles FILE"
         )
-    latest = _last_priced(facts, list(field.verdicts))
+    latest = _last_priced(facts, list(candidates.verdicts))
     if latest is None or facts.business_days(rules).count(latest, dates.selection):
         have = f"the candidates' closes end on {latest}" if latest else "no candidate has a close"
         raise RefusedError(
             f"{title} selects on {dates.selection}, but {have}. "
             "Record them with: index-ledger import prices FILE"
         )
-    chosen, reserves = field.choose()
-    warnings = [*standing.warnings, *about_rules(selecting, field, chosen)]
-    warnings += about_arrivals(arrivals, chosen)
+    chosen, reserves = candidates.choose()
+    warnings = [*current.warnings, *about_rules(selecting, candidates, chosen)]
+    warnings += about_new_companies(new_companies, chosen)
 
     by_size = not isinstance(selecting.review.weighting, Equal)
     early = facts.business_days(rules).count(latest, dates.weight) > 0
@@ -77,31 +77,31 @@ def _conduct(
             basket = basket_of(weighing, dates, exact, reserves if rules.actions.minimum_members else ())
             weights = as_decimals(exact)
         else:
-            stopped = f"{title} leaves no member: {commonest_failures(field.verdicts)}."
+            stopped = f"{title} leaves no member: {commonest_failures(candidates.verdicts)}."
     except CapsError as error:
         stopped = f"{title} cannot meet its caps: {error}."
     except CalculationError as error:
         stopped = f"{title} stops. {str(error).rstrip('.')}."
-    warnings += about_data(field.verdicts, selecting, weighing, chosen if basket else ())
+    warnings += about_data(candidates.verdicts, selecting, weighing, chosen if basket else ())
     if stopped:
         stopped += (
             f" See every verdict with: index-ledger review {index} {dates.review} --candidates. "
             "The committee can add or exclude names (--add, --exclude), or import a basket"
             + ("." if dates.review == BASE else ", or let the holdings stand (--no-change).")
         )
-    candidates = tuple(
-        Candidate(name, name in arrivals.members, tuple(found), weights.get(name), standing.weights.get(name))
-        for name, found in field.verdicts.items()
+    listed = tuple(
+        Candidate(
+            name, name in new_companies.members, tuple(found), weights.get(name), current.weights.get(name)
+        )
+        for name, found in candidates.verdicts.items()
     )
-    turnover = _turnover(standing.weights, weights)
-    record = ReviewRecorded(index, dates, candidates, tuple(overrides), turnover, tuple(warnings))
+    turnover = _turnover(current.weights, weights)
+    record = ReviewRecorded(index, dates, listed, tuple(overrides), turnover, tuple(warnings))
     return ProForma(record, basket, indicative, stopped)
 
 
-def _last_priced(facts: Facts, candidates: Sequence[str]) -> date | None:
-    return next(
-        (d for d in facts.days_back(Close) if any(map(facts.closes(d).__contains__, candidates))), None
-    )
+def _last_priced(facts: Facts, listed: Sequence[str]) -> date | None:
+    return next((d for d in facts.days_back(Close) if any(map(facts.closes(d).__contains__, listed))), None)
 
 
 def _turnover(before: Mapping[str, Decimal], after: Mapping[str, Decimal]) -> Decimal | None:

@@ -7,7 +7,7 @@ from ledger.errors import LedgerError
 from ledger.events.reviews import ReviewRecorded
 from projections.arithmetic import WORKING
 from projections.facts import Facts
-from projections.review.current_members import Standing
+from projections.review.current_members import CurrentMembers
 from projections.review.figures import amount, names
 from projections.review.new_companies import ARRIVAL
 from projections.review.proforma import ProForma, conduct
@@ -57,9 +57,9 @@ def _rerun(facts: Facts, record: ReviewRecorded) -> ProForma | str:
     arriving = (c.security for c in record.candidates if any(v.rule == ARRIVAL for v in c.verdicts))
     members = frozenset(c.security for c in record.candidates if c.member).union(arriving)
     weights = {c.security: c.weight_before for c in record.candidates if c.weight_before is not None}
-    standing = Standing(members, weights)
+    current = CurrentMembers(members, weights)
     try:
-        result = conduct(facts, record.index, record.dates, standing, record.overrides)
+        result = conduct(facts, record.index, record.dates, current, record.overrides)
     except LedgerError as error:
         return str(error).split(". ")[0]
     return result.stopped.split(". See ")[0] or result

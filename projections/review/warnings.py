@@ -7,9 +7,9 @@ from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Size
 from ledger.rulebook.review.selection import Coverage, Everything, Largest
 from ledger.rulebook.review.weighting import Equal
-from projections.review.candidates import Field
+from projections.review.candidates import Candidates
 from projections.review.figures import names
-from projections.review.new_companies import Arrivals
+from projections.review.new_companies import NewCompanies
 from projections.review.universe import Universe
 
 Verdicts = Mapping[str, Sequence[Verdict]]
@@ -17,7 +17,7 @@ _JUMPED = "the share count is far from last quarter's, and no recorded action ex
 _TOO_FREE = "the supplied free float is used, though its foreign limit or later holders give a lower one"
 
 
-def about_rules(universe: Universe, field: Field, chosen: Sequence[str]) -> Iterator[str]:
+def about_rules(universe: Universe, candidates: Candidates, chosen: Sequence[str]) -> Iterator[str]:
     rule = universe.review.selection
     if isinstance(rule, Coverage) and len(chosen) < rule.minimum:
         yield (
@@ -26,12 +26,12 @@ def about_rules(universe: Universe, field: Field, chosen: Sequence[str]) -> Iter
         )
     if isinstance(rule, Largest) and len(chosen) < rule.count:
         yield f"Only {len(chosen)} securities are eligible for the {rule.count} places."
-    if labels := field.own_segments():
+    if labels := candidates.own_segments():
         yield f"Ranked as segments, though the rulebook does not name them: {names(labels)}."
 
 
-def about_arrivals(arrivals: Arrivals, chosen: Sequence[str]) -> Iterator[str]:
-    for action in arrivals.pending:
+def about_new_companies(new_companies: NewCompanies, chosen: Sequence[str]) -> Iterator[str]:
+    for action in new_companies.pending:
         if action.security in chosen and action.other not in chosen:
             yield (
                 f"{action.other} comes of the {action.type} of {action.security} on {action.ex_date}, too "

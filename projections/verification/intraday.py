@@ -12,7 +12,7 @@ from projections.calculation import Calculation, State
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.hours import INSTANT
-from projections.intraday.live_levels import Board
+from projections.intraday.live_levels import LiveLevels
 from projections.intraday.opening import Opening, open_session
 from projections.reach import departs_from
 from projections.verification.closing import Tally
@@ -37,14 +37,14 @@ class _Replay:
     def __init__(self, log: Log, index: str) -> None:
         self._log, self._index, self._position = log, index, 0
         self._close: State | None = None
-        self._session: tuple[Opening, list[TickCorrection], Board] | None = None
+        self._session: tuple[Opening, list[TickCorrection], LiveLevels] | None = None
         self._through: datetime | None = None
         self._last: dict[str, Decimal] = {}
         self._batches: list[tuple[int, TicksRecorded]] = []
 
     def problem(self, position: int, event: IntradayPublished) -> str:
         known = self._log.at(position - 1)
-        opening, board = self._follow(known, event.day)
+        opening, live = self._follow(known, event.day)
         if event.restates is not None:
             due = record.restated_levels(known, opening)
             self._last = record.latest(record.sent(self._log.at(position), self._index, event.day))
@@ -53,11 +53,11 @@ class _Replay:
         first = opening.hours.at_or_after(self._through + INSTANT) if self._through else start
         if event.first != first:
             return f"starts at {as_text(event.first)}, but the next level was due at {as_text(first)}."
-        due = record.due_levels(opening, board, event.first, event.through, self._last)
+        due = record.due_levels(opening, live, event.first, event.through, self._last)
         self._through, self._last = event.through, self._last | record.latest(due)
         return _difference(event, record.packed(due))
 
-    def _follow(self, known: Log, day: date) -> tuple[Opening, Board]:
+    def _follow(self, known: Log, day: date) -> tuple[Opening, LiveLevels]:
         departs = departs_from(known, self._position, self._index, day) if self._close else date.min
         corrections, session = record.corrections(known, self._index, day), self._session
         if not session or session[0].day != day:
@@ -66,7 +66,7 @@ class _Replay:
             close = self._close if self._close and self._close.day < departs else None
             calculation = Calculation(Facts(known), self._index, state=close)
             opening, self._close = open_session(calculation, day), calculation.state
-            session = self._session = opening, corrections, Board(opening, corrections)
+            session = self._session = opening, corrections, LiveLevels(opening, corrections)
             self._batches = self._log.on(TicksRecorded, day, self._index)[::-1]
         while self._batches and self._batches[-1][0] <= known.stored:
             session[2].add(self._batches.pop()[1].unpack())

@@ -31,7 +31,7 @@ from replay.cli.printing.output import counted, print_rows, warn
 
 if TYPE_CHECKING:
     from projections.intraday.record import IntradayLevel
-    from replay.operations.intraday.run import Session
+    from replay.operations.intraday.run import IntradayRun
 
 app = typer.Typer()
 _MOST_NAMED = 5
@@ -84,7 +84,7 @@ def intraday(
 
 
 @contextmanager
-def _stopped_by_signals(session: "Session") -> Iterator[None]:
+def _stopped_by_signals(session: "IntradayRun") -> Iterator[None]:
     """Ctrl-C or a service manager ends a session between batches, so that every recorded level is sent."""
 
     def stop(number: int, _: object) -> None:
@@ -151,8 +151,8 @@ def _print_levels(
     return count
 
 
-def _summary(session: "Session", sent: int) -> list[str]:
-    arrivals, securities = session.arrivals, session.opening.facts.securities
+def _summary(session: "IntradayRun", sent: int) -> list[str]:
+    intake, securities = session.intake, session.opening.facts.securities
     lines = [f"Recorded {counted(sent, 'level')} of {session.index} on {session.day}."]
     if session.set_aside:
         reasons = ", ".join(f"{count:,} {why}" for why, count in sorted(session.set_aside.items()))
@@ -160,12 +160,12 @@ def _summary(session: "Session", sent: int) -> list[str]:
             f"Set aside {counted(session.set_aside.total(), 'tick')}: {reasons}. "
             f"See: index-ledger session {session.index} {session.day} --set-aside"
         )
-    if arrivals.repeated:
-        lines.append(f"Skipped {counted(arrivals.repeated, 'tick')} that an earlier run recorded.")
-    if arrivals.ignored:
-        ignored = counted(arrivals.ignored.total(), "tick")
+    if intake.repeated:
+        lines.append(f"Skipped {counted(intake.repeated, 'tick')} that an earlier run recorded.")
+    if intake.ignored:
+        ignored = counted(intake.ignored.total(), "tick")
         lines.append(f"Ignored {ignored} of non-members, or of a kind that the rulebook does not use.")
-    if unknown := sorted(name[:40] for name in arrivals.ignored if name not in securities):
+    if unknown := sorted(name[:40] for name in intake.ignored if name not in securities):
         more = ", …" * (len(unknown) > _MOST_NAMED)
         lines.append(f"These are not recorded securities: {', '.join(unknown[:_MOST_NAMED])}{more}")
     return lines

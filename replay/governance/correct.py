@@ -15,7 +15,7 @@ from ledger.wording import listing
 from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
 from replay.governance.propose import Assessment, propose
-from replay.operations.imports.context import calendars_for, directory, senseless
+from replay.operations.imports.context import calendars_for, directory, impossible_terms
 
 Files = Sequence[tuple[str, str | Path]]
 """Each file with its kind."""
@@ -56,7 +56,7 @@ def correct(
                 wanted[fact.address] = (fact, reading.source)
         changes = changes_for(facts, wanted)
         events = [change.event for change in changes]
-        problems += senseless(Facts(transaction.log.plus(events)), readings)
+        problems += impossible_terms(Facts(transaction.log.plus(events)), readings)
         if problems:
             raise RefusedError(f"{listing(problems)}\nNothing was proposed.")
         if not changes:

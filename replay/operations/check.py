@@ -7,7 +7,7 @@ from ledger.events.base import Event, Source
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing, nearest
-from projections.checks import Finding, survey
+from projections.checks import Finding, run_checks
 from projections.checks.findings import acceptance
 from projections.checks.run import UNACCEPTABLE
 from projections.facts import Facts
@@ -31,7 +31,7 @@ def check(
     index = facts.index(index)
     carried_through = max(first or date.min, published_through(log, index) or date.min)
     first = first or facts.rules(index).base_date
-    found = survey(resume(store, facts, index, first), first, last, carried_through)
+    found = run_checks(resume(store, facts, index, first), first, last, carried_through)
     if security is None:
         return found
     if security not in (known := {*facts.securities, *(finding.security for finding in found)}):
@@ -68,7 +68,7 @@ def clear_for_publication(
     if published := published_through(facts.log, index):
         first = published + DAY  # What is dated on a weekend or a holiday reaches the next level.
     calculation = resume(store, facts, index, first, facts.rules(index).tickers[:1])
-    found = [f for f in survey(calculation, first, last, last, publishing=True) if f.status == "open"]
+    found = [f for f in run_checks(calculation, first, last, last, publishing=True) if f.status == "open"]
     if found and not accept:
         count = "an open finding" if len(found) == 1 else f"{len(found):,} open findings"
         raise RefusedError(

@@ -21,7 +21,7 @@ from projections.facts.calendars import DAY
 from projections.publications import published_through
 from replay.levels import Level, coarse_divisor, undecided
 from replay.operations.check import clear_for_publication
-from replay.readmodel import Tape, Update, catch_up
+from replay.readmodel import RowCollector, Update, catch_up
 from replay.version import VERSION
 from replay.workers import over_indices
 
@@ -111,10 +111,12 @@ def _prepare_each(
 
 def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool) -> _Prepared:
     first = (published_through(facts.log, index) or date.min) + DAY
-    tape = Tape(store, facts, index)
-    calculation = tape.resume(first)
+    collector = RowCollector(store, facts, index)
+    calculation = collector.resume(first)
     days = [
-        day for day in map(tape.note, _publishable(calculation, through, first - DAY)) if day.date >= first
+        day
+        for day in map(collector.note, _publishable(calculation, through, first - DAY))
+        if day.date >= first
     ]
     warnings = _unpriced(calculation, through, accept)
     if calculation.ceases <= through:
@@ -135,7 +137,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
     }
     warnings += tuple(coarse_divisor(facts.log, *next(iter(levels.items()))))
     event = LevelsPublished(index, series, facts.log.stored, VERSION)
-    return _Prepared(Publication(index, levels, warnings), [*judgements, event], tape.finish())
+    return _Prepared(Publication(index, levels, warnings), [*judgements, event], collector.finish())
 
 
 def _publishable(calculation: Calculation, through: date, published: date) -> Iterator[Day]:

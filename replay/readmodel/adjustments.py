@@ -13,7 +13,7 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
 from replay.readmodel import tables
-from replay.readmodel.snapshots import Mark, Snapshots
+from replay.readmodel.snapshots import SnapshotEntry, Snapshots
 
 _column = tables.divisors.c
 _BETWEEN = (
@@ -37,21 +37,21 @@ def adjustments_back(
 ) -> Iterator[Adjustment]:
     """A series' adjustments through `last`, newest first, read a month at a time as the caller goes on."""
     snapshots = Snapshots(store, facts, index, last)
-    marks = snapshots.marks
+    entries = snapshots.entries
     through = last
-    for mark, earlier in zip([None, *reversed(marks)], [*reversed(marks), None], strict=True):
+    for entry, earlier in zip([None, *reversed(entries)], [*reversed(entries), None], strict=True):
         after = earlier.day if earlier else date.min
-        steps = _stored(store, index, after, mark) if store and mark else None
+        steps = _stored(store, index, after, entry) if store and entry else None
         if steps is None and through > after:
             calculation = Calculation(facts, index, [ticker], snapshots.latest(after + DAY))
-            carried_through = mark.day if mark else published_through(facts.log, index) or date.min
+            carried_through = entry.day if entry else published_through(facts.log, index) or date.min
             days = calculation.days(through, carried_through)
             steps = [step for day in days if day.date > after for step in day.adjustments]
         yield from (step for step in reversed(steps or ()) if step.series == ticker)
         through = after
 
 
-def _stored(store: Store, index: str, after: date, mark: Mark) -> list[Adjustment] | None:
-    rows = tables.attempt(store, _BETWEEN, index=index, after=after, through=mark.day) if mark.steps else ()
+def _stored(store: Store, index: str, after: date, entry: SnapshotEntry) -> list[Adjustment] | None:
+    rows = tables.attempt(store, _BETWEEN, index=index, after=after, through=entry.day) if entry.steps else ()
     steps = list(map(Adjustment._make, rows))
-    return steps if folded("", steps) == mark.steps else None
+    return steps if folded("", steps) == entry.steps else None

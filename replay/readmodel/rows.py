@@ -15,7 +15,7 @@ from projections.facts import Facts
 from projections.publications import published_through
 from replay.readmodel import tables
 from replay.readmodel.adjustments import folded
-from replay.readmodel.snapshots import Mark, Snapshots, marked
+from replay.readmodel.snapshots import SnapshotEntry, Snapshots, snapshot_of
 
 Record = dict[str, Any]
 
@@ -35,7 +35,7 @@ class Update:
     after: date = date.min
     listed_at: int = 0
     """The position through which the table of publications is already filled."""
-    marks: list[Mark] = field(factory=list)
+    entries: list[SnapshotEntry] = field(factory=list)
     snapshots: dict[date, bytes] = field(factory=dict)
     levels: list[Record] = field(factory=list)
     divisors: list[Record] = field(factory=list)
@@ -46,7 +46,7 @@ class Update:
     stopped: str = ""
 
 
-class Tape:
+class RowCollector:
     """Snapshots are of each month's first day with a price, and of the last.
 
     A day on which every price is carried gets none, because a later view may not reach that day at all.
@@ -64,10 +64,12 @@ class Tape:
         self._steps = ""
         self._last: tuple[State, str] | None = None
         if start:
-            marks = [mark for mark in snapshots.marks if mark.day <= start.day]
-            self._update = Update(facts.log.stored, start.day, snapshots.listed[0], marks, through=start.day)
+            entries = [entry for entry in snapshots.entries if entry.day <= start.day]
+            self._update = Update(
+                facts.log.stored, start.day, snapshots.listed[0], entries, through=start.day
+            )
             self._held = {ticker: dict(book.members) for ticker, book in start.books.items()}
-            self._steps = marks[-1].steps if _is_passing(marks) else ""
+            self._steps = entries[-1].steps if _is_passing(entries) else ""
 
     def _is_filled(self, store: Store, snapshots: Snapshots) -> bool:
         """Tables that were dropped or emptied are filled again from the base date."""
@@ -99,8 +101,8 @@ class Tape:
         self._steps = folded(self._steps, day.adjustments)
         if len(state.carried) < len(state.closes):
             self._last = state.copy(), self._steps
-            if not update.marks or _month(update.marks[-1].day) != _month(day.date):
-                self._mark()
+            if not update.entries or _month(update.entries[-1].day) != _month(day.date):
+                self._keep_snapshot()
         return day
 
     def finish(self) -> Update:
@@ -114,17 +116,17 @@ class Tape:
                 self.note(day)
         except (CalculationError, RefusedError, ArithmeticError) as error:
             self._update.stopped = str(error)
-        self._mark()
+        self._keep_snapshot()
         return self._update
 
-    def _mark(self) -> None:
+    def _keep_snapshot(self) -> None:
         """A mark that is not its month's first gives way to the next, which takes over its adjustments."""
         if self._last:
-            marks, (mark, stored) = self._update.marks, marked(*self._last)
-            if _is_passing(marks):
-                marks.pop()
-            marks.append(mark)
-            self._update.snapshots[mark.day] = stored
+            entries, (entry, stored) = self._update.entries, snapshot_of(*self._last)
+            if _is_passing(entries):
+                entries.pop()
+            entries.append(entry)
+            self._update.snapshots[entry.day] = stored
             self._last, self._steps = None, ""
 
     def _note_holdings(self, series: str, members: dict[str, Member], day: date) -> None:
@@ -154,5 +156,5 @@ def _month(day: date) -> tuple[int, int]:
     return day.year, day.month
 
 
-def _is_passing(marks: list[Mark]) -> bool:
-    return len(marks) > 1 and _month(marks[-1].day) == _month(marks[-2].day)
+def _is_passing(entries: list[SnapshotEntry]) -> bool:
+    return len(entries) > 1 and _month(entries[-1].day) == _month(entries[-2].day)

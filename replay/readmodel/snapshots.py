@@ -37,7 +37,7 @@ _STATE = select(cast(tables.snapshots.c.state, LargeBinary)).where(
 )
 
 
-class Mark(NamedTuple):
+class SnapshotEntry(NamedTuple):
     """A manifest's entry for one snapshot."""
 
     day: date
@@ -47,13 +47,13 @@ class Mark(NamedTuple):
     """The digest of the adjustments since the mark before, or nothing if there were none."""
 
 
-def marked(state: State, steps: str) -> tuple[Mark, bytes]:
+def snapshot_of(state: State, steps: str) -> tuple[SnapshotEntry, bytes]:
     stored = packed(state)
-    return Mark(state.day, hashlib.sha256(stored).hexdigest(), steps), stored
+    return SnapshotEntry(state.day, hashlib.sha256(stored).hexdigest(), steps), stored
 
 
-def manifest(marks: Sequence[Mark]) -> str:
-    return json.dumps([(mark.day.isoformat(), mark.state, mark.steps) for mark in marks])
+def manifest(entries: Sequence[SnapshotEntry]) -> str:
+    return json.dumps([(entry.day.isoformat(), entry.state, entry.steps) for entry in entries])
 
 
 def checksum(index: str, chain_hash: str, listed: str) -> str:
@@ -68,27 +68,29 @@ class Snapshots:
         self._store, self._facts, self._index, self._horizon = store, facts, index, horizon
 
     @cached_property
-    def listed(self) -> tuple[int, list[Mark]]:
+    def listed(self) -> tuple[int, list[SnapshotEntry]]:
         """The position that the read models reflect, and their marks. It is 0 if they cannot be trusted."""
         found = tables.attempt(self._store, _MANIFEST, index=self._index) if self._store else ()
         for position, chain_hash, listed, stored in found:
             if stored == checksum(self._index, chain_hash.decode("ascii", "replace"), listed):
-                return position, [Mark(date.fromisoformat(day), *rest) for day, *rest in json.loads(listed)]
+                return position, [
+                    SnapshotEntry(date.fromisoformat(day), *rest) for day, *rest in json.loads(listed)
+                ]
         return 0, []
 
     @cached_property
-    def marks(self) -> list[Mark]:
+    def entries(self) -> list[SnapshotEntry]:
         position, listed = self.listed
-        if not (marks := [mark for mark in listed if mark.day <= self._horizon]):
+        if not (entries := [entry for entry in listed if entry.day <= self._horizon]):
             return []
-        departs = departs_from(self._facts.log, position, self._index, marks[-1].day)
-        return [mark for mark in marks if mark.day < departs]
+        departs = departs_from(self._facts.log, position, self._index, entries[-1].day)
+        return [entry for entry in entries if entry.day < departs]
 
     def latest(self, before: date = date.max) -> State | None:
-        for mark in reversed(self.marks):
-            if self._store and mark.day < before:
-                for (stored,) in tables.attempt(self._store, _STATE, index=self._index, day=mark.day):
-                    if stored and hashlib.sha256(stored).hexdigest() == mark.state:
+        for entry in reversed(self.entries):
+            if self._store and entry.day < before:
+                for (stored,) in tables.attempt(self._store, _STATE, index=self._index, day=entry.day):
+                    if stored and hashlib.sha256(stored).hexdigest() == entry.state:
                         return unpacked(stored)
         return None
 

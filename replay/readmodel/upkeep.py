@@ -12,7 +12,7 @@ from ledger.store import Store, Transaction
 from projections.facts import Facts
 from projections.reach import departs_from
 from replay.readmodel import tables
-from replay.readmodel.rows import Record, Tape, Update
+from replay.readmodel.rows import Record, RowCollector, Update
 from replay.readmodel.snapshots import checksum, manifest
 
 _index, _after = bindparam("index", type_=Text), bindparam("after", type_=Date)
@@ -64,7 +64,7 @@ def catch_up(
         for index in indices:
             ready = (noted or {}).get(index)
             if not ready or departs_from(log, ready.position, index) != date.max:
-                ready = Tape(store, facts, index).finish()
+                ready = RowCollector(store, facts, index).finish()
             _write(connection, log, chain_hash, index, ready)
             tracked[index] = ready.listed_at
     except tables.UNUSABLE as error:
@@ -88,7 +88,7 @@ def rebuild(store: Store) -> list[Progress]:
         for table in tables.metadata.sorted_tables:
             connection.execute(delete(table))
         for index in facts.indices():
-            ready = Tape(None, facts, index).finish()
+            ready = RowCollector(None, facts, index).finish()
             _write(connection, log, chain_hash, index, ready)
             _track(transaction, index, log.stored, ready.listed_at)
             done.append(Progress(index, log.stored, ready.through, ready.stopped))
@@ -112,14 +112,14 @@ def _create_missing(transaction: Transaction) -> None:
 
 
 def _write(connection: Connection, log: Log, chain_hash: str, index: str, ready: Update) -> None:
-    listed = manifest(ready.marks)
+    listed = manifest(ready.entries)
     if ready.after == date.min:
         for table in tables.metadata.sorted_tables:
             connection.execute(delete(table).where(table.c.index_id == index))
     else:
         for statement in _REWIND:
             connection.execute(statement, {"index": index, "after": ready.after})
-        kept = max((mark.day for mark in ready.marks if mark.day <= ready.after), default=date.min)
+        kept = max((entry.day for entry in ready.entries if entry.day <= ready.after), default=date.min)
         connection.execute(_DROP_SNAPSHOTS, {"index": index, "after": kept})
     if ready.ended:
         connection.execute(_END_HOLDING, [{"index": index, **row} for row in ready.ended])

@@ -38,7 +38,7 @@ from replay.web.parameters import (
     Wanted,
     refuse_unknown_parameters,
 )
-from replay.web.proposal_page import dossier
+from replay.web.proposal_page import proposal_page
 from replay.web.verifier import VerifierState
 from replay.web.visit import looking_up, point_of_knowledge
 
@@ -176,7 +176,7 @@ def get_impact(visit: Visiting, proposed: Proposed, output: Format = "json") -> 
 @answering(router, "/proposals/{number}/documents/{name}", None, "text/plain", "text/csv")
 def get_document(visit: Visiting, proposed: Proposed, name: str) -> Response:
     """A notice, announcement or table that an approval gave rise to, by its file name."""
-    documents = dossier(visit, proposed).documents
+    documents = proposal_page(visit, proposed).documents
     if name not in documents:
         held = ", ".join(documents) or "none"
         raise HTTPException(404, f"Proposal {proposed.number} has no document {name}. It has: {held}.")

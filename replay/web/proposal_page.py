@@ -15,7 +15,7 @@ from replay.governance.reviews.documents import review_documents
 from replay.web.visit import Visit
 
 
-class Dossier(NamedTuple):
+class ProposalPage(NamedTuple):
     impact: Impact | None
     stopped: str
     """Why there is no impact: later facts can leave a pending proposal impossible to assess."""
@@ -23,16 +23,16 @@ class Dossier(NamedTuple):
     intraday: Sequence[LevelChange] = ()
 
 
-def dossier(visit: Visit, proposed: Proposal) -> Dossier:
+def proposal_page(visit: Visit, proposed: Proposal) -> ProposalPage:
     """That of a decided proposal never changes, so it is remembered however the log grows."""
     return visit.ask(_assemble, proposed.number, at=proposed.verdict.position if proposed.verdict else None)
 
 
-def _assemble(store: Store, log: Log, number: int) -> Dossier:
+def _assemble(store: Store, log: Log, number: int) -> ProposalPage:
     proposed = proposal(log, number)
     try:
         found = impact_of(store, log, proposed)
     except (CalculationError, RefusedError) as error:
-        return Dossier(None, str(error), {})
+        return ProposalPage(None, str(error), {})
     notices = notice_documents(store, log, number, found.impact) if proposed.status == "approved" else {}
-    return Dossier(found.impact, "", notices | review_documents(log, proposed), found.intraday)
+    return ProposalPage(found.impact, "", notices | review_documents(log, proposed), found.intraday)

@@ -43,7 +43,7 @@ NOTES: dict[str, tuple[type[article8.Note], str]] = {
 _STRESS = ("disruption", "resume")
 
 
-class Finding(NamedTuple):
+class Classification(NamedTuple):
     point: str
     kind: str
     summary: str
@@ -51,7 +51,7 @@ class Finding(NamedTuple):
     """Where the event holds one of its own."""
 
 
-def findings(facts: Facts, entry: Entry) -> Iterator[Finding]:
+def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
     """Plain deliveries and a session's events give none: they are listed by the file, and by the day."""
     event = entry.event
     match event:
@@ -66,38 +66,42 @@ def findings(facts: Facts, entry: Entry) -> Iterator[Finding]:
         case OutcomeChosen():
             yield from _outcome(event)
         case OutcomesRevisited():
-            yield Finding("c", "outcome revisited", summary(event))
+            yield Classification("c", "outcome revisited", summary(event))
         case ReviewRecorded():
             yield from _review(event)
         case BasketRecorded(fact=basket):
-            yield Finding("c", "basket", terms(basket))
+            yield Classification("c", "basket", terms(basket))
         case DecisionRecorded(fact=decision):
-            yield Finding("c", "decision", summary(event))
+            yield Classification("c", "decision", summary(event))
             if decision.type in _STRESS:
-                yield Finding("e", "market stress", f"{decision.type} from {decision.effective}")
+                yield Classification("e", "market stress", f"{decision.type} from {decision.effective}")
         case ProfilesRecorded():
-            yield Finding("c", "candidates", summary(event))
+            yield Classification("c", "candidates", summary(event))
             for one in event.facts:
                 if one.exception:
-                    yield Finding("c", "exception", f"{one.security} admitted as a candidate", one.exception)
+                    yield Classification(
+                        "c", "exception", f"{one.security} admitted as a candidate", one.exception
+                    )
         case FactsRetracted():
-            yield Finding("d", "retraction", summary(event))
+            yield Classification("d", "retraction", summary(event))
         case TicksCorrected():
-            yield Finding("d", "ticks corrected", summary(event))
+            yield Classification("d", "ticks corrected", summary(event))
         case ContinuityRecorded():
             scaled = ", ".join(step.series for step in event.facts)
-            yield Finding("e", "continuity", f"{scaled} scaled to carry on from the level that stands")
+            yield Classification("e", "continuity", f"{scaled} scaled to carry on from the level that stands")
         case FindingsAccepted():
             for found in event.findings:
-                yield Finding(
+                yield Classification(
                     "c", "accepted warning", f"{span([found.date, found.through])}: {found.problem}"
                 )
         case CalendarRecorded():
-            yield Finding("a", "calendar", f"sessions of {event.exchange}, {event.first} to {event.last}")
+            yield Classification(
+                "a", "calendar", f"sessions of {event.exchange}, {event.first} to {event.last}"
+            )
         case Delivery() | SessionEvent() | LedgerCreated():
             pass
         case _:
-            yield Finding("a", event.TOPIC.partition(".")[0], summary(event))
+            yield Classification("a", event.TOPIC.partition(".")[0], summary(event))
 
 
 def role_of(entry: Entry) -> str:
@@ -124,55 +128,55 @@ def span(days: Sequence[date]) -> str:
     return "" if last == UNDATED else f"on {last}" if first == last else f"{first} to {last}"
 
 
-def _note(note: article8.Note) -> Finding:
+def _note(note: article8.Note) -> Classification:
     kind, point = next((kind, point) for kind, (shape, point) in NOTES.items() if type(note) is shape)
     match note:
         case article8.ComplaintRecorded(stage=detail) | article8.IdentityRecorded(role=detail):
-            return Finding(point, kind, f"{note.subject}: {detail}")
+            return Classification(point, kind, f"{note.subject}: {detail}")
         case article8.CommunicationRecorded():
-            return Finding(point, kind, f"{note.subject}: {note.channel}")
+            return Classification(point, kind, f"{note.subject}: {note.channel}")
         case article8.DeviationRecorded(market_stress=True):
-            return Finding(point, "market stress", note.subject)
-    return Finding(point, kind, note.subject)
+            return Classification(point, "market stress", note.subject)
+    return Classification(point, kind, note.subject)
 
 
-def _rulebook(facts: Facts, rules: Rules) -> Iterator[Finding]:
+def _rulebook(facts: Facts, rules: Rules) -> Iterator[Classification]:
     book, amends = rules.rulebook, rules.effective > rules.rulebook.base_date
     parts = [
         f"{book.name}, effective {rules.effective}",
         f"announced {rules.announced}" if rules.announced else "",
         f"approver {rules.approver}" if rules.approver else "",
     ]
-    yield Finding("b", "amendment" if amends else "rulebook", ", ".join(filter(None, parts)))
+    yield Classification("b", "amendment" if amends else "rulebook", ", ".join(filter(None, parts)))
     given = max(0, (rules.effective - (rules.announced or rules.effective)).days)
     if amends and given < (asked := facts.rules(book.id, rules.effective).amendment_notice_days):
-        yield Finding(
+        yield Classification(
             "e", "short notice", f"amendment on {given} days' notice, where the rulebook asks for {asked}"
         )
 
 
-def _publication(event: LevelsPublished) -> Iterator[Finding]:
+def _publication(event: LevelsPublished) -> Iterator[Classification]:
     what = f"{', '.join(one.series for one in event.series)}, {span([event.first_day, event.about.day])}"
-    yield Finding("a", "publication", f"{what}, from the input known at event {event.calculated_at}")
+    yield Classification("a", "publication", f"{what}, from the input known at event {event.calculated_at}")
     if event.restates:
-        yield Finding("e", "restatement", f"{what}, under proposal {event.restates}")
+        yield Classification("e", "restatement", f"{what}, under proposal {event.restates}")
 
 
-def _deliberation(facts: Facts, entry: Entry) -> Iterator[Finding]:
+def _deliberation(facts: Facts, entry: Entry) -> Iterator[Classification]:
     match entry.event:
         case Proposed(kind=kind, summary=text):
-            yield Finding("c", "proposal", f"{kind}: {text}")
+            yield Classification("c", "proposal", f"{kind}: {text}")
         case ImpactShown(proposal=number):
-            yield Finding("c", "impact", f"the changed impact of proposal {number} was shown again")
+            yield Classification("c", "impact", f"the changed impact of proposal {number} was shown again")
         case Approved(proposal=number):
-            yield Finding("c", "approval", f"proposal {number} approved")
+            yield Classification("c", "approval", f"proposal {number} approved")
         case Rejected(proposal=number):
-            yield Finding("c", "rejection", f"proposal {number} rejected")
+            yield Classification("c", "rejection", f"proposal {number} rejected")
             if isinstance(proposed := facts.log.event(number), Proposed) and proposed.kind == "correction":
-                yield Finding("d", "rejected correction", f"proposal {number}: {proposed.summary}")
+                yield Classification("d", "rejected correction", f"proposal {number}: {proposed.summary}")
 
 
-def _outcome(event: OutcomeChosen) -> Iterator[Finding]:
+def _outcome(event: OutcomeChosen) -> Iterator[Classification]:
     what = (
         f"{event.outcome} for proposal {event.proposal}, wrong from {event.first_wrong}, "
         f"{event.age} calculation day{'s' * (event.age != 1)} old"
@@ -180,24 +184,24 @@ def _outcome(event: OutcomeChosen) -> Iterator[Finding]:
     basis = (
         "against" if event.deviates else "by choice under" if event.required == "choose" else "as required by"
     )
-    yield Finding("c", "outcome", f"{what}, {basis} the policy")
+    yield Classification("c", "outcome", f"{what}, {basis} the policy")
     if event.deviates:
-        yield Finding("e", "policy override", f"{what}, where the policy requires {event.required}")
+        yield Classification("e", "policy override", f"{what}, where the policy requires {event.required}")
 
 
-def _review(event: ReviewRecorded) -> Iterator[Finding]:
+def _review(event: ReviewRecorded) -> Iterator[Classification]:
     name = f"{event.dates.review} review"
     moves = {"adds": event.additions, "deletes": event.deletions}
     named = [f"{verb} {', '.join(names)}" for verb, names in moves.items() if names]
     changes = "; ".join([f"{len(event.weights)} members", *named])
-    yield Finding("c", "review", f"{name}: {'the holdings stand' if event.unchanged else changes}")
+    yield Classification("c", "review", f"{name}: {'the holdings stand' if event.unchanged else changes}")
     for one in event.overrides:
-        yield Finding(
+        yield Classification(
             "c", "override", f"{name}: {one.action} {one.security}, in place of the rules", one.reason
         )
     if event.unchanged:
-        yield Finding("e", "review waived", f"{name}: the holdings stand, in place of the rules")
+        yield Classification("e", "review waived", f"{name}: the holdings stand, in place of the rules")
     if event.backfilled:
-        yield Finding(
+        yield Classification(
             "e", "late review", f"{name}: proposed after its implementation on {event.dates.implementation}"
         )

@@ -6,37 +6,45 @@ from ledger.entry import Entry
 from ledger.events.columns import BAR
 from ledger.events.intraday import IntradayPublished, SessionEvent, SetAside, TicksRecorded, TicksSetAside
 from ledger.wording import counted
-from replay.evidence.article8.classification import Finding
+from replay.evidence.article8.classification import Classification
 
 
-def session_findings(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Finding]]:
+def classify_sessions(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Classification]]:
     """Each with the first of the events behind it."""
-    counts: dict[tuple[object, ...], tuple[Entry, Finding, str, int]] = {}
+    counts: dict[tuple[object, ...], tuple[Entry, Classification, str, int]] = {}
     for entry in entries:
         if isinstance(entry.event, SessionEvent):
-            for finding, noun, count in _parts(entry.event):
-                key = (entry.event.about, entry.stamp.actor, entry.stamp.source, finding[:3])
-                first, finding, _, earlier = counts.get(key, (entry, finding, noun, 0))
-                counts[key] = first, finding, noun, earlier + count
-    for first, finding, noun, count in counts.values():
-        yield first, finding._replace(summary=f"{counted(count, noun)} {finding.summary}")
+            for classified, noun, count in _parts(entry.event):
+                key = (entry.event.about, entry.stamp.actor, entry.stamp.source, classified[:3])
+                first, classified, _, earlier = counts.get(key, (entry, classified, noun, 0))
+                counts[key] = first, classified, noun, earlier + count
+    for first, classified, noun, count in counts.values():
+        yield first, classified._replace(summary=f"{counted(count, noun)} {classified.summary}")
 
 
-def _parts(event: SessionEvent) -> Iterator[tuple[Finding, str, int]]:
+def _parts(event: SessionEvent) -> Iterator[tuple[Classification, str, int]]:
     match event:
         case TicksRecorded():
-            yield Finding("a", "ticks", "received"), "tick", event.times.count(BAR) + 1
+            yield Classification("a", "ticks", "received"), "tick", event.times.count(BAR) + 1
         case TicksSetAside():
             yield from ((_set_aside(tick), "tick", 1) for tick in event.ticks)
         case IntradayPublished():
             count = sum(one.levels.count(BAR) + 1 for one in event.series)
             if event.restates:
-                yield Finding("e", "intraday restatement", f"under proposal {event.restates}"), "level", count
+                yield (
+                    Classification("e", "intraday restatement", f"under proposal {event.restates}"),
+                    "level",
+                    count,
+                )
             else:
-                yield Finding("a", "intraday publication", "from the ticks received by then"), "level", count
+                yield (
+                    Classification("a", "intraday publication", "from the ticks received by then"),
+                    "level",
+                    count,
+                )
 
 
-def _set_aside(tick: SetAside) -> Finding:
-    return Finding(
+def _set_aside(tick: SetAside) -> Classification:
+    return Classification(
         "d", "ticks set aside", f"marked {tick.why.replace('_', ' ')}", f"The first: {tick.detail}"
     )

@@ -11,8 +11,8 @@ from ledger.events.article8 import Note
 from ledger.events.base import UNDATED, Delivery
 from ledger.log import Log
 from projections.facts import Facts
-from replay.evidence.article8.classification import Finding, findings, role_of, span
-from replay.evidence.article8.intraday import session_findings
+from replay.evidence.article8.classification import Classification, classify, role_of, span
+from replay.evidence.article8.intraday import classify_sessions
 from replay.evidence.article8.points import kept_until
 
 
@@ -37,16 +37,16 @@ def register(log: Log, entries: Sequence[Entry]) -> list[Record]:
     """By point, and then in the order of recording. An event can bear on several points."""
     facts, records, inputs = Facts(log), [], []
     for entry in entries:
-        found = list(findings(facts, entry))
+        found = list(classify(facts, entry))
         records += [_record(entry, one) for one in found]
         if isinstance(entry.event, Delivery) and not found:
             inputs.append(entry)
-    records += [_record(entry, found) for entry, found in session_findings(entries)]
+    records += [_record(entry, found) for entry, found in classify_sessions(entries)]
     records += [*_imports(inputs), *_actors(entries)]
     return sorted(records, key=lambda record: (record.point, record.event))
 
 
-def _record(entry: Entry, found: Finding) -> Record:
+def _record(entry: Entry, found: Classification) -> Record:
     event, stamp, (day, index) = entry.event, entry.stamp, entry.event.about
     if isinstance(event, Note):
         documents, until = tuple(document.sha256 for document in event.documents), event.keep_until
@@ -75,7 +75,7 @@ def _imports(entries: Sequence[Entry]) -> Iterator[Record]:
             span([delivery.about.day for delivery in deliveries]),
             f"under proposal {stamp.proposal}" if stamp.proposal else "",
         ]
-        yield _record(run[0], Finding("a", deliveries[0].FACT.KIND, ", ".join(filter(None, parts))))
+        yield _record(run[0], Classification("a", deliveries[0].FACT.KIND, ", ".join(filter(None, parts))))
 
 
 def _actors(entries: Sequence[Entry]) -> Iterator[Record]:

@@ -12,7 +12,7 @@ from ledger.log import Log
 from projections.facts import Facts
 from replay.evidence.pack import layout
 from replay.evidence.pack.container import LARGEST, zipped
-from replay.evidence.pack.contents import Dossier
+from replay.evidence.pack.contents import PackContents
 from replay.evidence.pack.omissions import omissions
 from replay.evidence.pack.report import report
 from replay.evidence.pack.tables import permanent_tables, worded_tables
@@ -48,15 +48,15 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
     held = (Scope(index, None) if whole_market else Scope.of(index, entries)).select(entries)
     rows = [rows[entry.position - 1] for entry in held]
     enclosed = Log(MemoryArchive(rows, log.stored), log.stored)
-    dossier, found = Dossier(enclosed, index, links, held, seal), replay_all(enclosed, links[-1].hash)
-    if failures := [*found.failures, *omissions(dossier)]:
+    contents, found = PackContents(enclosed, index, links, held, seal), replay_all(enclosed, links[-1].hash)
+    if failures := [*found.failures, *omissions(contents)]:
         raise RefusedError(
             f"No pack was written, as it would not verify. {failures[0].problem} "
             "Run index-ledger verify. If the ledger passes, add --whole-market."
         )
     files = {layout.CHAIN: layout.chain_file(links), layout.EVENTS: layout.events_file(rows)}
     files |= {layout.SEAL: seal.content} if seal else {}
-    files |= permanent_tables(dossier) | worded_files(dossier)
+    files |= permanent_tables(contents) | worded_files(contents)
     listed = {name: layout.File.of(content) for name, content in files.items()}
     manifest = layout.Manifest(
         layout.FORMAT, index, log.stored, found.hash, len(rows), VERSION, layout.build(), listed
@@ -64,12 +64,14 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
     if len(content := zipped({layout.MANIFEST: manifest.content} | files)) > LARGEST:
         raise RefusedError(f"A pack holds at most {LARGEST:,} bytes. Give the recipient the ledger itself.")
     withheld = log.stored - len(rows)
-    return Pack(index, log.stored, found.hash, len(rows), withheld, found.levels, _warnings(dossier), content)
+    return Pack(
+        index, log.stored, found.hash, len(rows), withheld, found.levels, _warnings(contents), content
+    )
 
 
-def worded_files(dossier: Dossier) -> dict[str, bytes]:
+def worded_files(contents: PackContents) -> dict[str, bytes]:
     """Those whose wording a later release may change."""
-    return worded_tables(dossier) | {layout.REPORT: report(dossier).encode("utf-8", "backslashreplace")}
+    return worded_tables(contents) | {layout.REPORT: report(contents).encode("utf-8", "backslashreplace")}
 
 
 def write_pack(pack: Pack, out: Path) -> None:
@@ -78,14 +80,14 @@ def write_pack(pack: Pack, out: Path) -> None:
     write_whole(out, pack.content)
 
 
-def _warnings(dossier: Dossier) -> tuple[str, ...]:
+def _warnings(contents: PackContents) -> tuple[str, ...]:
     warnings = [
         f"The pack discloses proposal {entry.position}, which also changes {', '.join(sorted(others))}."
-        for entry in dossier.entries
-        if (others := other_indices(entry.event, dossier.index))
+        for entry in contents.entries
+        if (others := other_indices(entry.event, contents.index))
     ]
-    if not dossier.seal:
+    if not contents.seal:
         warnings.append("The pack holds no seal. To enclose one from index-ledger seal, add --seal FILE.")
-    elif dossier.seal.position < len(dossier.links):
-        warnings.append(f"The seal stops at event {dossier.seal.position}. To cover the rest, seal again.")
+    elif contents.seal.position < len(contents.links):
+        warnings.append(f"The seal stops at event {contents.seal.position}. To cover the rest, seal again.")
     return tuple(warnings)

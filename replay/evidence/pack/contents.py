@@ -34,7 +34,7 @@ class Level(NamedTuple):
     """The publication that stands."""
 
 
-class Dossier:
+class PackContents:
     def __init__(
         self, log: Log, index: str, links: Sequence[Link], entries: Sequence[Entry], seal: Seal | None
     ) -> None:

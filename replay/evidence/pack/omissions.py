@@ -5,28 +5,28 @@ from collections.abc import Iterator
 from ledger.chain import Failure
 from ledger.events.base import MARKET
 from ledger.events.governance import Approved, Proposed
-from replay.evidence.pack.contents import Dossier
+from replay.evidence.pack.contents import PackContents
 from replay.evidence.scope import PROPOSAL_TOPICS, SECURITY_TOPICS, answered
 
 
-def omissions(dossier: Dossier) -> Iterator[Failure]:
+def omissions(contents: PackContents) -> Iterator[Failure]:
     def dropped(position: int, sign: str) -> Failure:
         return Failure(position, f"Event {position} was dropped from the pack: {sign}.")
 
-    held, optional = dossier.held, SECURITY_TOPICS | PROPOSAL_TOPICS
-    for link in dossier.links:
-        if link.position not in held and link.is_filed_under(dossier.index):
-            yield dropped(link.position, f"it is a {link.topic} of {dossier.index}")
+    held, optional = contents.held, SECURITY_TOPICS | PROPOSAL_TOPICS
+    for link in contents.links:
+        if link.position not in held and link.is_filed_under(contents.index):
+            yield dropped(link.position, f"it is a {link.topic} of {contents.index}")
         if link.position not in held and link.topic not in optional and link.is_filed_under(MARKET):
             yield dropped(link.position, f"it is a {link.topic}, which every index needs")
-    for entry in dossier.entries:
+    for entry in contents.entries:
         if (number := answered(entry.event) or entry.stamp.proposal) and number not in held:
             yield dropped(number, f"it is the proposal behind event {entry.position}")
         if entry.stamp.proposal and (approval := entry.stamp.batch[0]) not in held:
             yield dropped(approval, f"it is the approval behind event {entry.position}")
         if isinstance(entry.event, Approved) and isinstance(proposed := held[number or 0].event, Proposed):
             for position, change in enumerate(proposed.changes, entry.position + 1):
-                if position not in held and dossier.scope.needs(change.event):
+                if position not in held and contents.scope.needs(change.event):
                     yield dropped(position, f"it carries out proposal {number}")
-    if not dossier.facts.rulebooks(dossier.index):
-        yield Failure(None, f"The pack holds no rulebook of {dossier.index}, the index that it names.")
+    if not contents.facts.rulebooks(contents.index):
+        yield Failure(None, f"The pack holds no rulebook of {contents.index}, the index that it names.")

@@ -21,7 +21,7 @@ from ledger.wording import as_text
 from projections.arithmetic import WORKING, ZERO, rounded
 from replay.evidence.article8.classification import span
 from replay.evidence.article8.points import POINTS, years_kept
-from replay.evidence.pack.contents import Dossier, Level
+from replay.evidence.pack.contents import Level, PackContents
 from replay.evidence.scope import PROPOSAL_TOPICS, SECURITY_TOPICS
 from replay.output.charts import Line, Marker, line_chart
 from replay.version import VERSION
@@ -61,28 +61,28 @@ class Input(NamedTuple):
     days: str
 
 
-def report(dossier: Dossier) -> str:
-    publications = [entry.event for entry in dossier.entries if isinstance(entry.event, LevelsPublished)]
-    market = [one for one in dossier.links if one.topic in SECURITY_TOPICS | PROPOSAL_TOPICS]
+def report(contents: PackContents) -> str:
+    publications = [entry.event for entry in contents.entries if isinstance(entry.event, LevelsPublished)]
+    market = [one for one in contents.links if one.topic in SECURITY_TOPICS | PROPOSAL_TOPICS]
     return (
         _environment()
         .get_template("report.html")
         .render(
-            dossier=dossier,
-            rules=dossier.facts.rules(dossier.index),
+            contents=contents,
+            rules=contents.facts.rules(contents.index),
             version=VERSION,
             points=POINTS,
             years_kept=years_kept,
-            records={point: [one for one in dossier.records if one.point == point] for point in POINTS},
+            records={point: [one for one in contents.records if one.point == point] for point in POINTS},
             most=_MOST_RECORDS,
-            series=_series(dossier),
+            series=_series(contents),
             publications=len(publications),
             levels=sum(f.level is not None for event in publications for one in event.series for f in one),
-            outcomes={o.proposal: o for _, o in dossier.log.events(OutcomeChosen, dossier.index)},
-            inputs=_inputs(dossier),
-            rulebooks=_rulebooks(dossier),
-            unreviewed=_unreviewed_since(dossier),
-            unattributed=sum(one.position not in dossier.held and one.is_filed_under("") for one in market),
+            outcomes={o.proposal: o for _, o in contents.log.events(OutcomeChosen, contents.index)},
+            inputs=_inputs(contents),
+            rulebooks=_rulebooks(contents),
+            unreviewed=_unreviewed_since(contents),
+            unattributed=sum(one.position not in contents.held and one.is_filed_under("") for one in market),
         )
     )
 
@@ -107,15 +107,15 @@ def _shown(value: Any) -> Any:
     return f"{text[:10]} {text[11:19]}" if isinstance(value, datetime) else text.translate(_HIDDEN)
 
 
-def _series(dossier: Dossier) -> list[SeriesPart]:
+def _series(contents: PackContents) -> list[SeriesPart]:
     """A correction moves an index's series much alike, so only the first that differs is shown in detail."""
     parts: list[SeriesPart] = []
-    for ticker in dossier.versions:
-        own = [level for level in dossier.levels if level.series == ticker]
+    for ticker in contents.versions:
+        own = [level for level in contents.levels if level.series == ticker]
         changed = [Changed(x, _error(x)) for x in own if not x.first_published == x.published == x.replayed]
         ranked = sorted(changed, key=lambda one: (one.basis_points or ZERO).copy_abs(), reverse=True)
         detail = [] if any(part.detail for part in parts) else ranked[:_MOST_CHANGED_DAYS]
-        charts = [_level_chart(dossier, own, 200 if detail or not parts else 110)]
+        charts = [_level_chart(contents, own, 200 if detail or not parts else 110)]
         part = SeriesPart(
             ticker=ticker,
             last=own[-1],
@@ -130,12 +130,12 @@ def _series(dossier: Dossier) -> list[SeriesPart]:
     return parts
 
 
-def _level_chart(dossier: Dossier, levels: Sequence[Level], height: int) -> Markup:
+def _level_chart(contents: PackContents, levels: Sequence[Level], height: int) -> Markup:
     current = [(one.date, one.replayed) for one in levels if one.replayed is not None]
     first = [(one.date, one.first_published) for one in levels if one.first_published is not None]
     lines, ticker = [Line("Current replay", current), Line("First published", first)], levels[0].series
     return line_chart(
-        f"{ticker}: first-published against current levels", lines, _markers(dossier, ticker), height
+        f"{ticker}: first-published against current levels", lines, _markers(contents, ticker), height
     )
 
 
@@ -154,10 +154,10 @@ def _error(level: Level) -> Decimal | None:
         return +rounded((level.first_published - level.replayed) / level.replayed * _BASIS_POINTS, 2)
 
 
-def _markers(dossier: Dossier, ticker: str) -> list[Marker]:
-    corrections = (outcome for _, outcome in dossier.log.events(OutcomeChosen, dossier.index))
-    reviews = (review.dates for _, review in dossier.log.events(ReviewRecorded, dossier.index))
-    figures = (day.figures[ticker] for day in dossier.days.values() if day.figures[ticker].level is not None)
+def _markers(contents: PackContents, ticker: str) -> list[Marker]:
+    corrections = (outcome for _, outcome in contents.log.events(OutcomeChosen, contents.index))
+    reviews = (review.dates for _, review in contents.log.events(ReviewRecorded, contents.index))
+    figures = (day.figures[ticker] for day in contents.days.values() if day.figures[ticker].level is not None)
     return [
         *(
             Marker(o.first_wrong, "correction", f"proposal {o.proposal}", f"#proposal-{o.proposal}")
@@ -172,9 +172,9 @@ def _markers(dossier: Dossier, ticker: str) -> list[Marker]:
     ]
 
 
-def _inputs(dossier: Dossier) -> list[Input]:
+def _inputs(contents: PackContents) -> list[Input]:
     rows, files, days = Counter[str](), dict[str, set[str]](), dict[str, list[date]]()
-    for entry in dossier.entries:
+    for entry in contents.entries:
         if isinstance(event := entry.event, Delivery) and event.FACT.KIND not in ("rulebook", "continuity"):
             rows[kind := event.FACT.KIND] += event.size
             files.setdefault(kind, set()).add(entry.stamp.source.sha256)
@@ -182,10 +182,10 @@ def _inputs(dossier: Dossier) -> list[Input]:
     return [Input(k, rows[k], len(days[k]), len(files[k] - {""}), span(days[k])) for k in sorted(rows)]
 
 
-def _rulebooks(dossier: Dossier) -> list[tuple[int, date, dict[str, dict[str, str]]]]:
+def _rulebooks(contents: PackContents) -> list[tuple[int, date, dict[str, dict[str, str]]]]:
     """Every setting of the first version, and then what each amendment changes."""
     found, before = [], dict[str, str]()
-    for position, rules in dossier.facts.rulebooks(dossier.index):
+    for position, rules in contents.facts.rulebooks(contents.index):
         now = dict(_settings(converter.unstructure(rules.rulebook)))
         tables: dict[str, dict[str, str]] = {}
         for key in now | before:
@@ -208,11 +208,11 @@ def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
         yield key, as_text(value)
 
 
-def _unreviewed_since(dossier: Dossier) -> date | None:
+def _unreviewed_since(contents: PackContents) -> date | None:
     """The adoption or the last review of the methodology, if that is over a year before the latest event."""
-    reviews = [entry.event.day for entry in dossier.entries if isinstance(entry.event, MethodologyReviewed)]
+    reviews = [entry.event.day for entry in contents.entries if isinstance(entry.event, MethodologyReviewed)]
     adopted = min(
-        dossier.held[cited.position].stamp.recorded_at for cited in dossier.facts.rulebooks(dossier.index)
+        contents.held[cited.position].stamp.recorded_at for cited in contents.facts.rulebooks(contents.index)
     )
     last = max(reviews, default=adopted.date())
-    return last if (dossier.entries[-1].stamp.recorded_at.date() - last).days > _A_YEAR else None
+    return last if (contents.entries[-1].stamp.recorded_at.date() - last).days > _A_YEAR else None

@@ -10,11 +10,11 @@ from ledger.events.base import UNDATED
 from projections.arithmetic import trimmed
 from projections.calculation import Adjustment
 from replay.evidence.article8.register import Record
-from replay.evidence.pack.contents import Dossier, Level
+from replay.evidence.pack.contents import Level, PackContents
 from replay.output.formats import columns_of, csv_text
 
 
-def permanent_tables(dossier: Dossier) -> dict[str, bytes]:
+def permanent_tables(contents: PackContents) -> dict[str, bytes]:
     """Every release must give these bytes for a pack's events, so they hold no wording of ours."""
     published = (
         (
@@ -27,10 +27,10 @@ def permanent_tables(dossier: Dossier) -> dict[str, bytes]:
             stamp.actor,
             one.restates,
         )
-        for ticker, days in dossier.versions.items()
+        for ticker, days in contents.versions.items()
         for day, issued in days.items()
         for one in issued
-        for stamp in [dossier.held[one.position].stamp]
+        for stamp in [contents.held[one.position].stamp]
     )
     events = (
         (
@@ -44,11 +44,11 @@ def permanent_tables(dossier: Dossier) -> dict[str, bytes]:
                 stamp.proposal,
             ),
         )
-        for entry in dossier.entries
+        for entry in contents.entries
         for stamp, (day, index) in [(entry.stamp, entry.event.about)]
     )
     return {
-        "tables/levels.csv": _csv(Level._fields, dossier.levels),
+        "tables/levels.csv": _csv(Level._fields, contents.levels),
         "tables/publications.csv": _csv(
             ["series", "date", "level", "divisor", "event", "recorded_at", "actor", "restates"], published
         ),
@@ -70,15 +70,15 @@ def permanent_tables(dossier: Dossier) -> dict[str, bytes]:
     }
 
 
-def worded_tables(dossier: Dossier) -> dict[str, bytes]:
+def worded_tables(contents: PackContents) -> dict[str, bytes]:
     corrections = (
         (proposal.number, proposal.status, change.fact, change.was, change.event, change.becomes)
-        for proposal, changes in dossier.corrections
+        for proposal, changes in contents.corrections
         for change in changes
     )
-    adjustments = (_tidy(step) for day in dossier.days.values() for step in day.adjustments)
+    adjustments = (_tidy(step) for day in contents.days.values() for step in day.adjustments)
     return {
-        "tables/records.csv": _csv(columns_of(Record), map(astuple, dossier.records)),
+        "tables/records.csv": _csv(columns_of(Record), map(astuple, contents.records)),
         "tables/corrections.csv": _csv(
             ["proposal", "status", "fact", "was", "event", "becomes"], corrections
         ),

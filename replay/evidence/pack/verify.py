@@ -13,7 +13,7 @@ from ledger.events.base import MARKET
 from ledger.log import Log
 from replay.evidence.pack import container, layout
 from replay.evidence.pack.building import worded_files
-from replay.evidence.pack.contents import Dossier
+from replay.evidence.pack.contents import PackContents
 from replay.evidence.pack.omissions import omissions
 from replay.evidence.pack.tables import permanent_tables
 from replay.evidence.scope import SECURITY_TOPICS
@@ -36,26 +36,28 @@ def verify_pack(
     manifest, files, unlisted = _open(path)
     failed = Verification(False, manifest.position, manifest.hash, 0, 0, [], index=manifest.index)
     try:
-        dossier = _dossier(manifest.index, files)
-        if isinstance(dossier, Failure):
-            return evolve(failed, failures=[dossier])
-        if failure := next(omissions(dossier), None):
+        contents = _contents(manifest.index, files)
+        if isinstance(contents, Failure):
+            return evolve(failed, failures=[contents])
+        if failure := next(omissions(contents), None):
             return evolve(failed, failures=[failure])
-        found = replay_all(dossier.log, dossier.links[-1].hash)
-        failures = found.failures or [*unlisted, *_discrepancies(dossier, manifest, files)]
+        found = replay_all(contents.log, contents.links[-1].hash)
+        failures = found.failures or [*unlisted, *_discrepancies(contents, manifest, files)]
     except (layout.MalformedError, LedgerError) as error:
         return evolve(failed, failures=[Failure(None, str(error))])
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         # A chain with fresh hashes can hold anything, however little sense it makes.
         return evolve(failed, failures=[Failure(None, f"The pack's events cannot be replayed: {error!r}.")])
-    seals = [*seals, *filter(None, [dossier.seal])]
+    seals = [*seals, *filter(None, [contents.seal])]
     if trusted_key and not seals:
         failures = [*failures, Failure(None, "The pack holds no seal, so the key vouches for none of it.")]
-    caveats = _caveats(dossier, manifest, bool(seals))
-    found = evolve(found, failures=failures, index=dossier.index, withheld=dossier.withheld, caveats=caveats)
-    found = held_against(found, dossier.links, seals, trusted_key)
+    caveats = _caveats(contents, manifest, bool(seals))
+    found = evolve(
+        found, failures=failures, index=contents.index, withheld=contents.withheld, caveats=caveats
+    )
+    found = held_against(found, contents.links, seals, trusted_key)
     if report and found.ok:
-        write_whole(report, worded_files(dossier)[layout.REPORT])
+        write_whole(report, worded_files(contents)[layout.REPORT])
     return found
 
 
@@ -72,7 +74,7 @@ def _open(path: Path) -> tuple[layout.Manifest, dict[str, bytes], list[Failure]]
     return manifest, files, [Failure(None, f"{name} was added to the pack.") for name in unlisted]
 
 
-def _dossier(index: str, files: Mapping[str, bytes]) -> Dossier | Failure:
+def _contents(index: str, files: Mapping[str, bytes]) -> PackContents | Failure:
     if missing := [name for name in (layout.CHAIN, layout.EVENTS) if not files.get(name)]:
         return Failure(None, f"{missing[0]} is missing from the pack.")
     links = layout.parse_chain(files[layout.CHAIN])
@@ -81,20 +83,20 @@ def _dossier(index: str, files: Mapping[str, bytes]) -> Dossier | Failure:
         return failure
     seal = parse_seal(files[layout.SEAL], f"The pack's {layout.SEAL}") if layout.SEAL in files else None
     log = Log(MemoryArchive(rows, len(links)), len(links))
-    return Dossier(log, index, links, [row.entry() for row in rows], seal)
+    return PackContents(log, index, links, [row.entry() for row in rows], seal)
 
 
 def _discrepancies(
-    dossier: Dossier, manifest: layout.Manifest, files: Mapping[str, bytes]
+    contents: PackContents, manifest: layout.Manifest, files: Mapping[str, bytes]
 ) -> Iterator[Failure]:
-    if (manifest.position, manifest.hash) != (len(dossier.links), dossier.links[-1].hash):
-        yield Failure(None, f"The chain ends at event {len(dossier.links)}, and not as the manifest says.")
-    if manifest.events != len(dossier.held):
+    if (manifest.position, manifest.hash) != (len(contents.links), contents.links[-1].hash):
+        yield Failure(None, f"The chain ends at event {len(contents.links)}, and not as the manifest says.")
+    if manifest.events != len(contents.held):
         yield Failure(
-            None, f"The pack holds {len(dossier.held)} events, but its manifest lists {manifest.events}."
+            None, f"The pack holds {len(contents.held)} events, but its manifest lists {manifest.events}."
         )
     same_build = manifest.build == layout.build()
-    expected = permanent_tables(dossier) | (worded_files(dossier) if same_build else {})
+    expected = permanent_tables(contents) | (worded_files(contents) if same_build else {})
     for name in dict.fromkeys([*manifest.files, *expected]):
         if name not in files:
             yield Failure(None, f"{name} is missing from the pack.")
@@ -112,12 +114,12 @@ def _first_difference(one: bytes, other: bytes) -> int:
     return next((n for n, (a, b) in pairs if a != b), min(one.count(b"\n"), other.count(b"\n")) + 1)
 
 
-def _caveats(dossier: Dossier, manifest: layout.Manifest, sealed: bool) -> list[str]:
+def _caveats(contents: PackContents, manifest: layout.Manifest, sealed: bool) -> list[str]:
     caveats = []
     if not sealed:
         caveats.append("With no seal, a chain rewritten from the start would pass too. Add --seal FILE.")
     market = [
-        one for one in dossier.links if one.position not in dossier.held and one.topic in SECURITY_TOPICS
+        one for one in contents.links if one.position not in contents.held and one.topic in SECURITY_TOPICS
     ]
     if count := sum(one.is_filed_under(MARKET) for one in market):
         caveats.append(

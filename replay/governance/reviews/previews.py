@@ -17,7 +17,7 @@ from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing, nearest
 from projections.calculation import State
-from projections.calculation.before_review import standing_at
+from projections.calculation.before_review import members_before
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.figures import names
@@ -48,11 +48,11 @@ def review(
     facts = Facts(log)
     index, dates = located(facts, index, month)
     _check(facts, overrides)
-    standing, _ = standing_at(facts, index, dates, _snapshot(store, facts, index, dates))
+    current, _ = members_before(facts, index, dates, _snapshot(store, facts, index, dates))
     if earlier := [found.review for found in undecided(facts, index, date.min, dates.implementation - DAY)]:
         warning = f"The members may be out of date, as the review of {names(earlier)} has no decision."
-        standing = evolve(standing, warnings=(*standing.warnings, warning)) if standing.members else standing
-    return conduct(facts, index, dates, standing, overrides)
+        current = evolve(current, warnings=(*current.warnings, warning)) if current.members else current
+    return conduct(facts, index, dates, current, overrides)
 
 
 def open_reviews(
@@ -74,10 +74,10 @@ def open_reviews(
         _, dates = located(facts, index, planned.review)
         if dates.review != BASE and dates.weight > last_close:
             break
-        standing, state = standing_at(facts, index, dates, state or _snapshot(store, facts, index, dates))
+        current, state = members_before(facts, index, dates, state or _snapshot(store, facts, index, dates))
         listed = {security for (security,) in facts.in_force(Profile, dates.selection, index)}
-        own = [override for override in exclusions if override.security in listed | standing.members]
-        result = conduct(facts, index, dates, standing, own)
+        own = [override for override in exclusions if override.security in listed | current.members]
+        result = conduct(facts, index, dates, current, own)
         if not result.basket:
             advice = f" To take the earlier ones first, give --through {dates.selection}." if results else ""
             raise CalculationError(result.stopped + advice)

@@ -64,7 +64,7 @@ def premature(events: Sequence[Event], today: date) -> Iterator[str]:
         )
 
 
-def senseless(facts: Facts, readings: Sequence[Reading]) -> Iterator[str]:
+def impossible_terms(facts: Facts, readings: Sequence[Reading]) -> Iterator[str]:
     """Actions whose terms cannot be right, given the close or the share count just before them."""
     for reading in readings:
         for event in reading.deliveries:

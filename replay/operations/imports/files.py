@@ -14,9 +14,9 @@ from ledger.store import Store, Transaction
 from ledger.wording import listing
 from projections.facts import Facts
 from replay.operations.guard import leave_published_levels
-from replay.operations.imports.context import calendars_for, directory, premature, senseless, unused
-from replay.operations.imports.new_facts import Novelty
-from replay.operations.imports.pooling import Pool, Share, pooled_source
+from replay.operations.imports.context import calendars_for, directory, impossible_terms, premature, unused
+from replay.operations.imports.new_facts import NewFacts
+from replay.operations.imports.pooling import FileFacts, Pool, pooled_source
 from replay.readmodel import catch_up
 
 
@@ -59,19 +59,19 @@ def import_files(
     pool = Pool(readings)
 
     def admit(facts: Facts, transaction: Transaction | None) -> Import:
-        novelty = Novelty(facts, [*pool.others, pool.reading])
-        apart = [Share(reading, *novelty.of(reading)) for reading in pool.others]
-        pooled, common = pool.divide(novelty.of(pool.reading)[0])
-        if novelty.problems:
+        new_facts = NewFacts(facts, [*pool.others, pool.reading])
+        apart = [FileFacts(reading, *new_facts.of(reading)) for reading in pool.others]
+        pooled, common = pool.divide(new_facts.of(pool.reading)[0])
+        if new_facts.problems:
             fix = (
                 "Nothing was imported. Take the wrong row out of its file."
-                if novelty.between_files
+                if new_facts.between_files
                 else advice
             )
-            raise RefusedError(f"{listing(novelty.problems, novelty.contradictions)}\n{fix}")
-        events: list[Event] = [event for share in (*apart, *pooled) for event in share.fresh]
+            raise RefusedError(f"{listing(new_facts.problems, new_facts.contradictions)}\n{fix}")
+        events: list[Event] = [event for part in (*apart, *pooled) for event in part.fresh]
         events += common
-        if events and (problems := list(senseless(facts, pool.others))):
+        if events and (problems := list(impossible_terms(facts, pool.others))):
             raise RefusedError(f"{listing(problems)}\nNothing was imported.")
         calendars = calendars_for(facts, events)
         continuity = leave_published_levels(store, facts.log, [*calendars, *events], advice)
@@ -84,7 +84,7 @@ def import_files(
                 transaction.record(common, pooled_source(pooled, transaction.position), reason)
             transaction.record(continuity, Source("import"), reason)
             catch_up(store, transaction, [])
-        known = {id(share.reading): share.known for share in (*apart, *pooled)}
+        known = {id(part.reading): part.known for part in (*apart, *pooled)}
         files = [_imported(reading, known[id(reading)]) for reading in readings]
         warnings = [*(w for reading in readings for w in reading.warnings), *unused(facts, events)]
         warnings += premature(events, (transaction.now if transaction else store.clock()).date())

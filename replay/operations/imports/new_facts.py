@@ -17,7 +17,7 @@ from projections.facts import Facts
 _MOST_DESCRIBED = 20
 
 
-class Novelty:
+class NewFacts:
     def __init__(self, facts: Facts, readings: Sequence[Reading]) -> None:
         self._facts = facts
         self._files_per_day = Counter(

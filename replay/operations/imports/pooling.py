@@ -19,7 +19,7 @@ MOST_APART = 20_000
 """Up to this many new closes, each names its own file."""
 
 
-class Share(NamedTuple):
+class FileFacts(NamedTuple):
     """What is recorded under one file's name, and how many of its facts were known already."""
 
     reading: Reading
@@ -46,7 +46,7 @@ class Pool:
             lambda address: self._files[address.key[0]].locate(address),
         )
 
-    def divide(self, fresh: Sequence[Delivery[Any]]) -> tuple[list[Share], list[Delivery[Any]]]:
+    def divide(self, fresh: Sequence[Delivery[Any]]) -> tuple[list[FileFacts], list[Delivery[Any]]]:
         """Of the pool's new closes, each file's own events, and those that the files have in common."""
         apart = sum(event.size for event in fresh) <= MOST_APART
         own: dict[str, list[Delivery[Any]]] = {security: [] for security in self._files}
@@ -62,12 +62,12 @@ class Pool:
             else:
                 common.append(event)
             counts.update(names)
-        return [Share(r, own[name], r.count - counts[name]) for name, r in self._files.items()], common
+        return [FileFacts(r, own[name], r.count - counts[name]) for name, r in self._files.items()], common
 
 
-def pooled_source(shares: Sequence[Share], last: int) -> Source:
+def pooled_source(parts: Sequence[FileFacts], last: int) -> Source:
     """For files whose own events end at position `last`. The digest is of what `sha256sum` prints of them."""
-    sources = [share.reading.source for share in shares if share.fresh]
+    sources = [part.reading.source for part in parts if part.fresh]
     listing = "".join(f"{source.sha256}  {source.name}\n" for source in sources)
     digest = hashlib.sha256(listing.encode()).hexdigest()
     name = f"{len(sources):,} file{'s' * (len(sources) > 1)}"

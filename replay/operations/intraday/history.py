@@ -25,7 +25,7 @@ def intraday_levels(store: Store | None, log: Log, index: str, day: date, view: 
     if not (times := record.span(log, index, day)):
         return []
     opening = opening_of(resuming(store), log, index, day)
-    return record.due_levels(opening, record.recorded_board(log, opening), *times, {})
+    return record.due_levels(opening, record.recorded_levels(log, opening), *times, {})
 
 
 def tick_rows(log: Log, rules: Rulebook, day: date, taken: bool, set_aside: bool) -> list[dict[str, Any]]:

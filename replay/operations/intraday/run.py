@@ -21,7 +21,7 @@ from projections.intraday.dating import Dating
 from projections.intraday.hours import INSTANT
 from projections.intraday.opening import Opening
 from projections.intraday.record import IntradayLevel
-from projections.intraday.tick_intake import Arrivals
+from projections.intraday.tick_intake import TickIntake
 from projections.publications import published_through
 from projections.reach import departs_from
 from replay.operations.intraday.feeds import Burst, Feed
@@ -33,7 +33,7 @@ Until = Literal["interval", "tick", "close"]
 _MOST_UNRECORDED = 20_000
 
 
-def start(store: Store, index: str, feed: Feed, actor: str, day: date | None, live: bool) -> "Session":
+def start(store: Store, index: str, feed: Feed, actor: str, day: date | None, live: bool) -> "IntradayRun":
     """With no day, it is that of the clock if `live`, and otherwise that of the ticks."""
     facts = Facts(store.log())
     index, day, read = facts.index(index), day or feed.day, Burst()
@@ -47,10 +47,10 @@ def start(store: Store, index: str, feed: Feed, actor: str, day: date | None, li
             break
     if not day:
         raise RefusedError(f"{feed.source.name} has no tick that can be read. Check its columns and times.")
-    return Session(store, index, day, feed._replace(bursts=chain([read], feed.bursts)), actor, live)
+    return IntradayRun(store, index, day, feed._replace(bursts=chain([read], feed.bursts)), actor, live)
 
 
-class Session:
+class IntradayRun:
     """The ledger is locked only while a batch is written, never while waiting for ticks."""
 
     def __init__(self, store: Store, index: str, day: date, feed: Feed, actor: str, live: bool) -> None:
@@ -60,7 +60,7 @@ class Session:
         log = store.log()
         self._load(log)
         _require_market(self.opening)
-        self.arrivals = Arrivals(log, self.opening)
+        self.intake = TickIntake(log, self.opening)
         self._mark = _mark(log, index, day)
         if feed.day:
             self._require_a_use()
@@ -72,7 +72,7 @@ class Session:
         for burst in self._feed.bursts:
             read.append(burst)
             ticks = (row for row in burst if isinstance(row, Tick))
-            if any(converts if tick.rate is not None else self.arrivals.concerns(tick) for tick in ticks):
+            if any(converts if tick.rate is not None else self.intake.concerns(tick) for tick in ticks):
                 self._feed = self._feed._replace(bursts=chain(read, self._feed.bursts))
                 return
         names = sorted({row.name for burst in read for row in burst})
@@ -84,15 +84,15 @@ class Session:
         )
 
     def run(self, until: Until = "interval") -> Iterator[list[IntradayLevel]]:
-        arrivals, bursts = self.arrivals, self._feed.bursts
+        intake, bursts = self.intake, self._feed.bursts
         while not (self._live and self._through == self.opening.hours.closes):
             if self._stopping or (burst := next(bursts, None)) is None:
                 until = "tick" if self._stopping or self._live else until
-                arrivals.finish(until == "interval", until == "close")
+                intake.finish(until == "interval", until == "close")
                 yield self._record()
                 return
-            arrivals.take(burst, self._store.clock() if self._live else None)
-            if arrivals.due != self._through or len(arrivals.taken) + len(arrivals.aside) >= _MOST_UNRECORDED:
+            intake.take(burst, self._store.clock() if self._live else None)
+            if intake.due != self._through or len(intake.taken) + len(intake.aside) >= _MOST_UNRECORDED:
                 yield self._record()
 
     def stop(self) -> None:
@@ -101,7 +101,7 @@ class Session:
 
     def _load(self, log: Log) -> None:
         self.opening = opening_of(resuming(self._store), log, self.index, self.day)
-        self._board = record.recorded_board(log, self.opening)
+        self._levels = record.recorded_levels(log, self.opening)
         self._last = record.latest(record.sent(log, self.index, self.day))
         times = record.span(log, self.index, self.day)
         self._through, self._position = times[1] if times else None, log.stored
@@ -116,30 +116,30 @@ class Session:
             )
         if own_day or departs_from(log, self._position, self.index, self.day) <= self.day:
             self._load(log)
-            self.arrivals.rescreen(log, self.opening)
+            self.intake.rescreen(log, self.opening)
 
     def _record(self) -> list[IntradayLevel]:
-        arrivals, index, day = self.arrivals, self.index, self.day
-        if not (arrivals.taken or arrivals.aside or arrivals.due != self._through):
+        intake, index, day = self.intake, self.index, self.day
+        if not (intake.taken or intake.aside or intake.due != self._through):
             return []
         levels: list[IntradayLevel] = []
         with self._store.transaction(self._actor) as transaction:
             if transaction.log.stored != self._position:
                 self._follow(transaction.log)
-            events: list[Event] = [TicksRecorded.of(index, day, arrivals.taken)] if arrivals.taken else []
-            events += [TicksSetAside(index, day, tuple(arrivals.aside))] if arrivals.aside else []
-            self._board.add(arrivals.taken)
-            if arrivals.first and arrivals.due and arrivals.due != self._through:
-                first = self._next(arrivals.first)
-                levels = record.due_levels(self.opening, self._board, first, arrivals.due, self._last)
+            events: list[Event] = [TicksRecorded.of(index, day, intake.taken)] if intake.taken else []
+            events += [TicksSetAside(index, day, tuple(intake.aside))] if intake.aside else []
+            self._levels.add(intake.taken)
+            if intake.first and intake.due and intake.due != self._through:
+                first = self._next(intake.first)
+                levels = record.due_levels(self.opening, self._levels, first, intake.due, self._last)
                 events.append(
-                    IntradayPublished(index, day, first, arrivals.due, VERSION, record.packed(levels))
+                    IntradayPublished(index, day, first, intake.due, VERSION, record.packed(levels))
                 )
             self._position = transaction.record(events, self._feed.source)
         self._mark += len(events)
-        self._through, self._last = arrivals.due, self._last | record.latest(levels)
-        self.set_aside.update(one.why for one in arrivals.aside)
-        arrivals.taken, arrivals.aside = [], []
+        self._through, self._last = intake.due, self._last | record.latest(levels)
+        self.set_aside.update(one.why for one in intake.aside)
+        intake.taken, intake.aside = [], []
         return levels
 
     def _next(self, first: datetime) -> datetime:

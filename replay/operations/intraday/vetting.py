@@ -9,7 +9,7 @@ from ledger.errors import RefusedError
 from ledger.events.intraday import Tick
 from projections.intraday.dating import Dating
 from projections.intraday.hours import INSTANT, Hours
-from projections.intraday.tick_order import Turns
+from projections.intraday.tick_order import TickOrder
 
 _FAR_BEHIND = timedelta(minutes=1)
 _A_BLOCK = 3
@@ -45,7 +45,7 @@ def require_order(name: str, ticks: Iterable[Tick], hours: Hours, grace: timedel
     """A straggler is set aside on the record. A block of them, or a fifth of the file, is refused."""
     total = lost = run = longest = 0
     clock = hours.opens
-    for tick, turn in Turns(hours.opens).through(ticks, hours.closes):
+    for tick, turn in TickOrder(hours.opens).through(ticks, hours.closes):
         late = False
         if tick.time < clock and (due := hours.at_or_before(clock - grace - INSTANT)):
             late = tick.time <= due

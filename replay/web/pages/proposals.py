@@ -10,7 +10,7 @@ from replay.audit.log import LoggedEvent
 from replay.audit.status import list_proposals
 from replay.governance.reviews.tables import headline, why_out
 from replay.web.parameters import PageNumber, Proposed, Visiting
-from replay.web.proposal_page import dossier
+from replay.web.proposal_page import proposal_page
 from replay.web.rendering import paged, render
 
 router = APIRouter(prefix="/proposals")
@@ -33,12 +33,12 @@ def proposals(
 
 @router.get("/{number}")
 def proposal(visit: Visiting, proposed: Proposed, page: PageNumber = 1) -> Response:
-    found = dossier(visit, proposed)
+    found = proposal_page(visit, proposed)
     first, last = proposed.verdict.stamp.batch if proposed.verdict else (0, 0)
     batch = [row.entry() for row in visit.log.rows(first + 1, last)]
     values = {
         "proposal": proposed,
-        "dossier": found,
+        "assessed": found,
         "page": paged(found.impact.facts if found.impact else [], page),
         "most_rows": _MOST_ROWS,
         "headline": headline,
