@@ -8,9 +8,9 @@ import psycopg
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests import postgres
-from tests.desk import Desk, command
-from tests.market import Market
+from tests.support import postgres
+from tests.support.desk import Desk, command
+from tests.support.market import Market
 
 settings.register_profile(
     "seeded",

@@ -24,7 +24,7 @@ from replay.web.access import Access
 from replay.web.app import create_app
 from replay.web.visit import Answers
 from tests.benchmarks import workload
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 WEEK = 5
 

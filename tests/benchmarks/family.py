@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from ledger.events.publication import LevelsPublished
 from ledger.store import Store
-from tests.desk import Desk
-from tests.family import Family
+from tests.support.desk import Desk
+from tests.support.family import Family
 
 MEMBERS, SECURITIES = 50, 500
 MEGABYTE = 1 << (20 if sys.platform == "darwin" else 10)

@@ -14,9 +14,9 @@ from sqlalchemy import Engine, event
 
 from ledger.store import Store
 from ledger.store.database import Database
-from tests.desk import Desk
-from tests.family import Family
 from tests.faults.children import children
+from tests.support.desk import Desk
+from tests.support.family import Family
 
 INSIDE = ("statement", "commit")
 DAYS_A_ROUND = 3

@@ -2,9 +2,9 @@ import uuid
 
 import pytest
 
-from tests import postgres, sql
-from tests.desk import Desk
-from tests.sql import PASSWORD
+from tests.support import postgres, sql
+from tests.support.desk import Desk
+from tests.support.sql import PASSWORD
 
 
 @pytest.fixture(scope="package")

@@ -6,8 +6,8 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from tests import postgres
 from tests.faults.campaign import INSIDE, Campaign
+from tests.support import postgres
 
 
 def main():

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from tests import sql
-from tests.desk import Desk, prices_text
 from tests.faults.children import children
+from tests.support import sql
+from tests.support.desk import Desk, prices_text
 from tests.test_docs import ROOT, blocks
 
 QUERIES = [

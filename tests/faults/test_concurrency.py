@@ -10,8 +10,8 @@ import pytest
 from ledger.events.market import ClosesRecorded
 from ledger.store import Store
 from ledger.store.head import linked_rows
-from tests.desk import Desk, prices_text
 from tests.faults.children import children
+from tests.support.desk import Desk, prices_text
 
 FIX = prices_text("2024-03-05", ACME=102)
 

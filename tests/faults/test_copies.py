@@ -3,10 +3,10 @@
 import shutil
 
 from ledger.store import Store
-from tests import sql
-from tests.desk import Desk, prices_text
-from tests.family import Family
 from tests.faults.test_concurrency import race
+from tests.support import sql
+from tests.support.desk import Desk, prices_text
+from tests.support.family import Family
 
 
 def rows(db):

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from tests import sql
-from tests.desk import Desk
-from tests.family import Family
 from tests.faults.children import children
+from tests.support import sql
+from tests.support.desk import Desk
+from tests.support.family import Family
 
 FAMILY = Family(indices=1, members=4, securities=200, days=100)
 

@@ -9,8 +9,8 @@ import pytest
 
 from ledger.errors import StoreError
 from ledger.store import Store
-from tests import sql
-from tests.desk import Desk, command, prices_text
+from tests.support import sql
+from tests.support.desk import Desk, command, prices_text
 
 CLOSES = prices_text("2024-03-05", ACME=101, BOLT=50)
 PAUSE = """

@@ -7,7 +7,7 @@ import pytest
 from ledger import RefusedError
 from replay import Ledger
 from replay.output.formats import as_data
-from tests.desk import prices_text
+from tests.support.desk import prices_text
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import sys
 import pytest
 from freezegun import freeze_time
 
-from tests.desk import command
+from tests.support.desk import command
 
 QUERIES = [
     "levels WAGRNE --cold",

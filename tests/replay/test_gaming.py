@@ -13,10 +13,10 @@ from ledger.events.market import Close, Rate
 from ledger.events.publication import LevelsPublished
 from ledger.events.reference import Security, Tax
 from ledger.store import Store
-from tests.desk import Desk
 from tests.reference.history import History
 from tests.reference.index import calculate
 from tests.reference.rules import RULES, half_up
+from tests.support.desk import Desk
 
 BASE, LAST = date(2021, 10, 22), date(2023, 5, 31)
 MEMBERS = ["ATVI", "CRSR", "EA", "NTDOY", "NTES", "SONY", "TCEHY", "TTWO", "UBSFY", "ZNGA"]

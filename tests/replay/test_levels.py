@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from freezegun import freeze_time
 
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 
 def test_levels_run_to_the_last_day_on_which_a_member_has_a_price(desk):

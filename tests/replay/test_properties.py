@@ -4,7 +4,7 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 DAYS = ["2024-03-05", "2024-03-06", "2024-03-07", "2024-03-08", "2024-03-11"]
 HEADERS = {

@@ -13,7 +13,7 @@ from pathlib import Path
 import exchange_calendars  # noqa: F401  (its first import crashes under freezegun)
 from freezegun import freeze_time
 
-from tests.desk import Desk, command
+from tests.support.desk import Desk, command
 
 INDEX = """
 id = "TEST"

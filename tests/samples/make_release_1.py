@@ -19,7 +19,7 @@ from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 SERIES = {
     "WAGR": ["WAGR", "WAGRE", "WAGRT", "WAGRTE", "WAGRN", "WAGRNE"],

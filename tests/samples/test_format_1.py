@@ -13,7 +13,7 @@ from attrs import fields
 from ledger.entry import GENESIS, chained_row
 from ledger.events.registry import event_class, topics
 from ledger.store import Store
-from tests.desk import Desk, command
+from tests.support.desk import Desk, command
 
 SAMPLE = Path(__file__).parent / "format-1"
 FORMAT_PAGE = (Path(__file__).parents[2] / "docs/format.md").read_text(encoding="utf-8")

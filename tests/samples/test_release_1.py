@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 SAMPLE = Path(__file__).parent / "release-1"
 ANSWERS = json.loads(lzma.decompress((SAMPLE / "answers.json.xz").read_bytes()))

@@ -16,7 +16,7 @@ from fastapi.testclient import TestClient
 
 from replay.web.access import Access
 from replay.web.app import create_app
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 SAMPLE = Path(__file__).parent / "format-1"
 

@@ -45,8 +45,8 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
-def test_each_spelling_gives_the_events_of_the_clean_file(desk, spelling):
-    assert desk.read("prices", SPELLINGS[spelling]).deliveries == STORED
+def test_each_spelling_gives_the_events_of_the_clean_file(reader, spelling):
+    assert reader.read("prices", SPELLINGS[spelling]).deliveries == STORED
 
 
 @pytest.mark.parametrize(
@@ -54,61 +54,63 @@ def test_each_spelling_gives_the_events_of_the_clean_file(desk, spelling):
     ["2024/3/4", "4.3.24", "04-MAR-2024", "March 4, 2024", "4. März 2024", "Mon, 4 Mar 2024", "2024年3月4日",
      "2024-03-04 00:00:00+09:00", "2024-03-04T16:00:00"],
 )  # fmt: skip
-def test_dates_in_their_usual_spellings(desk, day):
-    assert desk.closes(f'date,security,close\n"{day}",ACME,1\n') == ["2024-03-04 ACME 1"]
+def test_dates_in_their_usual_spellings(reader, day):
+    assert reader.closes(f'date,security,close\n"{day}",ACME,1\n') == ["2024-03-04 ACME 1"]
 
 
-def test_a_date_that_nothing_settles_is_refused_with_the_option(desk):
+def test_a_date_that_nothing_settles_is_refused_with_the_option(reader):
     text = "date,security,close\n03/04/2024,ACME,10\n"
 
-    assert "file.csv, row 2, column date: '03/04/2024' is ambiguous" in desk.refusal("prices", text)
-    assert "2024-04-03 (--date-order dmy)" in desk.refusal("prices", text)
-    assert desk.closes(text, date_order="mdy") == ["2024-03-04 ACME 10"]
+    assert "file.csv, row 2, column date: '03/04/2024' is ambiguous" in reader.refusal("prices", text)
+    assert "2024-04-03 (--date-order dmy)" in reader.refusal("prices", text)
+    assert reader.closes(text, date_order="mdy") == ["2024-03-04 ACME 10"]
 
 
-def test_one_date_far_down_settles_the_order(desk):
+def test_one_date_far_down_settles_the_order(reader):
     text = "date,security,close\n" + "03/04/2024,ACME,10\n" * 9000 + "13/04/2024,ACME,11\n"
 
-    assert desk.closes(text) == ["2024-04-03 ACME 10", "2024-04-13 ACME 11"]
+    assert reader.closes(text) == ["2024-04-03 ACME 10", "2024-04-13 ACME 11"]
 
 
-def test_dates_in_two_orders_are_refused(desk):
-    assert "row 3" in desk.refusal("prices", "date,security,close\n13/04/2024,ACME,1\n04/14/2024,ACME,1\n")
+def test_dates_in_two_orders_are_refused(reader):
+    assert "row 3" in reader.refusal("prices", "date,security,close\n13/04/2024,ACME,1\n04/14/2024,ACME,1\n")
 
 
 @pytest.mark.parametrize(("row", "number"), [(",", '"1,234"'), (";", "1,234"), (";", "1.234")])
-def test_a_number_that_nothing_settles_is_refused_with_the_option(desk, row, number):
+def test_a_number_that_nothing_settles_is_refused_with_the_option(reader, row, number):
     text = row.join(["date", "security", "close\n2024-03-04", "ACME", number])
 
-    assert "--decimal-mark" in desk.refusal("prices", text)
-    assert {desk.closes(text, decimal_mark=mark)[0].split()[2] for mark in ".,"} == {"1.234", "1234"}
+    assert "--decimal-mark" in reader.refusal("prices", text)
+    assert {reader.closes(text, decimal_mark=mark)[0].split()[2] for mark in ".,"} == {"1.234", "1234"}
 
 
-def test_numbers_with_two_decimal_marks_are_refused(desk):
+def test_numbers_with_two_decimal_marks_are_refused(reader):
     text = "date;security;close\n2024-03-04;ACME;1,5\n2024-03-05;ACME;1,6\n2024-03-06;ACME;1.7\n"
 
-    assert "row 4, column close: '1.7' is not a number with a decimal comma" in desk.refusal("prices", text)
+    assert "row 4, column close: '1.7' is not a number with a decimal comma" in reader.refusal("prices", text)
 
 
 @pytest.mark.parametrize(
     "close", ["NaN", "inf", "1_0", "0", "0.00", "-5", "(5)", "#REF!", "1.2.3", "5%", "12k"]
 )
-def test_what_is_no_price_is_refused(desk, close):
-    assert "row 2, column close" in desk.refusal("prices", f"date,security,close\n2024-03-04,ACME,{close}\n")
+def test_what_is_no_price_is_refused(reader, close):
+    assert "row 2, column close" in reader.refusal(
+        "prices", f"date,security,close\n2024-03-04,ACME,{close}\n"
+    )
 
 
-def test_only_zeros_after_the_point_are_dropped(desk):
+def test_only_zeros_after_the_point_are_dropped(reader):
     text = "date,security,close\n2024-03-04,ACME,100.00\n2024-03-05,ACME,10.10\n"
 
-    assert desk.closes(text) == ["2024-03-04 ACME 100", "2024-03-05 ACME 10.1"]
-    assert desk.closes(text + "2024-03-06,ACME,200\n")[2] == "2024-03-06 ACME 200"
+    assert reader.closes(text) == ["2024-03-04 ACME 100", "2024-03-05 ACME 10.1"]
+    assert reader.closes(text + "2024-03-06,ACME,200\n")[2] == "2024-03-06 ACME 200"
 
 
-def test_a_day_with_no_close_gives_no_fact_and_a_warning(desk):
+def test_a_day_with_no_close_gives_no_fact_and_a_warning(reader):
     text = "date,security,close\n2024-03-04,ACME,null\n2024-03-05,ACME,10\n"
 
-    assert desk.closes(text) == ["2024-03-05 ACME 10"]
-    assert "1 row had no close, and gave no fact (row 2)" in desk.warnings("prices", text)
+    assert reader.closes(text) == ["2024-03-05 ACME 10"]
+    assert "1 row had no close, and gave no fact (row 2)" in reader.warnings("prices", text)
 
 
 @pytest.mark.parametrize(
@@ -119,68 +121,68 @@ def test_a_day_with_no_close_gives_no_fact_and_a_warning(desk):
         "date,security,close,currency\n2024-03-04,LOND,14.55,GBP\n",
     ],
 )
-def test_pounds_are_not_taken_for_pence(desk, text):
-    assert "GBX" in desk.refusal("prices", text)
+def test_pounds_are_not_taken_for_pence(reader, text):
+    assert "GBX" in reader.refusal("prices", text)
 
 
 @pytest.mark.parametrize("row", ["2024-03-05,ACME,1,234,", "2024-03-05,ACME", "2024-03-05,ACME,1,2,3"])
-def test_a_row_whose_cells_may_have_shifted_is_refused(desk, row):
-    assert "row 5: the row has" in desk.refusal("prices", f"{CLEAN}{row}\n")
+def test_a_row_whose_cells_may_have_shifted_is_refused(reader, row):
+    assert "row 5: the row has" in reader.refusal("prices", f"{CLEAN}{row}\n")
 
 
-def test_a_file_that_was_cut_off_is_refused(desk):
-    assert "row 5: the file ends in the middle" in desk.refusal("prices", CLEAN + "2024-03-18,ACME,12")
+def test_a_file_that_was_cut_off_is_refused(reader):
+    assert "row 5: the file ends in the middle" in reader.refusal("prices", CLEAN + "2024-03-18,ACME,12")
 
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [("Société Générale", "cp1252"), ("Сбербанк России", "cp1251"), ("任天堂ゲーム", "cp932")],
 )
-def test_a_legacy_code_page_is_found_and_shown(desk, name, encoding):
+def test_a_legacy_code_page_is_found_and_shown(reader, name, encoding):
     content = f"security,name,currency\nX,{name},EUR\n".encode(encoding)
 
-    assert desk.facts("securities", content)[0].name == name
-    assert encoding in desk.warnings("securities", content)
+    assert reader.facts("securities", content)[0].name == name
+    assert encoding in reader.warnings("securities", content)
 
 
-def test_an_encoding_can_be_given(desk):
+def test_an_encoding_can_be_given(reader):
     content = "security,name,currency\nX,Żywiec,PLN\n".encode("cp1250")
 
-    assert desk.facts("securities", content, encoding="cp1250")[0].name == "Żywiec"
-    assert "--encoding" in desk.refusal("securities", content, encoding="klingon")
+    assert reader.facts("securities", content, encoding="cp1250")[0].name == "Żywiec"
+    assert "--encoding" in reader.refusal("securities", content, encoding="klingon")
 
 
-def test_the_source_records_the_file_and_how_it_was_read(desk):
-    source = desk.read("prices", SPELLINGS["German"]).source
+def test_the_source_records_the_file_and_how_it_was_read(reader):
+    source = reader.read("prices", SPELLINGS["German"]).source
 
     assert (source.name, source.sha256) == ("file.csv", hashlib.sha256(SPELLINGS["German"]).hexdigest())
     for words in ("cp1252", "semicolons", "day first", "decimal comma", "close from 'Schlusskurs'"):
         assert words in source.read_as
 
 
-def test_standard_input(desk, monkeypatch):
+def test_standard_input(reader, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(CLEAN.encode())))
 
-    (reading,) = read("prices", ["-"], ReadOptions(), desk.directory)
+    (reading,) = read("prices", ["-"], ReadOptions(), reader.directory)
 
     assert (reading.source.name, reading.deliveries) == ("standard input", STORED)
 
 
-def test_in_a_folder_a_file_may_be_named_after_its_security(desk):
+def test_in_a_folder_a_file_may_be_named_after_its_security(reader):
     for name in ("BOLT.csv", "ACME.csv", ".hidden", "Thumbs.db", "desktop.ini"):
-        desk.write("Date,Close\n2024-03-04,10\n", f"closes/{name}")
+        reader.write("Date,Close\n2024-03-04,10\n", f"closes/{name}")
 
-    readings = read("prices", [desk.folder / "closes"], ReadOptions(), desk.directory)
+    readings = read("prices", [reader.folder / "closes"], ReadOptions(), reader.directory)
 
     assert [reading.deliveries[0].securities for reading in readings] == ["ACME", "BOLT"]
 
 
-def test_the_problems_of_all_files_come_together(desk):
-    first = desk.write("date,security,close\n2024-02-30,ACME,10\n2024-03-04,ACME,ten\n", "a.csv")
-    second = desk.write("date,security,close\n2024-03-04,ACNE,10\n", "b.csv")
+def test_the_problems_of_all_files_come_together(reader):
+    first = reader.write("date,security,close\n2024-02-30,ACME,10\n2024-03-04,ACME,ten\n", "a.csv")
+    second = reader.write("date,security,close\n2024-03-04,ACNE,10\n", "b.csv")
 
     with pytest.raises(RefusedError) as refused:
-        read("prices", [first, second], ReadOptions(), desk.directory)
+        read("prices", [first, second], ReadOptions(), reader.directory)
 
     places = [line.split(":")[0] for line in str(refused.value).splitlines()]
     assert places == [
@@ -190,13 +192,13 @@ def test_the_problems_of_all_files_come_together(desk):
     ]
 
 
-def test_a_missing_or_empty_file_is_refused(desk):
-    assert "no such file" in desk.refusal("prices", desk.folder / "absent.csv")
-    assert "empty" in desk.refusal("prices", "")
+def test_a_missing_or_empty_file_is_refused(reader):
+    assert "no such file" in reader.refusal("prices", reader.folder / "absent.csv")
+    assert "empty" in reader.refusal("prices", "")
 
 
-def test_official_levels_are_read_in_the_same_dialects(desk):
-    path = desk.write("Datum;Indexstand;Divisor;Series\n15.03.2024;2.761,23;;B\n14.03.2024;99,5;1,25;B\n")
+def test_official_levels_are_read_in_the_same_dialects(reader):
+    path = reader.write("Datum;Indexstand;Divisor;Series\n15.03.2024;2.761,23;;B\n14.03.2024;99,5;1,25;B\n")
 
     assert read_levels(path, ReadOptions())[1] == [
         OfficialLevel(date(2024, 3, 14), Decimal("99.5"), Decimal("1.25"), "B"),
@@ -204,6 +206,6 @@ def test_official_levels_are_read_in_the_same_dialects(desk):
     ]
 
 
-def test_two_official_levels_for_one_day_are_refused(desk):
+def test_two_official_levels_for_one_day_are_refused(reader):
     with pytest.raises(RefusedError, match="row 3, column level"):
-        read_levels(desk.write("date,level\n2024-03-15,100\n2024-03-15,101\n"), ReadOptions())
+        read_levels(reader.write("date,level\n2024-03-15,100\n2024-03-15,101\n"), ReadOptions())

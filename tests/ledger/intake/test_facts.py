@@ -50,8 +50,8 @@ BASKET = "effective_date,security,shares,weight,weight_date\n2024-03-04,ACME,"
         ),
     ],
 )
-def test_a_row_gives_its_fact(desk, kind, text, fact):
-    assert desk.facts(kind, text) == [fact]
+def test_a_row_gives_its_fact(reader, kind, text, fact):
+    assert reader.facts(kind, text) == [fact]
 
 
 @pytest.mark.parametrize(
@@ -112,33 +112,35 @@ def test_a_row_gives_its_fact(desk, kind, text, fact):
         ("sessions", "date,exchange,status\n2024-03-04,XNYS,early", "needs its local time"),
     ],
 )
-def test_a_row_that_makes_no_sense_is_refused(desk, kind, text, words):
-    assert words in desk.refusal(kind, text, index="TEST")
+def test_a_row_that_makes_no_sense_is_refused(reader, kind, text, words):
+    assert words in reader.refusal(kind, text, index="TEST")
 
 
-def test_a_basket_is_one_date_s_rows_with_its_reserves_in_rank_order(desk):
+def test_a_basket_is_one_date_s_rows_with_its_reserves_in_rank_order(reader):
     text = (
         "effective_date,security,weight,reserve\n"
         "2024-03-04,BOLT,0.499,\n2024-03-04,LOND,,10\n2024-03-04,ACME,50%,\n2024-03-04,NA,,9\n"
     )
     lines = (BasketLine("ACME", weight=HALF), BasketLine("BOLT", weight=Decimal("0.499")))
 
-    assert desk.facts("baskets", text, index="TEST") == [Basket("TEST", DAY, lines, reserves=("NA", "LOND"))]
+    assert reader.facts("baskets", text, index="TEST") == [
+        Basket("TEST", DAY, lines, reserves=("NA", "LOND"))
+    ]
 
 
-def test_a_gap_among_a_basket_s_floats_is_pointed_out(desk):
+def test_a_gap_among_a_basket_s_floats_is_pointed_out(reader):
     text = "effective_date,security,shares,free_float\n2024-03-04,ACME,1,\n2024-03-04,BOLT,1,0.5\n"
 
-    assert "1 row had no free_float" in desk.warnings("baskets", text, index="TEST")
+    assert "1 row had no free_float" in reader.warnings("baskets", text, index="TEST")
 
 
-def test_a_basket_needs_an_adopted_index(desk):
-    assert "--index ID" in desk.refusal("baskets", BASKET + "5,,")
-    assert "Did you mean TEST?" in desk.refusal("baskets", BASKET + "5,,", index="TSET")
+def test_a_basket_needs_an_adopted_index(reader):
+    assert "--index ID" in reader.refusal("baskets", BASKET + "5,,")
+    assert "Did you mean TEST?" in reader.refusal("baskets", BASKET + "5,,", index="TSET")
 
 
-def test_a_repeated_row_counts_once_and_is_pointed_out(desk):
-    reading = desk.read("actions", ACTIONS + "dividend,,,1\n2024-03-04,ACME,dividend,,,1.00\n")
+def test_a_repeated_row_counts_once_and_is_pointed_out(reader):
+    reading = reader.read("actions", ACTIONS + "dividend,,,1\n2024-03-04,ACME,dividend,,,1.00\n")
 
     assert reading.count == 1
     assert reading.warnings == ["file.csv: 1 row repeated an earlier one, and counted once (row 3)."]
@@ -160,7 +162,9 @@ def test_a_repeated_row_counts_once_and_is_pointed_out(desk):
         ("baskets", "effective_date\n2024-03-04\n2024-03-04", ("TEST", ())),
     ],
 )
-def test_a_retraction_needs_only_the_key_columns(desk, kind, text, address):
-    ((_, addresses),) = read_addresses(kind, [desk.write(text)], ReadOptions(index="TEST"), desk.directory)
+def test_a_retraction_needs_only_the_key_columns(reader, kind, text, address):
+    ((_, addresses),) = read_addresses(
+        kind, [reader.write(text)], ReadOptions(index="TEST"), reader.directory
+    )
 
     assert addresses == [Address(kind, DAY, *address)]

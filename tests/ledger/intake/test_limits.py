@@ -60,19 +60,19 @@ OPTIONS = [
     ],
     ids=lambda value: value[:20],
 )
-def test_a_file_past_a_limit_is_refused(desk, tail, words):
-    assert words in desk.refusal("prices", ROW + tail)
+def test_a_file_past_a_limit_is_refused(reader, tail, words):
+    assert words in reader.refusal("prices", ROW + tail)
 
 
-def test_a_file_that_is_too_large_is_refused(desk, monkeypatch):
+def test_a_file_that_is_too_large_is_refused(reader, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 1 << 20)
 
-    assert "over the limit of 1 MiB" in desk.refusal("prices", ROW + "1\n" * (1 << 20))
+    assert "over the limit of 1 MiB" in reader.refusal("prices", ROW + "1\n" * (1 << 20))
 
 
-def facts_or_a_refusal(desk, kind, content, options):
+def facts_or_a_refusal(reader, kind, content, options):
     try:
-        events = list(desk.read(kind, content, index="TEST", **options).deliveries)
+        events = list(reader.read(kind, content, index="TEST", **options).deliveries)
     except RefusedError as refusal:
         message = str(refusal)
     else:
@@ -91,17 +91,19 @@ def mangled(text, dice):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_mangled_file_gives_facts_or_a_refusal(desk, seed):
+def test_a_mangled_file_gives_facts_or_a_refusal(reader, seed):
     dice = random.Random(seed)
     for kind, text in SAMPLES * 40:
         content = mangled(text, dice).encode(dice.choice(["utf-8", "utf-8", "utf-16", "cp1252"]), "replace")
         options = dice.choice(OPTIONS)
-        facts_or_a_refusal(desk, kind, content, options)
+        facts_or_a_refusal(reader, kind, content, options)
         with suppress(RefusedError):
-            read_addresses(kind, [desk.write(content)], ReadOptions(index="TEST", **options), desk.directory)
+            read_addresses(
+                kind, [reader.write(content)], ReadOptions(index="TEST", **options), reader.directory
+            )
 
 
-def test_a_mangled_workbook_gives_facts_or_a_refusal(desk):
+def test_a_mangled_workbook_gives_facts_or_a_refusal(reader):
     book, content, dice = Workbook(), io.BytesIO(), random.Random(0)
     for row in (["date", "security", "close"], [date(2024, 3, 4), "ACME", 1.5], [45356, "BOLT", True]):
         book.active.append(row)
@@ -113,10 +115,10 @@ def test_a_mangled_workbook_gives_facts_or_a_refusal(desk):
         with zipfile.ZipFile(copy, "w") as archive:
             for name, xml in parts.items():
                 archive.writestr(name, mangled(xml, dice) if name == target else xml)
-        facts_or_a_refusal(desk, "prices", copy.getvalue(), {})
+        facts_or_a_refusal(reader, "prices", copy.getvalue(), {})
 
 
 @settings(max_examples=100)
 @given(st.sampled_from(KINDS), st.sampled_from([b"", ROW.encode(), b"PK\3\4", b"\xff\xfe"]), st.binary())
-def test_any_bytes_give_facts_or_a_refusal(desk, kind, start, rest):
-    facts_or_a_refusal(desk, kind, start + rest, {})
+def test_any_bytes_give_facts_or_a_refusal(reader, kind, start, rest):
+    facts_or_a_refusal(reader, kind, start + rest, {})

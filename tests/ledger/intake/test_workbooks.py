@@ -29,46 +29,48 @@ def rewritten(content, change):
     return copy.getvalue()
 
 
-def test_a_workbook_gives_its_numbers_as_they_were_typed(desk):
-    assert desk.closes(workbook(Notes=[["Read me"]], Data=TABLE)) == CLOSES
+def test_a_workbook_gives_its_numbers_as_they_were_typed(reader):
+    assert reader.closes(workbook(Notes=[["Read me"]], Data=TABLE)) == CLOSES
 
 
-def test_rows_keep_their_numbers_when_the_table_is_not_in_the_corner(desk):
+def test_rows_keep_their_numbers_when_the_table_is_not_in_the_corner(reader):
     rows = [[], [], *([None, *row] for row in TABLE), [None, date(2024, 3, 6), "ACME", "#REF!"]]
 
-    assert "row 6, column close: '#REF!'" in desk.refusal("prices", workbook(Data=rows))
+    assert "row 6, column close: '#REF!'" in reader.refusal("prices", workbook(Data=rows))
 
 
-def test_a_formula_that_was_never_calculated_is_not_a_blank(desk):
-    assert "#NOT-CALCULATED" in desk.refusal("prices", workbook(Data=[*TABLE, ["2024-03-06", "NA", "=C3*2"]]))
+def test_a_formula_that_was_never_calculated_is_not_a_blank(reader):
+    assert "#NOT-CALCULATED" in reader.refusal(
+        "prices", workbook(Data=[*TABLE, ["2024-03-06", "NA", "=C3*2"]])
+    )
 
 
-def test_a_numeric_ticker_is_not_given_a_point(desk):
-    desk.record("4063")
+def test_a_numeric_ticker_is_not_given_a_point(reader):
+    reader.record("4063")
 
-    assert desk.closes(workbook(Data=[TABLE[0], [date(2024, 3, 4), 4063, 5]])) == ["2024-03-04 4063 5"]
+    assert reader.closes(workbook(Data=[TABLE[0], [date(2024, 3, 4), 4063, 5]])) == ["2024-03-04 4063 5"]
 
 
-def test_two_sheets_that_fit_need_the_option(desk):
+def test_two_sheets_that_fit_need_the_option(reader):
     content = workbook(March=TABLE, April=TABLE[:2])
 
-    assert "--sheet" in desk.refusal("prices", content)
-    assert desk.closes(content, sheet="april") == CLOSES[:1]
-    assert "Did you mean April?" in desk.refusal("prices", content, sheet="Apirl")
+    assert "--sheet" in reader.refusal("prices", content)
+    assert reader.closes(content, sheet="april") == CLOSES[:1]
+    assert "Did you mean April?" in reader.refusal("prices", content, sheet="Apirl")
 
 
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(desk, monkeypatch):
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(reader, monkeypatch):
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1 << 20)
     padded = rewritten(workbook(Data=TABLE), lambda xml: xml + b" " * (2 << 20))
 
-    assert "over the limit of 1 MiB" in desk.refusal("prices", padded)
+    assert "over the limit of 1 MiB" in reader.refusal("prices", padded)
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_all_memory(desk):
+def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_all_memory(reader):
     stray = rewritten(workbook(Data=TABLE), lambda xml: xml.replace(b'r="C3"', b'r="XFD1048576"'))
 
-    assert "Delete stray cells" in desk.refusal("prices", stray)
+    assert "Delete stray cells" in reader.refusal("prices", stray)
 
 
-def test_a_damaged_workbook_is_refused(desk):
-    assert "damaged" in desk.refusal("prices", workbook(Data=TABLE)[:900])
+def test_a_damaged_workbook_is_refused(reader):
+    assert "damaged" in reader.refusal("prices", workbook(Data=TABLE)[:900])

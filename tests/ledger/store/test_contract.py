@@ -12,7 +12,7 @@ from ledger.events.base import Source, deliver
 from ledger.events.market import Close, ClosesRecorded
 from ledger.store import Store
 from ledger.store.head import linked_rows
-from tests import sql
+from tests.support import sql
 
 MONDAY, NOON = date(2024, 3, 4), datetime(2024, 3, 4, 12, tzinfo=UTC)
 COLUMNS = "events (id, originator_id, originator_version, topic, state)"

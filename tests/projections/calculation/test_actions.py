@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.projections.calculation.pair import MONDAY, TUESDAY, start
 from tests.reference.rules import RULES, half_up
+from tests.support.pair import MONDAY, TUESDAY, start
 
 COMBINATION = {"held": 4, "received": 1, "rights": 2, "price": 40}
 ACTIONS = {

@@ -1,7 +1,7 @@
 import pytest
 
 from ledger.errors import CalculationError
-from tests.projections.calculation.pair import (
+from tests.support.pair import (
     FRIDAY,
     MONDAY,
     THURSDAY,

@@ -4,8 +4,8 @@ import pytest
 
 from ledger.errors import CalculationError
 from ledger.events.candidates import Profile
-from tests.market import day, number
-from tests.projections.calculation.pair import (
+from tests.support.market import day, number
+from tests.support.pair import (
     FRIDAY,
     MONDAY,
     THURSDAY,

@@ -5,8 +5,8 @@ from decimal import Decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.market import Market
-from tests.projections.calculation.pair import MONDAY, SETTINGS, TUESDAY
+from tests.support.market import Market
+from tests.support.pair import MONDAY, SETTINGS, TUESDAY
 
 NAMES = ["ACME", "BOLT", "CORE"]
 RULEBOOKS = [

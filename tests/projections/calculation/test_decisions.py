@@ -3,17 +3,7 @@
 import pytest
 
 from ledger.errors import CalculationError
-from tests.projections.calculation.pair import (
-    MONDAY,
-    THURSDAY,
-    TUESDAY,
-    WEDNESDAY,
-    divisors,
-    levels,
-    shares,
-    start,
-    steps,
-)
+from tests.support.pair import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, divisors, levels, shares, start, steps
 
 
 def decide(market, kind, security="", rulebook=None, **terms):

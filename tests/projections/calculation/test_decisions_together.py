@@ -3,17 +3,7 @@
 import pytest
 
 from ledger.errors import CalculationError
-from tests.projections.calculation.pair import (
-    FRIDAY,
-    MONDAY,
-    THURSDAY,
-    TUESDAY,
-    WEDNESDAY,
-    levels,
-    near,
-    shares,
-    start,
-)
+from tests.support.pair import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, levels, near, shares, start
 
 
 @pytest.fixture

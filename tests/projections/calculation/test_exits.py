@@ -7,7 +7,7 @@ import pytest
 
 from ledger.errors import CalculationError
 from ledger.events.candidates import HolderBlock
-from tests.projections.calculation.pair import (
+from tests.support.pair import (
     FRIDAY,
     MONDAY,
     THURSDAY,

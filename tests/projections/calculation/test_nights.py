@@ -6,18 +6,8 @@ from decimal import Decimal
 import pytest
 
 from ledger.errors import CalculationError, RefusedError
-from tests.market import Market
-from tests.projections.calculation.pair import (
-    MONDAY,
-    SETTINGS,
-    THURSDAY,
-    TUESDAY,
-    WEDNESDAY,
-    divisors,
-    levels,
-    start,
-    steps,
-)
+from tests.support.market import Market
+from tests.support.pair import MONDAY, SETTINGS, THURSDAY, TUESDAY, WEDNESDAY, divisors, levels, start, steps
 
 
 def test_a_dividend_is_paid_on_the_shares_held_before_a_split_whatever_the_order_of_rows():

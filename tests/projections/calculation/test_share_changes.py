@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.events.candidates import ForeignLimit, HolderBlock
-from tests.projections.calculation.pair import (
+from tests.support.pair import (
     FRIDAY,
     MONDAY,
     THURSDAY,

@@ -1,16 +1,7 @@
 import pytest
 
 from ledger.errors import CalculationError
-from tests.projections.calculation.pair import (
-    MONDAY,
-    THURSDAY,
-    TUESDAY,
-    WEDNESDAY,
-    divisors,
-    levels,
-    start,
-    steps,
-)
+from tests.support.pair import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, divisors, levels, start, steps
 
 
 def pay(market, day=TUESDAY, kind="cash_dividend", close=90, **terms):

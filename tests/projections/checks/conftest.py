@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from replay.operations.check import check
-from tests.market import Market, day
+from tests.support.market import Market, day
 
 WEEKS = [f"2024-03-{n:02}" for n in (4, 5, 6, 7, 8, 11, 12, 13, 14, 15, 18, 19, 20, 21, 22, 25, 26, 27, 28)]
 

@@ -1,7 +1,7 @@
 import pytest
 
 from ledger.events.governance import Rules
-from tests.market import day
+from tests.support.market import day
 
 PAIR = ("ACME", "BOLT")
 TWO_DAYS = "[actions]\nnotice_days = 2"

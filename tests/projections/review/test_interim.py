@@ -6,7 +6,7 @@ import pytest
 from ledger.errors import CalculationError
 from ledger.events.candidates import Profile
 from projections.review.interim import reweigh
-from tests.listing import Listing
+from tests.support.listing import Listing
 
 
 def members(market, on="2024-02-20"):

@@ -1,7 +1,7 @@
 import pytest
 
 from ledger.events.reviews import Override
-from tests.listing import UNCAPPED, Listing
+from tests.support.listing import UNCAPPED, Listing
 
 
 @pytest.fixture

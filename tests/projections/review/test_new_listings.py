@@ -1,6 +1,6 @@
 import pytest
 
-from tests.listing import Listing
+from tests.support.listing import Listing
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from ledger.errors import RefusedError
 from ledger.events.market import Close
 from ledger.events.reviews import Override
 from projections.review.rerun import changed_reviews
-from tests.listing import Listing
+from tests.support.listing import Listing
 
 RECENT = date(2023, 11, 1)
 

@@ -8,7 +8,7 @@ from ledger.events.governance import FactsRetracted
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import Session
 from projections.review.schedule import dates_of, scheduled, undecided_reviews
-from tests.market import day
+from tests.support.market import day
 
 STAGES = ("selection", "weight", "announcement", "implementation", "effective")
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.events.candidates import ForeignLimit, HolderBlock
-from tests.listing import UNCAPPED, Listing
+from tests.support.listing import UNCAPPED, Listing
 
 M = 10**6
 

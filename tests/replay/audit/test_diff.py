@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from freezegun import freeze_time
 
-from tests.desk import prices_text
+from tests.support.desk import prices_text
 
 
 def published(desk, settings=""):

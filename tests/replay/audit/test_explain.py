@@ -6,7 +6,7 @@ import pytest
 
 from ledger.store import Store
 from replay.audit.explain import explain
-from tests.desk import prices_text
+from tests.support.desk import prices_text
 
 CHOOSE = '[corrections]\noutcome = "choose"\n'
 TERMS = ("shares", "free_float", "cap_factor", "price", "fx")

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.desk import prices_text
+from tests.support.desk import prices_text
 
 
 @pytest.fixture

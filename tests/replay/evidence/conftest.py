@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
-from tests.desk import Desk, prices_text
-from tests.forgery import Unpacked
+from tests.support.desk import Desk, prices_text
+from tests.support.forgery import Unpacked
 
 
 def tell_the_story(desk):

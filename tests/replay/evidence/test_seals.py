@@ -6,9 +6,9 @@ import pytest
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ledger.store import Store
-from tests import sql
-from tests.desk import Desk
-from tests.forgery import rechained, sha256
+from tests.support import sql
+from tests.support.desk import Desk
+from tests.support.forgery import rechained, sha256
 
 
 def rewrite(db, old=b"", new=b"", length=None):

@@ -4,7 +4,7 @@ from textwrap import dedent
 
 import pytest
 
-from tests.desk import Desk
+from tests.support.desk import Desk
 
 NEW_YORK = '[intraday]\ntimezone = "America/New_York"\nopens = 09:30:00\ncloses = 16:00:00\n'
 

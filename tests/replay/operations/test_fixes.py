@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.desk import prices_text
+from tests.support.desk import prices_text
 
 DAYS = [f"2024-03-{n:02}" for n in (5, 6, 7, 8, 11, 12, 13, 14)]
 ACTIONS = "ex_date,security,type,held,received,amount,announced\n"

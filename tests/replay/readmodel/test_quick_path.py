@@ -19,8 +19,8 @@ from replay.governance.approve import EVERY_INDEX, approve
 from replay.governance.propose import assess, propose
 from replay.operations.publish import publish
 from replay.readmodel import adjustments_back, rebuild, resume
-from tests import histories, sql
 from tests.reference import generator
+from tests.support import histories, sql
 
 SEEDS = range(int(os.environ.get("INDEX_LEDGER_SEEDS", "1")))
 TABLES = ("levels", "holdings", "divisors", "publications", "snapshots")

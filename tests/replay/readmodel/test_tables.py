@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests import sql
-from tests.desk import prices_text
+from tests.support import sql
+from tests.support.desk import prices_text
 
 TABLES = ("levels", "holdings", "divisors", "publications", "status", "snapshots")
 

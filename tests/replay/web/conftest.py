@@ -3,8 +3,8 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.desk import Desk
-from tests.replay.web.reader import console
+from tests.support.desk import Desk
+from tests.support.pages import console
 
 
 class Story(NamedTuple):

@@ -12,7 +12,7 @@ import pytest
 from ledger.errors import LedgerError, RefusedError
 from replay.web.access import Access
 from replay.web.readonly import open_read_only
-from tests.desk import command
+from tests.support.desk import command
 
 TOKEN = "a-token-for-the-tests"
 

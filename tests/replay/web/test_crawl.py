@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from tests.replay.web.reader import Page, is_page
+from tests.support.pages import Page, is_page
 
 PAGES = """
     / /api /verification /events /events/* /proposals /proposals/* /indices/* /indices/*/evidence

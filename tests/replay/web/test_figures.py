@@ -8,8 +8,8 @@ from decimal import Decimal
 
 import pytest
 
-from tests.desk import command
-from tests.replay.web.reader import figure, text
+from tests.support.desk import command
+from tests.support.pages import figure, text
 
 SAME = {
     "series/MVBJK/levels?from=2025-05-01": "levels MVBJK --from 2025-05-01",

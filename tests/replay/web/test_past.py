@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from tests.replay.web.reader import figure, text
+from tests.support.pages import figure, text
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.replay.web.reader import Page, is_page
+from tests.support.pages import Page, is_page
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.desk import Desk
-from tests.replay.web.reader import text
-from tests.sql import edit, tamper
+from tests.support.desk import Desk
+from tests.support.pages import text
+from tests.support.sql import edit, tamper
 
 SAMPLE = Path(__file__).parents[2] / "samples/format-1"
 

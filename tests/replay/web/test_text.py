@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.desk import Desk
-from tests.replay.web.reader import Page, console, is_page, text
+from tests.support.desk import Desk
+from tests.support.pages import Page, console, is_page, text
 
 MARKUP = "<blink onclick='x'>\"&amp;{{ 7*7 }}</blink>"
 FORMULA = "=SUM(1,2)" + MARKUP
