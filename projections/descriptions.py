@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from attrs import asdict, fields, has
 
@@ -25,7 +24,7 @@ from ledger.events.market import ClosesRecorded, Rate
 from ledger.events.publication import LevelsPublished
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
-from ledger.wording import as_text, counted
+from ledger.wording import as_text, counted, flat_settings
 
 _IN_THE_ADDRESS = {"day", "ex_date", "effective", "index", "security", "type"}
 _MOST_NAMED = 4
@@ -137,16 +136,6 @@ def line_terms(line: BasketLine) -> str:
 
 def _parts(fact: Basket | Rules) -> dict[str, str]:
     if isinstance(fact, Rules):
-        return _settings(asdict(fact.rulebook)) | {"announced": as_text(fact.announced)}
+        return dict(flat_settings(asdict(fact.rulebook))) | {"announced": as_text(fact.announced)}
     lines = {f"{line.security}:": line_terms(line) for line in fact.lines}
     return lines | {"weight_date": as_text(fact.weight_date), "reserves": as_text(fact.reserves)}
-
-
-def _settings(value: Any, path: str = "") -> dict[str, str]:
-    if isinstance(value, list | tuple) and any(isinstance(item, dict) for item in value):
-        value = dict(enumerate(value, 1))
-    if not isinstance(value, dict):
-        return {path.removeprefix("."): as_text(value)}
-    return {
-        name: text for key, item in value.items() for name, text in _settings(item, f"{path}.{key}").items()
-    }

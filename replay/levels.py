@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from ledger.errors import RefusedError
+from ledger.errors import RefusedError, require_range
 from ledger.log import Log
 from ledger.store import Store
 from projections.arithmetic import WORKING, trimmed
@@ -38,7 +38,7 @@ def levels(
     view: View = "replayed",
 ) -> list[Level]:
     """With no store, a replay starts on the base date and reads nothing but the log."""
-    facts, (first, last) = Facts(log), _span(first, last)
+    facts, (first, last) = Facts(log), require_range(first, last)
     index, ticker = _named(facts, series)
     if view == "replayed":
         days = resume(store, facts, index, first, [ticker]).days(last, _carried_through(log, index))
@@ -97,7 +97,7 @@ def divisors(
     store: Store | None, log: Log, series: str, first: date | None = None, last: date | None = None
 ) -> list[Adjustment]:
     """Every adjustment, including those that leave the divisor alone."""
-    facts, (first, last) = Facts(log), _span(first, last)
+    facts, (first, last) = Facts(log), require_range(first, last)
     index, ticker = _named(facts, series)
     days = resume(store, facts, index, first, [ticker]).days(last, _carried_through(log, index))
     return [tidied(step) for day in days if day.date >= first for step in day.adjustments]
@@ -151,12 +151,6 @@ def undecided(facts: Facts, index: str, through: date) -> list[str]:
 def _named(facts: Facts, series: str) -> tuple[str, str]:
     index, found = facts.series(series)
     return index, found.ticker
-
-
-def _span(first: date | None, last: date | None) -> tuple[date, date]:
-    if first and last and first > last:
-        raise RefusedError(f"The range starts on {first}, after it ends on {last}. Swap --from and --to.")
-    return first or date.min, last or date.max
 
 
 def _carried_through(log: Log, index: str) -> date:

@@ -10,6 +10,8 @@ from ledger.events.base import About, Event, topic
 
 BASE = "base"
 """In place of a month, for the review that gives the starting basket."""
+BETWEEN_ASSUMPTIONS = "; "
+"""What parts the assumptions in the note of a verdict that rests on several."""
 
 
 @frozen

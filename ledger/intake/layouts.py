@@ -12,7 +12,7 @@ from ledger.intake.columns import Slot, candidates, is_adjusted, plain
 from ledger.intake.dates import looks_like_date
 from ledger.intake.kinds import OBSERVED, WIDE_VALUES, Field
 from ledger.intake.names import Names
-from ledger.intake.report import Report, quoted, some
+from ledger.intake.report import Report, quoted, some_cells
 from ledger.intake.tables import Row, Table, is_blank
 
 Block = dict[str, Slot]
@@ -65,7 +65,7 @@ class Search:
         header = max(rows, key=lambda row: (len(self._columns(row)), -row.number, len(row.cells)))
         found, headings = self._columns(header), [cell.strip() for cell in header.cells if cell.strip()]
         missing = [name for name in self.needed if name not in found]
-        listed = some(headings, 20)
+        listed = some_cells(headings, 20)
         for ours in missing:
             if theirs := self.given.get(ours):
                 cause = f"--column {ours}={quoted(theirs)} names no column among: {listed}."

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from ledger.events.reference import Security
 from ledger.intake.cells import identifier
 from ledger.intake.reading import Directory
-from ledger.intake.report import CellError, Report, quoted, some
+from ledger.intake.report import CellError, Report, quoted, some_cells
 from ledger.wording import nearest
 
 GivenAs = Literal["ids", "tickers"] | None
@@ -84,7 +84,9 @@ class Names:
             )
         listings = [name] if name in self._ids else self._isins.get(name, [])
         if len(listings) > 1:
-            raise CellError(f"the ISIN {name} is shared by {some(listings)}. Give the id of the line meant.")
+            raise CellError(
+                f"the ISIN {name} is shared by {some_cells(listings)}. Give the id of the line meant."
+            )
         if listings:
             if not spans:
                 self.timeless[cell] = listings[0]

@@ -12,7 +12,7 @@ from ledger.intake.kinds import DISTRIBUTIONS, FIELDS, Field
 from ledger.intake.layouts import Layout, Search
 from ledger.intake.names import Names
 from ledger.intake.reading import ReadOptions
-from ledger.intake.report import Report, quoted, some
+from ledger.intake.report import Report, quoted, some_cells
 from ledger.intake.tables import Table
 from ledger.wording import nearest
 
@@ -43,7 +43,7 @@ def layout_of(request: Request) -> Layout:
         raise searches[0].failure(tables)
     found = [layout for layout in found if plain(layout.table.name) == request.kind] or found
     if len(found) > 1:
-        sheets = some(quoted(layout.table.name) for layout in found)
+        sheets = some_cells(quoted(layout.table.name) for layout in found)
         raise request.report.refusal(
             f"the sheets {sheets} could each hold {request.kind}. Choose one with --sheet."
         )
@@ -97,7 +97,7 @@ def _vet(layout: Layout, request: Request) -> None:
     given, report, block = request.options.columns, request.report, layout.blocks[0]
     for ours, theirs in given.items():
         if theirs and ours not in block:
-            headings = some(filter(None, map(str.strip, layout.header.cells)), 20)
+            headings = some_cells(filter(None, map(str.strip, layout.header.cells)), 20)
             cause = f"--column {ours}={quoted(theirs)} names no usable column among: {headings}."
             raise report.refusal(cause, layout.header.number)
     if "close" in given and is_adjusted(given["close"]):
@@ -107,7 +107,9 @@ def _vet(layout: Layout, request: Request) -> None:
     for heading, cause in misspellings(unused, [f for f in absent if f.key or not request.keys_only]):
         report.problem(cause, layout.header.number, heading)
     if unused and request.kind != "prices" and layout.fields is not DISTRIBUTIONS and not request.keys_only:
-        report.warn(f"these columns were ignored: {some(unused)}. To use one, give --column OURS=THEIRS.")
+        report.warn(
+            f"these columns were ignored: {some_cells(unused)}. To use one, give --column OURS=THEIRS."
+        )
 
 
 def _completed(layout: Layout, request: Request) -> Layout:

@@ -18,7 +18,7 @@ from ledger.intake.names import Names
 from ledger.intake.opening import Request, layout_of, unused_headings
 from ledger.intake.panels import COLUMNS, Panel
 from ledger.intake.reading import Directory, OfficialLevel, Reading, ReadOptions
-from ledger.intake.report import Report, quoted, some
+from ledger.intake.report import Report, quoted, some_cells
 from ledger.intake.scan import Scan
 from ledger.intake.vendors import vendor_of
 from ledger.wording import listing, nearest
@@ -149,12 +149,12 @@ def _source(request: Request, layout: Layout, scan: Scan) -> Source:
                 words.append(f"{name} from {quoted(slot.heading)}")
         elif slot.constant and len(layout.blocks) == 1:
             words.append(
-                f"{name} {some([(name == 'security' and request.options.security) or slot.constant])}"
+                f"{name} {some_cells([(name == 'security' and request.options.security) or slot.constant])}"
             )
     if layout.fields is DISTRIBUTIONS and (basis := _share_basis(request, layout)):
         words.append(f"dividends {basis}")
     if unused := unused_headings(layout):
-        words.append(f"ignoring {some(map(quoted, unused))}")
+        words.append(f"ignoring {some_cells(map(quoted, unused))}")
     if request.report.skipped:
         words.append(f"{request.report.skipped:,} skipped as unknown")
     return Source(request.file.name, request.file.sha256(), ", ".join(words))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ledger.errors import RefusedError
 from ledger.intake import limits
+from ledger.wording import counted, some
 
 
 class CellError(ValueError):
@@ -28,14 +29,9 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def some(names: Iterable[str], most: int = 10) -> str:
-    listed = list(names)
-    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(printable(name[:60]) for name in listed[:most]) + more
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def some_cells(cells: Iterable[str], most: int = 10) -> str:
+    """The first few of a user's headings or names, each safe to print and short enough to read."""
+    return some((printable(cell if len(cell) <= 60 else f"{cell[:57]}...") for cell in cells), most)
 
 
 class Report:
@@ -51,7 +47,7 @@ class Report:
         self._unknown: Counter[str] = Counter()
 
     def place(self, row: int = 0, column: str = "") -> str:
-        parts = [self.name, f"row {row}" if row else "", f"column {some([column])}" if column else ""]
+        parts = [self.name, f"row {row}" if row else "", f"column {some_cells([column])}" if column else ""]
         return ", ".join(filter(None, parts))
 
     def refusal(self, cause: str, row: int = 0, column: str = "") -> RefusedError:
@@ -111,6 +107,6 @@ class Report:
             lines.append(
                 f"{counted(count, 'row')} {what} ({'from ' * (count > 1)}row {self._first_rows[what]})."
             )
-        if names := some(sorted(self._unknown)):
+        if names := some_cells(sorted(self._unknown)):
             lines.append(f"skipped {counted(self.skipped, 'row')} of unknown securities: {names}.")
         return [f"{self.name}: {line}" for line in lines]

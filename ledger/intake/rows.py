@@ -8,9 +8,10 @@ from ledger.intake.columns import Slot, plain
 from ledger.intake.dates import looks_like_date
 from ledger.intake.layouts import Layout
 from ledger.intake.names import Names
-from ledger.intake.report import Report, counted
+from ledger.intake.report import Report
 from ledger.intake.tables import Batch, Row, Shape, is_blank
 from ledger.intake.vendors import vendor_of
+from ledger.wording import counted
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _NOTE = re.compile(r"\s*(?:#|(?=[^;\t|]*$)(?:[*©]|[^\W\d_]).*[\s:])")

@@ -30,8 +30,9 @@ def start(night: Night, cited: Cited[Basket]) -> None:
     by_weight = _by_weight(night, basket)
     if by_weight and rules.base_value is None:
         raise CalculationError(
-            f"{rules.id} gives base_divisor, which needs a first basket of shares, not weights "
-            f"(event {cited.position}). Give base_value, or shares."
+            f"{rules.id} gives base_divisor, which needs a first basket of shares, not weights (event "
+            f"{cited.position}).",
+            "Give base_value, or shares.",
         )
     divisor = ONE if rules.method == "shares" else FIRST_DIVISOR
     target = term(rules.base_value) * divisor if by_weight or rules.method == "shares" else None
@@ -140,7 +141,9 @@ def _positive(cited: Cited[Basket], value: Decimal) -> Decimal:
         basket = cited.fact
         raise CalculationError(
             f"The basket of {basket.index} for {basket.effective} (event {cited.position}) holds nothing of "
-            f'value. Replace it with: index-ledger correct baskets FILE --index {basket.index} --reason "…"'
+            "value.",
+            "Replace it with",
+            f'index-ledger correct baskets FILE --index {basket.index} --reason "…"',
         )
     return value
 

@@ -82,6 +82,7 @@ def _take_out_of_halted_parent(
     if book.prices[line.parent] < 0:
         raise CalculationError(
             f"{line.parent} has not traded since it handed out {security} (event {line.event}), which on "
-            f"{state.day} is worth more than its last close. Correct the terms with: index-ledger correct "
-            "actions FILE, or set a price with: index-ledger decide price"
+            f"{state.day} is worth more than its last close.",
+            "Correct the terms with",
+            "index-ledger correct actions FILE, or set a price with: index-ledger decide price",
         )

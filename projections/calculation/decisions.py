@@ -8,6 +8,7 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.composition import Decision
 from ledger.events.sessions import LOOKAHEAD
+from ledger.wording import command
 from projections.arithmetic import ONE, rounded
 from projections.calculation import exits
 from projections.calculation.eligibility import float_factor, rulebook_weights
@@ -114,12 +115,11 @@ def _can_keep(night: Night, security: str) -> bool:
 def _impossible(night: Night, cited: Cited[Decision], why: str) -> CalculationError:
     (position, decision), log = cited, night.facts.log
     number = log.entry(position).stamp.proposal if position <= log.stored else None
-    event = f" (event {position})" if number else ""
-    fix = f'Withdraw it with: index-ledger undo {number} --reason "…"' if number else "Decide otherwise."
-    return CalculationError(
-        f"The decision to {decision.type} for {decision.index} on {decision.effective}{event} "
-        f"cannot be carried out: {why}. {fix}"
-    )
+    what = f"The decision to {decision.type} for {decision.index} on {decision.effective}"
+    if not number:
+        return CalculationError(f"{what} cannot be carried out: {why}.", "Decide otherwise.")
+    cause = f"{what} (event {position}) cannot be carried out: {why}."
+    return CalculationError(cause, "Withdraw it with", command("undo", number, reason=True))
 
 
 def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal | None) -> None:

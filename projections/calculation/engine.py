@@ -95,9 +95,10 @@ class Calculation:
         day, adjustments = self.state.day, []
         if not (first := self.facts.on(Basket, day, self.index).get(())):
             raise CalculationError(
-                f"{self.index} has no basket dated on its base date, {day}. Record one with: "
-                f'index-ledger import baskets FILE --index {self.index} --reason "…", '
-                f"or: index-ledger review {self.index} base --propose"
+                f"{self.index} has no basket dated on its base date, {day}.",
+                "Record one with",
+                f'index-ledger import baskets FILE --index {self.index} --reason "…", or: index-ledger '
+                f"review {self.index} base --propose",
             )
         with localcontext(WORKING):
             for treatment in self._treatments_on(day):
@@ -123,8 +124,9 @@ class Calculation:
             except ArithmeticError:
                 raise CalculationError(
                     f"The adjustments of {treatment.series.ticker} for {day} divide by a price, share count "
-                    "or free float that is, or rounds to, 0. Find it with: index-ledger holdings "
-                    f"{treatment.series.ticker} {state.day}"
+                    "or free float that is, or rounds to, 0.",
+                    "Find it with",
+                    f"index-ledger holdings {treatment.series.ticker} {state.day}",
                 ) from None
             adjustments += night.adjustments
             if night.recomposed:
@@ -143,8 +145,9 @@ class Calculation:
             book.value = +market_value(self.state, self._positions[ticker], treatment)
             if not book.value:
                 raise CalculationError(
-                    f"{ticker} holds nothing of value on {self.state.day}. Give it a new basket, "
-                    f"or end it with: index-ledger decide cease {self.index}"
+                    f"{ticker} holds nothing of value on {self.state.day}.",
+                    "Give it a new basket, or end it with",
+                    f"index-ledger decide cease {self.index}",
                 )
         return {ticker: self._figure(ticker, self.state.day) for ticker in self.tickers}
 

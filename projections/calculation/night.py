@@ -107,8 +107,9 @@ class Night:
         """The number of shares that `value` buys."""
         if not price:
             raise CalculationError(
-                f"{security} has a price of 0 on {self.previous}, so it cannot be given a weight. "
-                "Set one with: index-ledger decide price, or leave it out of the basket."
+                f"{security} has a price of 0 on {self.previous}, so it cannot be given a weight.",
+                "Set one with",
+                "index-ledger decide price, or leave it out of the basket.",
             )
         return value / (price * self.fx(self.facts.security(security).currency))
 
@@ -183,7 +184,8 @@ class Night:
         if abs(level - self._level) > _TOLERANCE * self._level:
             raise CalculationError(
                 f"The adjustments for {self.day} would move {self.treatment.series.ticker} from "
-                f"{self._level:.8f} to {level:.8f} at unchanged prices. Report this fault in the engine."
+                f"{self._level:.8f} to {level:.8f} at unchanged prices.",
+                "Report this fault in the engine.",
             )
         if self.rules.method == "shares" and self.divisor != ONE:
             scale = ONE / self.divisor
@@ -207,7 +209,9 @@ class Night:
         if self.value + change <= self.value * _TOLERANCE:
             raise CalculationError(
                 f"After the {cause.name} of event {cause.event}, {self.rules.id} holds nothing of value on "
-                f"{self.day}. Give it a new basket, or end it with: index-ledger decide cease {self.rules.id}"
+                f"{self.day}.",
+                "Give it a new basket, or end it with",
+                f"index-ledger decide cease {self.rules.id}",
             )
         if absorb and change:
             self.divisor = self.divisor * (self.value + change) / self.value
@@ -246,7 +250,8 @@ class Night:
 def usable_divisor(divisor: Decimal, ticker: str, day: date) -> Decimal:
     if not divisor:
         raise CalculationError(
-            f"The divisor of {ticker} rounds to 0 on {day}: the market value is too small for the rulebook's "
-            "rounding. Give full share counts, or a basket of weights."
+            f"The divisor of {ticker} rounds to 0 on {day}: the market value is too small for the "
+            "rulebook's rounding.",
+            "Give full share counts, or a basket of weights.",
         )
     return divisor

@@ -8,6 +8,7 @@ from attrs import evolve
 
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
+from ledger.wording import command
 from projections.arithmetic import ONE, ZERO
 from projections.calculation import actions
 from projections.calculation.eligibility import qualifies
@@ -93,8 +94,9 @@ def price_new_lines(night: Night, *securities: str) -> None:
         if not 0 < worth < night.price(line.parent):
             raise CalculationError(
                 f"Event {line.event} hands out {child} on a night when the holding of {line.parent} or "
-                f"{child} also changes, so it needs a price of {child} that leaves {line.parent} some value. "
-                'Give one with: index-ledger correct actions FILE --reason "…"'
+                f"{child} also changes, so it needs a price of {child} that leaves {line.parent} some value.",
+                "Give one with",
+                'index-ledger correct actions FILE --reason "…"',
             )
         night.in_place(cause, child, members[child], line.indicative)
         night.in_place(cause, line.parent, members[line.parent], night.price(line.parent) - worth)
@@ -118,9 +120,10 @@ def require_prices(night: Night, dropped: Collection[str]) -> None:
     """To sell a line at zero before it has traded would lose its value for good."""
     for security, line in sorted(night.book.spun_off.items()):
         if security in dropped and not line.priced and not night.price(security):
+            terms = (night.rules.id, security, "--effective", night.day, "--price", "PRICE")
             raise CalculationError(
                 f"The basket for {night.day} drops {security}, which {line.parent} handed out (event "
-                f"{line.event}) and which has no price yet. Record its closes, or give the price at which it "
-                f"leaves with: index-ledger decide delete {night.rules.id} {security} "
-                f'--effective {night.day} --price PRICE --reason "…"'
+                f"{line.event}) and which has no price yet.",
+                "Record its closes, or give the price at which it leaves with",
+                command("decide", "delete", *terms, reason=True),
             )

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 
 from ledger.events.findings import AcceptedFinding, FindingsAccepted
 from ledger.log import Log
+from ledger.wording import command
 from projections.arithmetic import rounded, trimmed
 
 MOST_NAMED = 5
@@ -67,7 +68,11 @@ def acceptance(index: str, findings: Sequence[Finding]) -> FindingsAccepted:
 
 
 def correcting(kind: str, retract: bool = False) -> str:
-    return f'index-ledger correct {kind} FILE{" --retract" * retract} --reason "…"'
+    return command("correct", kind, "FILE", *(["--retract"] if retract else []), reason=True)
+
+
+def setting_a_price(index: str, security: str, day: datetime.date) -> str:
+    return command("decide", "price", index, security, "--effective", day, "--price", "PRICE", reason=True)
 
 
 def figure(number: Decimal) -> str:
@@ -76,8 +81,3 @@ def figure(number: Decimal) -> str:
 
 def percent(fraction: Decimal) -> str:
     return f"{rounded(abs(fraction) * 100, 1):,f}%"
-
-
-def some(names: Sequence[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + f" and {more:,} more" * (more > 0)

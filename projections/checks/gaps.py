@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from shlex import quote
 
 from ledger.events.market import Close
-from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting, some
+from ledger.wording import some
+from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting, setting_a_price
 from projections.checks.membership import DayMembers
 from projections.checks.scope import WEEKDAYS, Scope
 from projections.companies.departures import is_overruled
@@ -22,7 +22,8 @@ def check_missing(scope: Scope) -> Iterator[Finding]:
             continue
         if len(missing) > MOST_NAMED:
             words = (
-                f"{len(missing):,} of {len(at_close.members):,} members have no close: {some(missing)}.",
+                f"{len(missing):,} of {len(at_close.members):,} members have no close: "
+                f"{some(missing, MOST_NAMED)}.",
                 "The day's file is missing or cut short, or the market was closed without notice.",
                 f"{_IMPORT}, or: index-ledger import sessions FILE",
             )
@@ -33,8 +34,7 @@ def check_missing(scope: Scope) -> Iterator[Finding]:
             words = (
                 f"{security} has no close, so that of {at_close.carried[security]} is carried.",
                 "The feed left it out, trading is suspended, or its delisting is not recorded.",
-                f"{_IMPORT}, or: index-ledger decide price {scope.index} {quote(security)} "
-                f'--effective {at_close.day} --price PRICE --reason "…", '
+                f"{_IMPORT}, or: {setting_a_price(scope.index, security, at_close.day)}, "
                 "or: index-ledger import actions FILE",
             )
             if security in at_close.joining:
@@ -83,7 +83,7 @@ def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> 
     """It stops a publication only if one of the closes goes into a level."""
     alone, calculated = len(securities) == 1, scope.at_close(day)
     words = (
-        f"{some(securities)} {'has' if alone else 'have'} a close on a day when "
+        f"{some(securities, MOST_NAMED)} {'has' if alone else 'have'} a close on a day when "
         f"{f'{mic} is closed' if mic else 'markets close for the weekend'}.",
         "The date is wrong, the vendor fills in holidays, or the calendar lacks a session.",
         f"{correcting('prices', retract=True)}, or: index-ledger import sessions FILE",

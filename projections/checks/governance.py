@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from shlex import quote
 
 from ledger.errors import CalculationError
 from ledger.events.composition import Decision
 from ledger.events.sessions import LOOKAHEAD
+from ledger.wording import command
 from projections.calculation import Adjustment
 from projections.checks.findings import Finding
 from projections.checks.scope import Scope
@@ -17,8 +17,8 @@ _SHORT = "The news came late, or the date of the announcement is wrong."
 
 
 def _accepting(index: str, day: date, security: str = "") -> str:
-    only = f" --security {quote(security)}" * bool(security)
-    return f'index-ledger check {index} --from {day} --to {day}{only} --accept --reason "…"'
+    only = ["--security", security] if security else []
+    return command("check", index, "--from", day, "--to", day, *only, "--accept", reason=True)
 
 
 def check_notice(scope: Scope) -> Iterator[Finding]:

@@ -35,7 +35,7 @@ class Membership(NamedTuple):
     by_day: list[DayMembers]
     """From the last close before the days that are checked."""
     vacancies: list[Adjustment]
-    stop: tuple[date, str] | None
+    stop: tuple[date, CalculationError] | None
 
 
 def members_by_day(calculation: Calculation, first: date, last: date, carried_through: date) -> Membership:
@@ -54,7 +54,7 @@ def members_by_day(calculation: Calculation, first: date, last: date, carried_th
                 by_day.append(at_close._replace(exits=[s for s in day.adjustments if s.cause in _LEAVING]))
                 vacancies += [step for step in day.adjustments if step.cause == "vacancy"][:1]
     except CalculationError as error:
-        return Membership(by_day, vacancies, (_day_after(calculation, by_day), str(error)))
+        return Membership(by_day, vacancies, (_day_after(calculation, by_day), error))
     if by_day and by_day[-1].day >= first:
         with suppress(CalculationError):  # It is reported with the day that it stops.
             by_day[-1] = _with_next_open(calculation, by_day[-1])

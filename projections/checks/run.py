@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import localcontext
 
+from ledger.errors import CalculationError
 from ledger.events.market import Close
 from ledger.events.sessions import LOOKAHEAD
 from projections.arithmetic import WORKING
@@ -63,10 +64,6 @@ def _of_joiners(scope: Scope) -> list[Finding]:
     return [finding for finding in found if not before.holds(finding.security, eve.day)]
 
 
-def _stopped(day: date, message: str) -> Finding:
-    """The engine's message ends with its own fix."""
-    cause, command, rest = message.partition("index-ledger ")
-    problem = f"No level can be calculated from {day}."
-    fix = command + rest
-    cause = cause.rpartition(". ")[0] + "." if command and ". " in cause else message
-    return Finding(day, day, "calculation_stops", "", problem, cause, fix, True, fingerprint([message]))
+def _stopped(day: date, error: CalculationError) -> Finding:
+    words = (f"No level can be calculated from {day}.", error.cause, error.command or error.fix)
+    return Finding(day, day, "calculation_stops", "", *words, True, fingerprint([error]))

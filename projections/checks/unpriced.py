@@ -1,9 +1,8 @@
 """Actions that lack a price, so that the level takes the fall in a share and nothing in return."""
 
 from collections.abc import Iterator
-from shlex import quote
 
-from projections.checks.findings import Finding, correcting
+from projections.checks.findings import Finding, correcting, setting_a_price
 from projections.checks.scope import WEEKDAYS, Scope
 
 
@@ -32,8 +31,8 @@ def check_new_lines(scope: Scope) -> Iterator[Finding]:
                 f"{security}, which {line.parent} handed out on {line.ex_date} (event {line.event}), has no "
                 f"close since, and stands at {price}.",
                 "The feed covers only the old members, or trading has not begun.",
-                f"index-ledger import prices FILE, or: index-ledger decide price {scope.index} "
-                f'{quote(security)} --effective {at_close.day} --price PRICE --reason "…"',
+                f"index-ledger import prices FILE, "
+                f"or: {setting_a_price(scope.index, security, at_close.day)}",
             )
             check = "missing_price" if line.priced else "unpriced_action"
             yield scope.finding(at_close.day, check, security, words, [line.parent, line.ex_date], True)

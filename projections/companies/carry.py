@@ -21,8 +21,9 @@ from projections.facts.closes import round_price
 def required_close(facts: Facts, security: str, day: date) -> Close:
     if not (close := facts.last_close(security, day)):
         raise CalculationError(
-            f"{security} has no close on or before {day}, when the index needs one. "
-            "Record it with: index-ledger import prices FILE"
+            f"{security} has no close on or before {day}, when the index needs one.",
+            "Record it with",
+            "index-ledger import prices FILE",
         )
     return close.fact
 

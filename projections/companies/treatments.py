@@ -30,8 +30,9 @@ PRICE_CHANGING = DIVIDENDS | DISTRIBUTIONS | SHARE_CHANGING
 def untreatable(cited: Cited[Action], why: str) -> CalculationError:
     action = cited.fact
     return CalculationError(
-        f"Event {cited.position}, the {action.type} of {action.security} on {action.ex_date}, {why}. "
-        'To replace its terms: index-ledger correct actions FILE --reason "…"'
+        f"Event {cited.position}, the {action.type} of {action.security} on {action.ex_date}, {why}.",
+        "To replace its terms",
+        'index-ledger correct actions FILE --reason "…"',
     )
 
 
@@ -42,7 +43,7 @@ def shown(number: Decimal) -> str:
 def term(value: Decimal | None) -> Decimal:
     """A term that the action's type requires, and that its import has therefore checked."""
     if value is None:
-        raise CalculationError("A recorded action lacks one of its terms. Run: index-ledger verify")
+        raise CalculationError("A recorded action lacks one of its terms.", "Run", "index-ledger verify")
     return value
 
 
@@ -140,12 +141,12 @@ class Treatment:
             return ONE
         country = self.facts.security(action.security).country
         if not (tax := self.facts.tax(country, self.rules.taxes.table, action.ex_date)):
-            lacks = f"no tax rate for {country} is recorded. Record one with: index-ledger import taxes FILE"
-            stateless = "it has no country. Give one with: index-ledger correct securities FILE"
-            raise CalculationError(
-                f"{self.series.ticker} takes the dividend of {action.security} on {action.ex_date} "
-                f"(event {cited.position}) after tax, but {lacks if country else stateless}"
-            )
+            taken = f"{self.series.ticker} takes the dividend of {action.security} on {action.ex_date}"
+            lack = f"no tax rate for {country} is recorded" if country else "it has no country"
+            cause = f"{taken} (event {cited.position}) after tax, but {lack}."
+            if country:
+                raise CalculationError(cause, "Record one with", "index-ledger import taxes FILE")
+            raise CalculationError(cause, "Give one with", "index-ledger correct securities FILE")
         exempt = (action.franked or ZERO) + (action.conduit or ZERO) if self.rules.taxes.franking else ZERO
         return 1 - tax.fact.rate * (1 - exempt)
 
@@ -182,7 +183,9 @@ class Treatment:
         if outstanding is None:
             raise CalculationError(
                 f"The self tender of {action.security} on {action.ex_date} (event {cited.position}) needs "
-                "the company's share count. Record it with: index-ledger import shares FILE"
+                "the company's share count.",
+                "Record it with",
+                "index-ledger import shares FILE",
             )
         if term(action.shares) >= outstanding:
             raise untreatable(cited, f"buys back all of its {shown(outstanding)} shares, or more")

@@ -35,8 +35,9 @@ class Exchange:
     def is_open(self, day: date) -> bool:
         if not self.covers(day):
             raise CalculationError(
-                f"The calendar of {self.mic} is not recorded for {day}. "
-                "Check the date, or record its days with: index-ledger import sessions FILE"
+                f"The calendar of {self.mic} is not recorded for {day}.",
+                "Check the date, or record its days with",
+                "index-ledger import sessions FILE",
             )
         return self._open.get(day, day.weekday() < _SATURDAY)
 
@@ -87,4 +88,6 @@ class Calendar:
             if self.is_open(day):
                 return day
             day += step
-        raise CalculationError(f"The calendar has no open day within a year of {start}. Check its exchanges.")
+        raise CalculationError(
+            f"The calendar has no open day within a year of {start}.", "Check its exchanges."
+        )

@@ -48,7 +48,9 @@ def _converted(
         if rounding:
             rate = rounded(significant(rate, rounding.significant_digits), rounding.fx)
         if not rate:
-            raise CalculationError(f"The rate of {base} in {quote} on {day} rounds to 0. Raise rounding.fx.")
+            raise CalculationError(
+                f"The rate of {base} in {quote} on {day} rounds to 0.", "Raise rounding.fx."
+            )
     return Conversion(EXACT.scaleb(rate, 2 * ((target in MINOR_UNITS) - (source in MINOR_UNITS))), legs)
 
 
@@ -61,8 +63,9 @@ def _freshest_route(tables: Tables, base: str, quote: str, day: date) -> tuple[C
         if len(last) > known and (route := _route(last, base, quote)):
             return route
     raise CalculationError(
-        f"No exchange rate leads from {base} to {quote} on or before {day}. "
-        "Record one with: index-ledger import fx FILE"
+        f"No exchange rate leads from {base} to {quote} on or before {day}.",
+        "Record one with",
+        "index-ledger import fx FILE",
     )
 
 

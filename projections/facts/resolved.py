@@ -41,8 +41,9 @@ class Facts(Tables):
     def security(self, security: str) -> Security:
         if (listed := self.securities.get(security)) is None:
             raise CalculationError(
-                f"{security} is not a recorded security. {nearest(security, self.securities)} "
-                "Record it with: index-ledger import securities FILE"
+                f"{security} is not a recorded security.",
+                f"{nearest(security, self.securities)} Record it with",
+                "index-ledger import securities FILE",
             )
         return listed
 

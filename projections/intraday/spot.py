@@ -39,7 +39,9 @@ class SpotRates:
         if live is None:
             return opening.facts.conversion(source, target, opening.previous, rounding).rate
         if not (rate := rounded(significant(live, rounding.significant_digits), rounding.fx)):
-            raise CalculationError(f"The live rate of {source} in {target} rounds to 0. Raise rounding.fx.")
+            raise CalculationError(
+                f"The live rate of {source} in {target} rounds to 0.", "Raise rounding.fx."
+            )
         return EXACT.scaleb(rate, 2 * ((target in MINOR_UNITS) - (source in MINOR_UNITS)))
 
     def _moved(self, base: str, quote: str) -> Decimal | None:

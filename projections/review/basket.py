@@ -38,7 +38,9 @@ def weights_at(universe: Universe, members: Sequence[str]) -> Weights:
         try:
             sizes[security] = weighting_size(universe, security)
         except CalculationError as error:
-            raise CalculationError(f"{universe.rules.id} cannot weight {security}: {error}") from None
+            raise CalculationError(
+                f"{universe.rules.id} cannot weight {security}: {error.cause}", error.fix
+            ) from None
     return weigh(Capped("capped") if universe.rules.method == "price" else universe.review.weighting, sizes)
 
 
@@ -66,7 +68,7 @@ def _share_lines(universe: Universe, weights: Weights, measure: str) -> list[Bas
         numerator, denominator = (factor / highest).as_integer_ratio()
         cap_factor = rounded(Decimal(numerator) / denominator, _FACTOR_PLACES if places is None else places)
         if not cap_factor:
-            raise CalculationError(f"The cap factor of {security} rounds to 0. Raise rounding.cap_factor.")
+            raise CalculationError(f"The cap factor of {security} rounds to 0.", "Raise rounding.cap_factor.")
         free_float = universe.free_float(security).value if measure == "float_cap" else ONE
         lines.append(
             BasketLine(security, *map(trimmed, (universe.shares(security).value, free_float, cap_factor)))

@@ -10,6 +10,7 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.candidates import Profile
 from ledger.events.reviews import BASE, Override, ReviewDates, Verdict
 from ledger.rulebook.review.selection import AverageRank, Everything
+from ledger.wording import command
 from projections.companies.departures import exits_by, is_overruled
 from projections.companies.new_companies import is_founding
 from projections.review.basket import weighting_size
@@ -144,20 +145,30 @@ class Candidates:
         return sorted(set(map(self._segment, self._universe.profiles)) - {"", *rule.segments})
 
     def _apply_overrides(self) -> None:
+        index = self._universe.rules.id
         for override in self._overrides:
             security, adds = override.security, override.action == "add"
             if security in self._pending:
                 raise RefusedError(
-                    f"{security} is too new for this review to {override.action}. Decide on it apart: "
-                    f"index-ledger decide {'add' if adds else 'delete'} {self._universe.rules.id} {security} "
-                    '--effective DATE --reason "…"'
+                    f"{security} is too new for this review to {override.action}.",
+                    "Decide on it apart",
+                    command(
+                        "decide",
+                        "add" if adds else "delete",
+                        index,
+                        security,
+                        "--effective",
+                        "DATE",
+                        reason=True,
+                    ),
                 )
             if security not in self.verdicts:
                 raise RefusedError(f"{security} is not a candidate in this review, so it cannot be excluded.")
             if adds and (ended := self._exit(security)):
                 raise RefusedError(
                     f"{security} cannot be added, as its {ended.type} of {ended.ex_date} would take it out "
-                    "again. Leave it out."
+                    "again.",
+                    "Leave it out.",
                 )
             figure = "added" if adds else "excluded"
             self.verdicts[security].append(Verdict("committee", adds, figure, "", override.reason))

@@ -41,8 +41,9 @@ def review_dates(
     if not days["selection"] <= days["weight"] <= days["implementation"]:
         raise CalculationError(
             f"The review of {month:%Y-%m} would select on {days['selection']}, weight on {days['weight']} "
-            f"and be implemented on {days['implementation']}, which is out of order. "
-            "Amend [review.schedule] with: index-ledger adopt FILE --effective DATE"
+            f"and be implemented on {days['implementation']}, which is out of order.",
+            "Amend [review.schedule] with",
+            "index-ledger adopt FILE --effective DATE",
         )
     effective = calculation.shift(days["implementation"], 1)
     return ReviewDates(f"{month:%Y-%m}", effective=effective, milestones=milestones, **days)

@@ -1,6 +1,5 @@
 """Figures as a verdict shows them."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
@@ -19,8 +18,3 @@ def percent(figure: Decimal | Fraction, of: Decimal | int = 1) -> str:
 def folded(label: str) -> str:
     """So that "E-Sports" and "esports" are one segment."""
     return "".join(filter(str.isalnum, label.casefold()))
-
-
-def names(securities: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(securities) - most} more" if len(securities) > most else ""
-    return ", ".join(securities[:most]) + more

@@ -44,8 +44,8 @@ def reweigh(facts: Facts, rules: Rulebook, members: Sequence[str], day: date) ->
             return as_decimals(weights_at(Universe(facts, rules, day), members))
         except CapsError as error:
             raise CalculationError(
-                f"{rules.id} cannot be reweighted at the close of {day}: {error}. "
-                "Withdraw that decision, and import a basket instead."
+                f"{rules.id} cannot be reweighted at the close of {day}: {error}.",
+                "Withdraw that decision, and import a basket instead.",
             ) from None
 
 

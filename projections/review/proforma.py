@@ -28,7 +28,7 @@ class ProForma:
     basket: Basket | None
     indicative: bool = False
     """The weight date has no closes yet, so the latest stand in."""
-    stopped: str = ""
+    stopped: CalculationError | None = None
     """Why there is no basket. The verdicts are there all the same."""
 
 
@@ -50,14 +50,17 @@ def _conduct(
     if not candidates.verdicts:
         raise RefusedError(
             f"{title} has no candidates: no profile is dated on or before its selection date, "
-            f"{dates.selection}. Record the committee's list with: index-ledger import profiles FILE"
+            f"{dates.selection}.",
+            "Record the committee's list with",
+            "index-ledger import profiles FILE",
         )
     latest = _last_priced(facts, list(candidates.verdicts))
     if latest is None or facts.business_days(rules).count(latest, dates.selection):
         have = f"the candidates' closes end on {latest}" if latest else "no candidate has a close"
         raise RefusedError(
-            f"{title} selects on {dates.selection}, but {have}. "
-            "Record them with: index-ledger import prices FILE"
+            f"{title} selects on {dates.selection}, but {have}.",
+            "Record them with",
+            "index-ledger import prices FILE",
         )
     chosen, reserves = candidates.choose()
     warnings = [*current.warnings, *about_rules(selecting, candidates, chosen)]
@@ -70,22 +73,22 @@ def _conduct(
             f"The weights are indicative, at the closes of {latest}: they are fixed on {dates.weight}."
         )
     weighing = Universe(facts, rules, max(latest, dates.selection) if early else dates.weight)
-    basket, weights, stopped = None, {}, ""
+    basket, weights, cause, fix = None, {}, "", ""
     try:
         if chosen:
             exact = weights_at(weighing, chosen)
             basket = basket_of(weighing, dates, exact, reserves if rules.actions.minimum_members else ())
             weights = as_decimals(exact)
         else:
-            stopped = f"{title} leaves no member: {commonest_failures(candidates.verdicts)}."
+            cause = f"{title} leaves no member: {commonest_failures(candidates.verdicts)}."
     except CapsError as error:
-        stopped = f"{title} cannot meet its caps: {error}."
+        cause = f"{title} cannot meet its caps: {error}."
     except CalculationError as error:
-        stopped = f"{title} stops. {str(error).rstrip('.')}."
+        cause, fix = f"{title} stops. {error.cause.rstrip('.')}.", error.fix and f"{error.fix.rstrip('.')}. "
     warnings += about_data(candidates.verdicts, selecting, weighing, chosen if basket else ())
-    if stopped:
-        stopped += (
-            f" See every verdict with: index-ledger review {index} {dates.review} --candidates. "
+    if cause:
+        fix += (
+            f"See every verdict with: index-ledger review {index} {dates.review} --candidates. "
             "The committee can add or exclude names (--add, --exclude), or import a basket"
             + ("." if dates.review == BASE else ", or let the holdings stand (--no-change).")
         )
@@ -97,7 +100,7 @@ def _conduct(
     )
     turnover = _turnover(current.weights, weights)
     record = ReviewRecorded(index, dates, listed, tuple(overrides), turnover, tuple(warnings))
-    return ProForma(record, basket, indicative, stopped)
+    return ProForma(record, basket, indicative, CalculationError(cause, fix) if cause else None)
 
 
 def _last_priced(facts: Facts, listed: Sequence[str]) -> date | None:

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.events.reviews import ReviewRecorded
+from ledger.wording import some
 from projections.arithmetic import WORKING
 from projections.facts import Facts
 from projections.review.current_members import CurrentMembers
-from projections.review.figures import amount, names
+from projections.review.figures import amount
 from projections.review.new_companies import ARRIVAL
 from projections.review.proforma import ProForma, conduct
 from projections.review.schedule import standing_records
@@ -61,13 +62,13 @@ def _rerun(facts: Facts, record: ReviewRecorded) -> ProForma | str:
     try:
         result = conduct(facts, record.index, record.dates, current, record.overrides)
     except LedgerError as error:
-        return str(error).split(". ")[0]
-    return result.stopped.split(". See ")[0] or result
+        return error.cause.rstrip(".")
+    return result.stopped.cause.rstrip(".") if result.stopped else result
 
 
 def _difference(old: dict[str, Decimal], new: dict[str, Decimal]) -> str:
     parts = [
-        f"{verb} {names(sorted(securities))}"
+        f"{verb} {some(sorted(securities), 8)}"
         for verb, securities in (("included", new.keys() - old.keys()), ("left out", old.keys() - new.keys()))
         if securities
     ]

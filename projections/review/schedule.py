@@ -34,8 +34,9 @@ def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:
     if dates := next(_in_month(facts, index, review), None):
         return dates
     raise RefusedError(
-        f"{index} has no review in {review:%Y-%m}. List its reviews with: "
-        f"index-ledger schedule {index} --from {review.year}-01-01 --to {review.year}-12-31"
+        f"{index} has no review in {review:%Y-%m}.",
+        "List its reviews with",
+        f"index-ledger schedule {index} --from {review.year}-01-01 --to {review.year}-12-31",
     )
 
 

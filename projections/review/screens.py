@@ -11,6 +11,7 @@ from ledger.events.actions import EXITS, Action
 from ledger.events.composition import Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
+from ledger.wording import counted
 from projections.companies.departures import is_overruled
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
@@ -125,9 +126,7 @@ class Screening:
         if screen.rule in ("market_cap", "float_cap", "price", "traded_value"):
             words += f" {self._universe.currency}"
         if isinstance(screen, Liquidity):
-            span = (
-                f"{screen.days} days" if screen.days else f"{screen.months} month{'s' * (screen.months > 1)}"
-            )
+            span = f"{screen.days} days" if screen.days else counted(screen.months, "month")
             if history.since:
                 words += " a day" if screen.rule == "traded_value" else " shares a month"
             else:

@@ -12,6 +12,7 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.candidates import Profile
+from ledger.events.reviews import BETWEEN_ASSUMPTIONS
 from ledger.rulebook.review import Review
 from ledger.rulebook.schema import Rulebook, Series, Treatments
 from projections.arithmetic import ONE, ZERO, rounded, significant
@@ -45,7 +46,7 @@ class Universe:
     def __init__(self, facts: Facts, rules: Rulebook, day: date, known_by: date | None = None) -> None:
         """`known_by` lets in the profile and share count that a spun-off company gets on its ex-date."""
         if rules.review is None:
-            raise CalculationError(f"{rules.id} has no [review] table. Amend its rulebook to add one.")
+            raise CalculationError(f"{rules.id} has no [review] table.", "Amend its rulebook to add one.")
         self.facts, self.rules, self.day, self._known_by = facts, rules, day, known_by or day
         self.review: Review = rules.review
         self.currency = self.review.currency or rules.series[0].currency
@@ -73,7 +74,9 @@ class Universe:
         product = ONE
         for factor in factors:
             product *= factor.value
-        return Measured(settled(product), "; ".join(factor.assumed for factor in factors if factor.assumed))
+        return Measured(
+            settled(product), BETWEEN_ASSUMPTIONS.join(factor.assumed for factor in factors if factor.assumed)
+        )
 
     def free_float(self, security: str) -> Measured:
         """As the index holds it. A screen tests it before this rounding."""
@@ -165,7 +168,7 @@ class Universe:
                 issued = self._issued(action)
                 shares += issued or ZERO
                 notes.append(_BY_THE_TERMS if issued else _LACKING)
-        return Measured(shares, "; ".join(dict.fromkeys(notes)))
+        return Measured(shares, BETWEEN_ASSUMPTIONS.join(dict.fromkeys(notes)))
 
     def _free_float(self, security: str) -> Measured:
         _, factor, source = self.floats.of(security)

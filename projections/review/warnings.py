@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from ledger.events.reviews import Verdict
+from ledger.events.reviews import BETWEEN_ASSUMPTIONS, Verdict
 from ledger.rulebook.review.screens import Size
 from ledger.rulebook.review.selection import Coverage, Everything, Largest
 from ledger.rulebook.review.weighting import Equal
+from ledger.wording import some
 from projections.review.candidates import Candidates
-from projections.review.figures import names
 from projections.review.new_companies import NewCompanies
 from projections.review.universe import Universe
 
@@ -27,7 +27,7 @@ def about_rules(universe: Universe, candidates: Candidates, chosen: Sequence[str
     if isinstance(rule, Largest) and len(chosen) < rule.count:
         yield f"Only {len(chosen)} securities are eligible for the {rule.count} places."
     if labels := candidates.own_segments():
-        yield f"Ranked as segments, though the rulebook does not name them: {names(labels)}."
+        yield f"Ranked as segments, though the rulebook does not name them: {some(labels, 8)}."
 
 
 def about_new_companies(new_companies: NewCompanies, chosen: Sequence[str]) -> Iterator[str]:
@@ -68,9 +68,9 @@ def about_data(
         if sized and (weighing if security in chosen else selecting).floats.is_doubtful(security):
             notes.append(("Doubtful", _TOO_FREE))
         for word, note in notes:
-            for part in filter(None, note.split("; ")):
+            for part in filter(None, note.split(BETWEEN_ASSUMPTIONS) if word == "Assumed" else [note]):
                 groups[word, part.rstrip(".")].add(security)
-    return [f"{word} for {names(sorted(whom))}: {note}." for (word, note), whom in sorted(groups.items())]
+    return [f"{word} for {some(sorted(whom), 8)}: {note}." for (word, note), whom in sorted(groups.items())]
 
 
 def commonest_failures(verdicts: Verdicts) -> str:

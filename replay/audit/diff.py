@@ -7,7 +7,6 @@ to the rounded level. So the parts add up exactly, and where two corrections int
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import islice
 
 from attrs import frozen
 
@@ -64,7 +63,9 @@ class Cause:
     facts: list[FactChange]
     """What the proposal changed."""
     events: list[LoggedEvent]
-    """The first few that can reach the days compared."""
+    """The first few of the events that can reach the days compared."""
+    event_count: int
+    """How many such events there are in all."""
 
 
 @frozen
@@ -201,12 +202,12 @@ def _cause(log: Log, index: str, span: Span, points: Mapping[date, Decimal]) -> 
     if isinstance(opening.event, Approved):
         approval = approved(log, opening.event.proposal, index)
         changes = fact_changes(Facts(log.at(opens - 1)), proposal(log, approval.proposal).events)
-    reaching = (
+    reaching = [
         row
         for row in log.rows(opens, closes)
         if row.about.index in (MARKET, index)
         and (event_class(row.topic).reach(row.about.day) or date.max) <= max(points)
-    )
-    events = [LoggedEvent.of(row.entry()) for row in islice(reaching, _MOST_EVENTS)]
+    ]
+    events = [LoggedEvent.of(row.entry()) for row in reaching[:_MOST_EVENTS]]
     largest = max(points.values(), key=Decimal.copy_abs, default=ZERO)
-    return Cause(opens, closes, len(points), largest, approval, changes, events)
+    return Cause(opens, closes, len(points), largest, approval, changes, events, len(reaching))

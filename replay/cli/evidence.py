@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ledger.wording import command
 from replay.cli import records
 from replay.cli.options import DEFAULT_DB, AsKnown, Db, Format, Index, Output, example, known, opened
 from replay.cli.printing.output import counted, print_result, warn
@@ -75,7 +76,7 @@ def evidence(
         f"Wrote {out}: {pack.index} at position {pack.position}, "
         f"with {counted(pack.levels, 'published level')}, "
         f"{counted(pack.events, 'event')} in full and {pack.withheld:,} withheld.",
-        f"Open report.html in it, or check it with: index-ledger verify {out}",
+        f"Open report.html in it, or check it with: {command('verify', out)}",
     ]
     print_result(pack, output, lines)
     warn(*pack.warnings)

@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from ledger.errors import RefusedError
+from ledger.wording import some
 from replay.cli.levels import View
 from replay.cli.options import (
     DEFAULT_DB,
@@ -166,6 +167,5 @@ def _summary(session: "IntradayRun", sent: int) -> list[str]:
         ignored = counted(intake.ignored.total(), "tick")
         lines.append(f"Ignored {ignored} of non-members, or of a kind that the rulebook does not use.")
     if unknown := sorted(name[:40] for name in intake.ignored if name not in securities):
-        more = ", …" * (len(unknown) > _MOST_NAMED)
-        lines.append(f"These are not recorded securities: {', '.join(unknown[:_MOST_NAMED])}{more}")
+        lines.append(f"These are not recorded securities: {some(unknown, _MOST_NAMED)}")
     return lines

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from ledger.errors import CalculationError, RefusedError
+from ledger.errors import RefusedError
 from replay.cli.options import (
     DEFAULT_DB,
     Actor,
@@ -146,7 +146,7 @@ def review(
             print_verdicts(results, facts.security(security).security if security else "", output)
         elif results and results[0].stopped:
             warn(*results[0].record.warnings)
-            raise CalculationError(results[0].stopped)
+            raise results[0].stopped
         else:
             print_baskets(results, facts.securities, output)
         if not results:

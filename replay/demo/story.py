@@ -11,6 +11,7 @@ from ledger.errors import RefusedError
 from ledger.events.composition import Decision
 from ledger.events.findings import FindingsAccepted
 from ledger.intake.rulebooks import SHIPPED
+from ledger.wording import command
 from projections.arithmetic import WORKING, rounded
 from projections.facts import Facts
 from replay.demo import market
@@ -207,7 +208,7 @@ def _suggestions(folder: Path, db: str) -> Iterator[str]:
         f"index-ledger explain MVBJK {_WRONG_DAY} --security {_VICTIM}",
         f"index-ledger levels MVBJK --view first-published --from {_LAUNCH}",
         "index-ledger review WAGR 2025-03 --candidates",
-        f"index-ledger evidence MVBJK --out {shlex.quote(str(folder / 'MVBJK.zip'))}",
+        command("evidence", "MVBJK", "--out", folder / "MVBJK.zip"),
         "index-ledger serve",
     ):
         yield f"{_INDENT}{line}"

@@ -11,7 +11,7 @@ from ledger.events.base import MARKET
 from ledger.events.governance import OutcomeChosen
 from ledger.log import Log
 from ledger.store import Store
-from ledger.wording import counted
+from ledger.wording import counted, the_rest
 from projections.corrections.changes import FactChange, fact_changes
 from projections.corrections.impact import DayImpact, Impact, Policy
 from projections.corrections.intraday import LevelChange, level_changes
@@ -119,8 +119,7 @@ def _lines(notice: Notice) -> Iterator[str]:
     yield f"Issued on {approval.approved_at.date()}"
     yield from ("", "What was wrong")
     yield from (f"  {one.fact}: was {one.was}, now {one.becomes}" for one in notice.facts[:_MOST_FACTS])
-    if (more := len(notice.facts) - _MOST_FACTS) > 0:
-        yield f"  … and {counted(more, 'other input')}."
+    yield from the_rest(len(notice.facts), _MOST_FACTS, "  ")
     yield from ("", "Cause", f"  {approval.reason}", "")
     if notice.policy and approval.outcome:
         yield from _policy_lines(notice.policy, approval)

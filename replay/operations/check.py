@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ledger.errors import RefusedError
+from ledger.errors import RefusedError, require_range, require_reason
 from ledger.events.base import Event, Source
 from ledger.log import Log
 from ledger.store import Store
@@ -25,8 +25,7 @@ def check(
     security: str | None = None,
 ) -> list[Finding]:
     """Open and accepted findings, by date. It starts on the base date unless told otherwise."""
-    if first and last and first > last:
-        raise RefusedError(f"The range starts on {first}, after it ends on {last}. Swap --from and --to.")
+    require_range(first, last)
     facts = Facts(log)
     index = facts.index(index)
     carried_through = max(first or date.min, published_through(log, index) or date.min)
@@ -51,8 +50,7 @@ def accept(
     security: str | None = None,
 ) -> list[Finding]:
     """Record that the open findings of these days need no fix, and give them as they then are."""
-    if not reason.strip():
-        raise RefusedError('Accepting findings is a judgement, which needs its reason. Add --reason "…"')
+    require_reason(reason, "The judgement to accept findings")
     with store.transaction(actor) as transaction:
         found = check(store, transaction.log, index, first, last, security)
         if acceptable := [f for f in found if f.status == "open" and f.check not in UNACCEPTABLE]:

@@ -8,7 +8,7 @@ from ledger.events.base import Event
 from ledger.events.governance import RulebookAdopted
 from ledger.log import Log
 from ledger.store import Store
-from ledger.wording import listing
+from ledger.wording import counted, listing
 from projections.corrections.restatement import Revision, published_in_reach, restatement
 from replay.readmodel.snapshots import resuming
 from replay.workers import over_indices
@@ -46,6 +46,5 @@ def _moved(revisions: Sequence[Revision]) -> str:
     later = len({revision.published.day for revision in revisions}) - 1
     return (
         f"This would move the published {what} of {series} on {old.day} from {was or 'none'} to "
-        f"{now or 'none'}"
-        + (f", and the figures of {later:,} more day{'s' * (later > 1)}." if later else ".")
+        f"{now or 'none'}" + (f", and the figures of {counted(later, 'more day')}." if later else ".")
     )

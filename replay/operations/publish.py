@@ -8,7 +8,7 @@ from typing import NamedTuple
 from attrs import evolve, frozen
 
 from ledger.chain import first_edit
-from ledger.errors import CalculationError, LedgerError, RefusedError, StoreError
+from ledger.errors import CalculationError, LedgerError, RefusedError, StoreError, require_reason
 from ledger.events.base import Event, Source
 from ledger.events.composition import Decision
 from ledger.events.publication import LevelsPublished, SeriesFigures
@@ -49,8 +49,8 @@ def publish(
     reason: str = "",
 ) -> list[Publication]:
     """All of the indices or none of them. With none named, every index is published."""
-    if accept_warnings and not reason.strip():
-        raise RefusedError('Accepting warnings is a judgement, which needs its reason. Add --reason "…"')
+    if accept_warnings:
+        require_reason(reason, "The judgement to accept warnings")
     with store.transaction(actor) as transaction:
         facts = Facts(transaction.log)
         indices = sorted({facts.index(name) for name in indices}) or facts.indices()

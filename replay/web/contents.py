@@ -13,13 +13,12 @@ from ledger.events.governance import FactsRetracted, Rules
 from ledger.events.intraday import IntradayPublished, TickCorrection, TicksRecorded, TicksSetAside
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
-from ledger.wording import as_text
+from ledger.wording import as_text, flat_settings
 from projections.descriptions import terms
 from projections.facts import Facts
 from projections.publications import versions
-from replay.output.formats import fields_of
+from replay.output.formats import as_data, fields_of
 from replay.web.figures import places
-from replay.web.settings import settings
 
 _EVERY_PLACE = 100
 
@@ -109,7 +108,7 @@ def _rows(fact: Fact) -> list[dict[str, Any]]:
     if isinstance(fact, Basket):
         return [fields_of(line) for line in fact.lines]
     if isinstance(fact, Rules):
-        return [{"setting": name, "value": value} for name, value in settings(fact)]
+        return [{"setting": name, "value": value} for name, value in flat_settings(as_data(fact))]
     return [fields_of(fact)]
 
 

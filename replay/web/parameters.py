@@ -7,7 +7,7 @@ from fastapi import Depends, Path, Query, Request
 from starlette.exceptions import HTTPException
 
 from ledger.entry import Entry
-from ledger.errors import RefusedError
+from ledger.errors import RefusedError, require_range
 from ledger.wording import nearest
 from projections.proposals import Proposal, proposal
 from replay.arguments import parse_date
@@ -53,8 +53,7 @@ def _span(
     last: Annotated[str, Query(alias="to", description="The last day.")] = "",
 ) -> Span:
     span = Span(optional_date(first), optional_date(last))
-    if span.first and span.last and span.first > span.last:
-        raise RefusedError(f"The range starts on {span.first}, after it ends on {span.last}. Swap the dates.")
+    require_range(*span)
     return span
 
 

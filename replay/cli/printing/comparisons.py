@@ -1,13 +1,13 @@
 """Prints a difference between two points of knowledge, and a reconciliation."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ledger.wording import some, the_rest
 from replay.cli.options import Format
 from replay.cli.printing.explanation import event_lines, proposal_lines
-from replay.cli.printing.output import counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, counted, print_result, table, warn
 
 if TYPE_CHECKING:
     from replay.audit.diff import Cause, Difference
@@ -59,10 +59,10 @@ def _difference_lines(found: "Difference") -> Iterator[str]:
 
 
 def _one_sided(found: "Difference") -> Iterator[str]:
-    for position, some in ((found.after, found.added), (found.before, found.removed)):
-        if some:
-            span = f"{some[0].date} to {some[-1].date}" if len(some) > 1 else some[0].date
-            yield f"Only position {position} has a level for {counted(len(some), 'day')}: {span}."
+    for position, days in ((found.after, found.added), (found.before, found.removed)):
+        if days:
+            span = f"{days[0].date} to {days[-1].date}" if len(days) > 1 else days[0].date
+            yield f"Only position {position} has a level for {counted(len(days), 'day')}: {span}."
 
 
 def _cause_lines(cause: "Cause") -> Iterator[str]:
@@ -72,11 +72,10 @@ def _cause_lines(cause: "Cause") -> Iterator[str]:
         yield f"Event {cause.event}" + (f" to {cause.last_event}" if cause.last_event > cause.event else "")
     yield f"  Changed {counted(cause.days, 'day')}, by {cause.largest_points:+f} points at most."
     yield from (f"  {one.fact}: {one.was} → {one.becomes}" for one in cause.facts[:_MOST_LISTED])
-    if (more := len(cause.facts) - _MOST_LISTED) > 0:
-        yield f"  … and {more:,} more, which --format json lists."
+    yield from the_rest(len(cause.facts), _MOST_LISTED, "  ", IN_JSON)
     yield from event_lines(cause.events[:_MOST_LISTED])
-    if len(cause.events) > _MOST_LISTED:
-        yield f"  … and more, through event {cause.last_event}."
+    shown, where = min(len(cause.events), _MOST_LISTED), f", through event {cause.last_event}"
+    yield from the_rest(cause.event_count, shown, "  ", where)
 
 
 def print_reconciliation(found: "Reconciliation", output: Format) -> None:
@@ -102,7 +101,7 @@ def _verdict(found: "Reconciliation") -> Iterator[str]:
         f"{divisors}. The largest difference is {found.largest_difference:f}."
     )
     if gaps := found.missing_from_file:
-        yield f"The file lacks {counted(len(gaps), 'day')} that the ledger has: {_some(gaps)}."
+        yield f"The file lacks {counted(len(gaps), 'day')} that the ledger has: {some(gaps, _MOST_LISTED)}."
 
 
 def _reconciliation_lines(found: "Reconciliation") -> Iterator[str]:
@@ -110,13 +109,9 @@ def _reconciliation_lines(found: "Reconciliation") -> Iterator[str]:
 
     yield from _verdict(found)
     if not found.ok:
-        runs = [fields_of(run) | {"adjustments": _some(run.adjustments)} for run in found.runs]
+        runs = [fields_of(run) | {"adjustments": some(run.adjustments, _MOST_LISTED)} for run in found.runs]
         yield from ("", "Runs", *table(runs, list(runs[0]), "  "))
         columns = ["date", "what", "ledger", "file", "difference"]
         if any(one.file_divisor for one in found.breaks):
             columns += ["ledger_divisor", "file_divisor"]
         yield from ("", "Breaks", *table(found.breaks, columns, "  "))
-
-
-def _some(items: Sequence[date | str]) -> str:
-    return ", ".join(map(str, items[:_MOST_LISTED])) + ", …" * (len(items) > _MOST_LISTED)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ledger.wording import the_rest
 from replay.cli.options import Format
-from replay.cli.printing.output import counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, counted, print_result, table, warn
 
 if TYPE_CHECKING:
     from projections.corrections.impact import IndexImpact, SeriesImpact
@@ -27,14 +28,14 @@ def assessment_lines(assessment: "Assessment", pending: bool = True) -> Iterator
     impact, number = assessment.impact, assessment.proposal
     yield f"{f'Proposal {number}' if number else 'Dry run'} ({assessment.kind}): {assessment.summary}"
     yield ""
-    yield from _some(impact.facts, ["fact", "was", "event", "becomes"])
+    yield from _first_rows(impact.facts, ["fact", "was", "event", "becomes"])
     for index in impact.indices:
         yield ""
         yield from _index_lines(index)
     if levels := assessment.intraday:
         yield ""
         yield "Intraday levels:"
-        yield from _some(levels, ["time", "series", "published", "corrected"])
+        yield from _first_rows(levels, ["time", "series", "published", "corrected"])
     yield ""
     if not any(index.policy for index in impact.indices):
         yield "No published closing level changes."
@@ -70,7 +71,7 @@ def _series_lines(series: "SeriesImpact") -> Iterator[str]:
         columns = ["date", "published", "corrected", "points", "basis_points"]
         if any(day.published_divisor != day.corrected_divisor for day in series.days):
             columns += ["published_divisor", "corrected_divisor"]
-        yield from _some(series.days, columns, "    ")
+        yield from _first_rows(series.days, columns, "    ")
     if series.unpublished:
         last = series.unpublished[-1]
         change = f"from {last.published} to {last.corrected}" if last.points else "only the divisor"
@@ -80,7 +81,6 @@ def _series_lines(series: "SeriesImpact") -> Iterator[str]:
         )
 
 
-def _some(records: Sequence[Any], columns: list[str], indent: str = "  ") -> Iterator[str]:
+def _first_rows(records: Sequence[Any], columns: list[str], indent: str = "  ") -> Iterator[str]:
     yield from table(records[:_MOST_ROWS], columns, indent)
-    if len(records) > _MOST_ROWS:
-        yield f"{indent}… and {len(records) - _MOST_ROWS:,} more, which --format json lists."
+    yield from the_rest(len(records), _MOST_ROWS, indent, IN_JSON)

@@ -11,6 +11,8 @@ from replay.output.formats import columns_of, csv_text, fields_of, json_text
 from replay.output.plaintext import printable as printable
 from replay.output.plaintext import table as table
 
+IN_JSON = ", which --format json lists"
+
 
 def use_utf8() -> None:
     """The same bytes in any locale."""

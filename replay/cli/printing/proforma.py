@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ledger.events.reference import Security
-from projections.review.figures import names
+from ledger.wording import some
 from projections.review.proforma import ProForma
 from replay.cli.options import Format
 from replay.cli.printing.impact import assessment_lines
@@ -42,7 +42,7 @@ def print_verdicts(results: Sequence[ProForma], security: str, output: Format) -
     print_rows(rows, VerdictRow, output, ["review", *brief] if len(results) > 1 else brief)
     if security and not rows:
         warn(f"{security} is no candidate: it is not a member, and has no profile by the selection date.")
-    warn(*(() if security else _warnings(results)), *(result.stopped for result in results if result.stopped))
+    warn(*(() if security else _warnings(results)), *(str(one.stopped) for one in results if one.stopped))
 
 
 def print_proposal(proposed: ReviewProposal, securities: Securities, output: Format) -> None:
@@ -73,7 +73,7 @@ def _summary(result: ProForma) -> Iterator[str]:
     record = result.record
     yield f"{headline(record)}."
     if record.additions and len(record.additions) < len(record.weights):
-        yield f"  In: {names(record.additions, most=50)}"
+        yield f"  In: {some(record.additions, 50)}"
     yield from (f"  Out: {security} ({why_out(record, security)})" for security in record.deletions)
     yield from (
         f"  Committee: {one.action} {one.security} ({one.reason or 'no reason yet'})"
@@ -87,4 +87,4 @@ def _warnings(results: Sequence[ProForma]) -> list[str]:
     for result in results:
         for warning in result.record.warnings:
             months.setdefault(warning, []).append(result.record.dates.review)
-    return [text if len(results) == 1 else f"{names(when, most=4)}: {text}" for text, when in months.items()]
+    return [text if len(results) == 1 else f"{some(when, 4)}: {text}" for text, when in months.items()]

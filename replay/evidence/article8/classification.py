@@ -27,6 +27,7 @@ from ledger.events.intraday import IntradayPublished, SessionEvent, TicksCorrect
 from ledger.events.publication import LevelsPublished
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
+from ledger.wording import counted
 from projections.descriptions import summary, terms
 from projections.facts import Facts
 
@@ -179,7 +180,7 @@ def _deliberation(facts: Facts, entry: Entry) -> Iterator[Classification]:
 def _outcome(event: OutcomeChosen) -> Iterator[Classification]:
     what = (
         f"{event.outcome} for proposal {event.proposal}, wrong from {event.first_wrong}, "
-        f"{event.age} calculation day{'s' * (event.age != 1)} old"
+        f"{counted(event.age, 'calculation day')} old"
     )
     basis = (
         "against" if event.deviates else "by choice under" if event.required == "choose" else "as required by"

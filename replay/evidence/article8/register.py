@@ -10,6 +10,7 @@ from ledger.entry import Entry
 from ledger.events.article8 import Note
 from ledger.events.base import UNDATED, Delivery
 from ledger.log import Log
+from ledger.wording import counted
 from projections.facts import Facts
 from replay.evidence.article8.classification import Classification, classify, role_of, span
 from replay.evidence.article8.intraday import classify_sessions
@@ -71,7 +72,7 @@ def _imports(entries: Sequence[Entry]) -> Iterator[Record]:
         deliveries = [entry.event for entry in run if isinstance(entry.event, Delivery)]
         stamp, count = run[0].stamp, sum(delivery.size for delivery in deliveries)
         parts = [
-            f"{count:,} row{'s' * (count != 1)} from {stamp.source.name}",
+            f"{counted(count, 'row')} from {stamp.source.name}",
             span([delivery.about.day for delivery in deliveries]),
             f"under proposal {stamp.proposal}" if stamp.proposal else "",
         ]

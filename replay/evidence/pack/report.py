@@ -1,7 +1,7 @@
 """The pack's report: one printable page that needs nothing but itself."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal, localcontext
 from functools import cache
@@ -11,19 +11,19 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ledger.codec import converter
 from ledger.events.article8 import MethodologyReviewed
 from ledger.events.base import Delivery
 from ledger.events.governance import OutcomeChosen
 from ledger.events.publication import LevelsPublished
 from ledger.events.reviews import ReviewRecorded
-from ledger.wording import as_text
+from ledger.wording import as_text, counted, flat_settings
 from projections.arithmetic import WORKING, ZERO, rounded
 from replay.evidence.article8.classification import span
 from replay.evidence.article8.points import POINTS, years_kept
 from replay.evidence.pack.contents import Level, PackContents
 from replay.evidence.scope import PROPOSAL_TOPICS, SECURITY_TOPICS
 from replay.output.charts import Line, Marker, line_chart
+from replay.output.formats import as_data
 from replay.version import VERSION
 
 _BASIS_POINTS = 10_000
@@ -71,6 +71,7 @@ def report(contents: PackContents) -> str:
             contents=contents,
             rules=contents.facts.rules(contents.index),
             version=VERSION,
+            count=counted,
             points=POINTS,
             years_kept=years_kept,
             records={point: [one for one in contents.records if one.point == point] for point in POINTS},
@@ -186,7 +187,7 @@ def _rulebooks(contents: PackContents) -> list[tuple[int, date, dict[str, dict[s
     """Every setting of the first version, and then what each amendment changes."""
     found, before = [], dict[str, str]()
     for position, rules in contents.facts.rulebooks(contents.index):
-        now = dict(_settings(converter.unstructure(rules.rulebook)))
+        now = dict(flat_settings(as_data(rules.rulebook)))
         tables: dict[str, dict[str, str]] = {}
         for key in now | before:
             if now.get(key) != before.get(key):
@@ -195,17 +196,6 @@ def _rulebooks(contents: PackContents) -> list[tuple[int, date, dict[str, dict[s
         found.append((position, rules.effective, tables))
         before = now
     return found
-
-
-def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, Mapping):
-        for name, inner in value.items():
-            yield from _settings(inner, f"{key}.{name}".lstrip("."))
-    elif isinstance(value, list | tuple) and any(isinstance(inner, Mapping) for inner in value):
-        for number, inner in enumerate(value, 1):
-            yield from _settings(inner, f"{key}[{number}]")
-    else:
-        yield key, as_text(value)
 
 
 def _unreviewed_since(contents: PackContents) -> date | None:

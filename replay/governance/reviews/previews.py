@@ -7,7 +7,7 @@ from datetime import date
 
 from attrs import evolve
 
-from ledger.errors import CalculationError, RefusedError
+from ledger.errors import CalculationError, RefusedError, require_range
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket, BasketRecorded
 from ledger.events.market import Close
@@ -15,12 +15,11 @@ from ledger.events.reviews import BASE, Override, ReviewDates, ReviewRecorded
 from ledger.intake.calendars import missing_calendars
 from ledger.log import Log
 from ledger.store import Store
-from ledger.wording import listing, nearest
+from ledger.wording import listing, nearest, some
 from projections.calculation import State
 from projections.calculation.before_review import members_before
 from projections.facts import Facts
 from projections.facts.calendars import DAY
-from projections.review.figures import names
 from projections.review.proforma import ProForma, conduct
 from projections.review.schedule import approved, dates_of, is_decided, scheduled, undecided
 from replay.readmodel import resume
@@ -28,8 +27,7 @@ from replay.readmodel import resume
 
 def schedule(log: Log, index: str, first: date | None = None, last: date | None = None) -> list[ReviewDates]:
     """The reviews implemented in a range: by default, from the base date to a year after the last close."""
-    if first and last and first > last:
-        raise RefusedError(f"The range starts on {first}, after it ends on {last}. Swap --from and --to.")
+    require_range(first, last)
     facts = Facts(log)
     index = facts.index(index)
     first = first or facts.rules(index).base_date
@@ -50,7 +48,7 @@ def review(
     _check(facts, overrides)
     current, _ = members_before(facts, index, dates, _snapshot(store, facts, index, dates))
     if earlier := [found.review for found in undecided(facts, index, date.min, dates.implementation - DAY)]:
-        warning = f"The members may be out of date, as the review of {names(earlier)} has no decision."
+        warning = f"The members may be out of date, as the review of {some(earlier, 8)} has no decision."
         current = evolve(current, warnings=(*current.warnings, warning)) if current.members else current
     return conduct(facts, index, dates, current, overrides)
 
@@ -78,10 +76,10 @@ def open_reviews(
         listed = {security for (security,) in facts.in_force(Profile, dates.selection, index)}
         own = [override for override in exclusions if override.security in listed | current.members]
         result = conduct(facts, index, dates, current, own)
-        if not result.basket:
+        if result.stopped:
             advice = f" To take the earlier ones first, give --through {dates.selection}." if results else ""
-            raise CalculationError(result.stopped + advice)
-        if result.indicative:
+            raise CalculationError(result.stopped.cause, result.stopped.fix + advice)
+        if result.indicative or not result.basket:
             break
         results.append(result)
         facts = Facts(facts.log.plus([BasketRecorded(result.basket)]))

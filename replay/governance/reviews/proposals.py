@@ -5,7 +5,7 @@ from datetime import date
 
 from attrs import evolve, frozen
 
-from ledger.errors import CalculationError, RefusedError, require_reason
+from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Change
 from ledger.events.reviews import BASE, Override, ReviewRecorded
@@ -44,8 +44,8 @@ def propose_review(
     with store.transaction(actor) as transaction:
         _require_open(Facts(transaction.log), index, month, replace, reason)
         result = review(store, transaction.log, index, month, overrides)
-        if not result.basket:
-            raise CalculationError(result.stopped)
+        if result.stopped:
+            raise result.stopped
         if result.indicative:
             raise RefusedError(
                 f"The shares of this review are fixed at the close of {result.record.dates.weight}, "

@@ -1,6 +1,5 @@
 """Imports files of one kind."""
 
-import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from ledger.events.base import Event, Source
 from ledger.intake import Reading, ReadOptions, read
 from ledger.intake.calendars import library
 from ledger.store import Store, Transaction
-from ledger.wording import listing
+from ledger.wording import command, listing
 from projections.facts import Facts
 from replay.operations.guard import leave_published_levels
 from replay.operations.imports.context import calendars_for, directory, impossible_terms, premature, unused
@@ -104,10 +103,10 @@ def _imported(reading: Reading, known: int) -> ImportedFile:
 
 
 def _correct_command(kind: str, paths: Sequence[str | Path], options: ReadOptions) -> str:
-    words = ["index-ledger", "correct", kind, *map(str, paths)]
+    words = ["correct", kind, *map(str, paths)]
     for name, value in asdict(options).items():
         if name == "columns":
             words += [word for ours, theirs in value.items() for word in ("--column", f"{ours}={theirs}")]
         elif value:
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
-    return f'{shlex.join(words)} --reason "…"'
+    return command(*words, reason=True)

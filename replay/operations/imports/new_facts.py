@@ -10,11 +10,10 @@ from ledger.events.base import About, Address, Delivery, Fact, deliver
 from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close
 from ledger.intake import Reading
+from ledger.wording import MOST_LISTED
 from projections.corrections.changes import completed
 from projections.descriptions import terms
 from projections.facts import Facts
-
-_MOST_DESCRIBED = 20
 
 
 class NewFacts:
@@ -67,7 +66,7 @@ class NewFacts:
 
     def _contradicts(self, fact: Fact, reading: Reading, record: str) -> bool:
         self.contradictions += 1
-        if self.contradictions <= _MOST_DESCRIBED:
+        if self.contradictions <= MOST_LISTED:
             given = f"{fact.address} has {terms(fact)}" if terms(fact) else f"{fact.address} is given"
             self.problems.append(f"{reading.locate(fact.address)}: {given}, but {record}.")
         return False

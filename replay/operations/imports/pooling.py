@@ -14,6 +14,7 @@ from ledger.events.columns import pack_cells, pack_names, unpack_names
 from ledger.events.market import POOLED_READ_AS, ClosesRecorded
 from ledger.intake import Reading
 from ledger.intake.single_security import PriceHistory
+from ledger.wording import counted
 
 MOST_APART = 20_000
 """Up to this many new closes, each names its own file."""
@@ -70,8 +71,7 @@ def pooled_source(parts: Sequence[FileFacts], last: int) -> Source:
     sources = [part.reading.source for part in parts if part.fresh]
     listing = "".join(f"{source.sha256}  {source.name}\n" for source in sources)
     digest = hashlib.sha256(listing.encode()).hexdigest()
-    name = f"{len(sources):,} file{'s' * (len(sources) > 1)}"
-    return Source(name, digest, POOLED_READ_AS.format(last - len(sources) + 1, last))
+    return Source(counted(len(sources), "file"), digest, POOLED_READ_AS.format(last - len(sources) + 1, last))
 
 
 def _by_day(histories: Sequence[PriceHistory]) -> list[ClosesRecorded]:

@@ -17,9 +17,9 @@ from typing import NamedTuple
 from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.events.intraday import SetAside, Tick
-from ledger.intake.report import counted, quoted, some
+from ledger.intake.report import quoted, some_cells
 from ledger.intake.ticks import LONGEST_LINE, BadRowError, Rows
-from ledger.wording import listing
+from ledger.wording import counted, listing
 from projections.facts import Facts
 from projections.intraday.dating import Dating
 from projections.intraday.hours import Hours
@@ -105,7 +105,7 @@ def read_file(
 def _rows(facts: Facts, name: str, zone: str, day: date | None, warn: Warn | None, header: str) -> Rows:
     rows = Rows(name, header, zone, directory(facts), day)
     if warn and rows.headings.ignored:
-        warn(f"{name}: these columns are ignored: {some(map(quoted, rows.headings.ignored))}.")
+        warn(f"{name}: these columns are ignored: {some_cells(map(quoted, rows.headings.ignored))}.")
     return rows
 
 

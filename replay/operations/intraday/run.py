@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from ledger.errors import RefusedError
 from ledger.events.base import About, Event
 from ledger.events.intraday import IntradayPublished, Tick, TicksRecorded, TicksSetAside
-from ledger.intake.report import quoted, some
+from ledger.intake.report import quoted, some_cells
 from ledger.log import Log
 from ledger.store import Store
 from projections.corrections.intraday import opening_of
@@ -79,8 +79,8 @@ class IntradayRun:
         figures = "trade" if self.opening.rules.intraday.price == "trade" else "trade or quote"
         raise RefusedError(
             f"{self._feed.source.name} has no {figures} of a member of {self.index}, so nothing was "
-            f"recorded. It names {some(map(quoted, names))}. Check the file and its columns, or record its "
-            "names with: index-ledger import aliases FILE"
+            f"recorded. It names {some_cells(map(quoted, names))}. Check the file and its columns, or "
+            "record its names with: index-ledger import aliases FILE"
         )
 
     def run(self, until: Until = "interval") -> Iterator[list[IntradayLevel]]:

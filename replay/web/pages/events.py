@@ -6,12 +6,13 @@ from fastapi import APIRouter, Response
 
 from ledger.events.governance import Proposed
 from ledger.events.registry import topics
+from ledger.wording import flat_settings
 from projections.proposals import proposal
 from replay.audit.log import LoggedEvent, entries
+from replay.output.formats import as_data
 from replay.web.contents import columns, statements, stored
 from replay.web.parameters import PageNumber, Recorded, Visiting, Wanted
 from replay.web.rendering import paged, render
-from replay.web.settings import settings
 
 router = APIRouter()
 
@@ -53,7 +54,7 @@ def event(visit: Visiting, entry: Recorded, security: str = "", page: PageNumber
         "size": len(rows),
         "columns": columns(rows),
         "security": security if by_security else None,
-        "page": paged(chosen if rows else settings(entry.event), page, 100),
+        "page": paged(chosen if rows else list(flat_settings(as_data(entry.event))), page, 100),
         "stored": stored(visit.log, entry.position),
     }
     return render(visit, "event", values)

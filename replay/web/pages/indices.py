@@ -7,11 +7,12 @@ from itertools import groupby
 from fastapi import APIRouter, Response
 from starlette.responses import RedirectResponse
 
+from ledger.wording import flat_settings
 from projections.publications import published_through
+from replay.output.formats import as_data
 from replay.web.findings import findings
 from replay.web.parameters import ChosenDay, Dates, Index, PageNumber, Visiting
 from replay.web.rendering import paged, render
-from replay.web.settings import settings
 from replay.web.visit import Visit
 
 router = APIRouter(prefix="/indices/{index}")
@@ -35,7 +36,7 @@ def rulebook(visit: Visiting, index: Index, day: ChosenDay) -> Response:
     day = day or visit.last_entry.stamp.recorded_at.date()
     versions, in_force = visit.facts.rulebooks(index), visit.facts.rules_version(index, day)
     earlier = versions[max(versions.index(in_force) - 1, 0)]
-    now, before = (dict(settings(version.fact.rulebook)) for version in (in_force, earlier))
+    now, before = (dict(flat_settings(as_data(version.fact.rulebook))) for version in (in_force, earlier))
     names = sorted(now | before, key=lambda name: "." in name)
     sections = [
         (section, [(name.removeprefix(f"{section}."), now.get(name), before.get(name)) for name in own])
