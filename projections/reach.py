@@ -4,24 +4,20 @@ A calculation that has read only facts on which two logs agree is the same in bo
 for either log, which securities an index can read about, and which rules read ahead of their day.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
-from ledger.events.actions import Action, ActionRecorded
+from ledger.events.actions import CASH_DIVIDENDS, DISTRIBUTIONS, Action, ActionRecorded
 from ledger.events.base import MARKET, About, Address, Delivery, Event
 from ledger.events.candidates import ProfilesRecorded
-from ledger.events.columns import unpack_names
-from ledger.events.composition import Basket, BasketRecorded, Decision, DecisionRecorded
+from ledger.events.composition import BasketRecorded, Decision, DecisionRecorded
 from ledger.events.governance import FactsRetracted, RulebookAdopted
 from ledger.events.market import ClosesRecorded, SecurityFact, SharesRecorded
 from ledger.events.reference import Security
 from ledger.events.registry import deliveries, event_class
 from ledger.events.sessions import CalendarRecorded
 from ledger.log import Log
-
-_DIVIDENDS = frozenset({"cash_dividend", "special_dividend", "dividend_true_up"})
-_HANDOUTS = frozenset({"spin_off", "other_security_dividend"})
 
 
 def departs_from(log: Log, position: int, index: str, horizon: date = date.max) -> date:
@@ -69,7 +65,7 @@ class Reach:
             case CalendarRecorded():
                 return event.first
             case ClosesRecorded() | SharesRecorded():
-                return day if self._reads(unpack_names(event.securities)) else date.max
+                return day if self._reads(event.named_securities()) else date.max
             case ActionRecorded(fact=action):
                 return self._of_action(day, action.type, action.security, action.other)
             case DecisionRecorded(fact=decision):
@@ -95,7 +91,8 @@ class Reach:
         """A decision to keep looks for a coming spin-off, and an early deletion for all but dividends."""
         if not self._reads(parties):
             return date.max
-        foreseen = kind in _HANDOUTS or (self._deletes_early and kind not in _DIVIDENDS)
+        in_cash = kind in CASH_DIVIDENDS or kind == "dividend_true_up"
+        foreseen = kind in DISTRIBUTIONS or (self._deletes_early and not in_cash)
         return (foreseen and ActionRecorded.reach(day)) or day
 
     def _of_decision(self, day: date, kind: str) -> date:
@@ -108,27 +105,22 @@ class Reach:
     def _latest_basket(self) -> set[str]:
         """It settles most questions without a look at the whole history."""
         last = next(self._log.days_back(BasketRecorded, self._index), date.min)
-        return {name for _, e in self._log.on(BasketRecorded, last, self._index) for name in _named(e.fact)}
+        return {
+            name for _, e in self._log.on(BasketRecorded, last, self._index) for name in e.named_securities()
+        }
 
     @cached_property
     def _orbit(self) -> set[str]:
         """All that the index has ever named, and all that a chain of corporate actions links to those."""
         log, index = self._log, self._index
-        named = {name for _, event in log.events(BasketRecorded, index) for name in _named(event.fact)}
-        for _, decided in log.events(DecisionRecorded, index):
-            named.update(filter(None, (decided.fact.security, decided.fact.other)))
-        named.update(row.security for _, event in log.events(ProfilesRecorded, index) for row in event.facts)
+        kinds: list[type[Event]] = [BasketRecorded, DecisionRecorded, ProfilesRecorded]
+        named = {name for kind in kinds for _, e in log.events(kind, index) for name in e.named_securities()}
         links, waiting = log.derive("links", (), lambda: _links(log)), list(named)
         while waiting:
             found = links.get(waiting.pop(), set()) - named
             named |= found
             waiting += found
         return named
-
-
-def _named(basket: Basket) -> Iterator[str]:
-    yield from basket.reserves
-    yield from (line.security for line in basket.lines)
 
 
 def _links(log: Log) -> dict[str, set[str]]:

@@ -1,8 +1,9 @@
 """Corporate actions, and the terms that each type needs."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from attrs import fields, frozen
 
@@ -10,15 +11,23 @@ from ledger.events.base import About, Fact, Key, Single, topic
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import nearest
 
+ActionType = Literal[
+    "cash_dividend", "special_dividend", "treasury_stock_dividend", "spin_off", "other_security_dividend",
+    "return_of_capital", "self_tender", "rights", "distribution_then_rights", "rights_then_distribution",
+    "distribution_and_rights", "stock_dividend", "split", "capital_reduction", "par_value_change", "merger",
+    "delisting", "insolvency", "nationalisation", "takeover_bid", "emergence", "dividend_true_up",
+]  # fmt: skip
+
 
 @frozen
 class Action(Fact):
     """Holders get `received` shares for every `held`, and `amount` in cash for each share."""
 
     KIND = "actions"
+    SECURITY_FIELDS = ("security", "other")
     ex_date: date
     security: str
-    type: str
+    type: ActionType
     held: Decimal | None = None
     received: Decimal | None = None
     rights: Decimal | None = None
@@ -48,11 +57,15 @@ class Action(Fact):
     @property
     def key(self) -> Key:
         """A company can hand out several other securities on one day, and confirm several dividends."""
-        if self.type in ("spin_off", "other_security_dividend"):
+        if self.type in DISTRIBUTIONS:
             return (self.security, self.type, self.other)
         if self.dividend_date:
             return (self.security, self.type, self.dividend_date.isoformat())
         return (self.security, self.type)
+
+    @classmethod
+    def securities_in(cls, key: Key) -> Iterable[str]:
+        return (key[0], key[2]) if key[1] in DISTRIBUTIONS else key[:1]
 
 
 @topic("action.v1", delivers=Action)
@@ -73,7 +86,7 @@ _COMBINATION = Terms((*_RATIO, "rights", "price"))
 _EXIT = Terms((), ("price",))
 
 # In the order in which one night applies them, so that all terms count shares held at the previous close.
-TERMS = {
+TERMS: dict[ActionType, Terms] = {
     "cash_dividend": _DIVIDEND,
     "special_dividend": _DIVIDEND,
     "treasury_stock_dividend": Terms(_RATIO),
@@ -97,53 +110,68 @@ TERMS = {
     "emergence": Terms(),
     "dividend_true_up": Terms(("amount", "dividend_date")),
 }
-EXITS = frozenset({"merger", "delisting", "insolvency", "nationalisation"})
+CASH_DIVIDENDS = frozenset({"cash_dividend", "special_dividend"})
+DIVIDENDS = CASH_DIVIDENDS | {"treasury_stock_dividend"}
+"""A series takes these gross, net of tax or not at all, by its return type."""
+PAID_IN_CASH = CASH_DIVIDENDS | {"return_of_capital"}
+DISTRIBUTIONS = frozenset({"spin_off", "other_security_dividend"})
+"""These hand out the shares of another company."""
+SPLITS = frozenset({"split", "stock_dividend", "capital_reduction", "par_value_change"})
+"""These change the number of shares, and leave the value of a holding as it is."""
+COMBINATIONS = frozenset({"distribution_then_rights", "rights_then_distribution", "distribution_and_rights"})
+SHARE_CHANGING = SPLITS | COMBINATIONS | {"rights", "return_of_capital", "self_tender"}
+PRICE_CHANGING = DIVIDENDS | DISTRIBUTIONS | SHARE_CHANGING
+ENDS_TRADING = frozenset({"merger", "delisting", "nationalisation"})
+EXITS = ENDS_TRADING | {"insolvency"}
+"""These can take a member out of an index. An insolvent company's shares may still trade."""
 _FOR_ANY_TYPE = ("ex_date", "security", "type", "announced", "currency")
 _TERM_NAMES = [f.name for f in fields(Action) if f.name not in _FOR_ANY_TYPE]
 
 
-def faults(action: Action) -> list[str]:
-    """What makes no sense in an action's terms, as far as that can be known without a price."""
+def faults(action: Action) -> list[tuple[str, str]]:
+    """What makes no sense in an action's terms, as far as that can be known without a price.
+
+    Each fault comes after the name of the term to look at.
+    """
     if action.type not in TERMS:
-        return [f"{action.type!r} is not a type of action. {nearest(action.type, TERMS)}"]
+        return [("type", f"{action.type!r} is not a type of action. {nearest(action.type, TERMS)}")]
     required, optional = TERMS[action.type]
     given = [name for name in _TERM_NAMES if getattr(action, name) not in (None, "")]
-    missing = [f"a {action.type} needs {name}: fill it in" for name in required if name not in given]
+    missing = [(name, f"a {action.type} needs {name}: fill it in.") for name in required if name not in given]
     unused = [name for name in given if name not in required + optional]
-    found = [*missing, *(f"a {action.type} takes no {name}: leave it blank" for name in unused)]
-    return found or _bad_numbers(action) or _bad_combinations(action)
+    found = [*missing, *((name, f"a {action.type} takes no {name}: leave it blank.") for name in unused)]
+    return found or [*_bad_numbers(action)] or [*_bad_combinations(action)]
 
 
-def _bad_numbers(action: Action) -> list[str]:
+def _bad_numbers(action: Action) -> Iterator[tuple[str, str]]:
     positive = ["held", "received", "rights", "shares", "old_par", "new_par"]
-    if action.type in ("cash_dividend", "special_dividend", "return_of_capital"):
+    if action.type in PAID_IN_CASH:
         positive.append("amount")
     if action.type == "self_tender":
         positive.append("price")
-    found = []
     for name in _TERM_NAMES:
         value = getattr(action, name)
         if isinstance(value, Decimal) and name in positive and value <= 0:
-            found.append(f"{name} is {value}, but it must be above zero")
+            yield name, f"{name} is {value}, but it must be above zero."
         elif isinstance(value, Decimal) and value < 0:
-            found.append(f"{name} is {value}, but it cannot be negative")
-    return found
+            yield name, f"{name} is {value}, but it cannot be negative."
 
 
-def _bad_combinations(action: Action) -> list[str]:
-    found = []
+def _bad_combinations(action: Action) -> Iterator[tuple[str, str]]:
     if action.other == action.security:
-        found.append(f"other is {action.security} itself: name the other company")
+        yield "other", f"other is {action.security} itself: name the other company."
     if (action.held is None) != (action.received is None):
-        found.append("stock terms need both held and received")
+        yield "held" if action.held is None else "received", "stock terms need both held and received."
     if action.type == "merger" and action.held and not action.other:
-        found.append("stock terms need the acquirer in other")
+        yield "other", "stock terms need the acquirer in other."
     if (action.franked or 0) + (action.conduit or 0) > 1:
-        found.append("franked and conduit are fractions of the dividend, and cannot add up to more than 1")
-    if action.is_late and action.type not in ("cash_dividend", "special_dividend"):
-        found.append(f"it was announced on {action.announced}, after its ex-date: check both dates")
+        yield (
+            "franked",
+            "franked and conduit are fractions of the dividend, and cannot add up to more than 1.",
+        )
+    if action.is_late and action.type not in CASH_DIVIDENDS:
+        yield "announced", f"it was announced on {action.announced}, after its ex-date: check both dates."
     if action.dividend_date and action.dividend_date >= action.ex_date:
-        found.append("dividend_date must be before the day on which the true-up takes effect")
+        yield "dividend_date", "dividend_date must be before the day on which the true-up takes effect."
     if action.type == "capital_reduction" and (action.received or 0) > (action.held or 0):
-        found.append("received is above held, but a capital reduction leaves fewer shares: swap them")
-    return found
+        yield "received", "received is above held, but a capital reduction leaves fewer shares: swap them."

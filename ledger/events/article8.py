@@ -24,6 +24,7 @@ class Document:
 class Note(Event):
     """Something that happened on `day`. With no index, it concerns every index. It never moves a level."""
 
+    SECURITY_FIELDS = ()
     day: date
     index: str = MARKET
     subject: str
@@ -34,6 +35,10 @@ class Note(Event):
     @property
     def about(self) -> About:
         return About(self.day, self.index)
+
+    def describe(self) -> str:
+        details = self.values_in_words("day", "index", "subject", "keep_until")
+        return f"{self.subject} ({details})" if details else self.subject
 
 
 @topic("methodology-review.v1")

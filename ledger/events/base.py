@@ -1,14 +1,20 @@
 """What all events and facts have in common."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date, timedelta
-from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast
 
-from attrs import frozen
+from attrs import asdict, frozen
+
+from ledger.wording import as_text, some
 
 UNDATED = date.min
 MARKET = ""
 """In place of an index id, for what every index shares."""
+
+MOST_NAMED = 4
+"""How many names the description of an event gives before it counts the rest."""
 
 Key = tuple[str, ...]
 
@@ -34,7 +40,32 @@ class Address:
         return " ".join(filter(None, [self.kind, self.index, *self.key, day]))
 
 
-class Fact:
+class Statement:
+    """What facts and events share. Neither default will do, so that no new kind is passed over in silence."""
+
+    __slots__ = ()
+    SECURITY_FIELDS: ClassVar[tuple[str, ...]]
+    """The fields that each hold the id of a security. Every class gives them, even if there are none."""
+
+    def named_securities(self) -> Iterable[str]:
+        """The securities that it names."""
+        return filter(None, (getattr(self, name) for name in self.SECURITY_FIELDS))
+
+    def describe(self) -> str:
+        """How it reads in the log, in a trace and in a report."""
+        raise NotImplementedError
+
+    def values_in_words(self, *left_out: str) -> str:
+        """Each single value that is filled in, after its name, such as "held 1, received 2"."""
+        values = asdict(cast(Any, self), recurse=False).items()
+        return ", ".join(
+            f"{name} {as_text(value)}"
+            for name, value in values
+            if name not in left_out and value != "" and isinstance(value, str | int | Decimal | date | time)
+        )
+
+
+class Fact(Statement):
     """One statement about the world, which is cited and corrected on its own."""
 
     __slots__ = ()
@@ -52,8 +83,17 @@ class Fact:
     def address(self) -> Address:
         return Address(self.KIND, *self.about, self.key)
 
+    @classmethod
+    def securities_in(cls, key: Key) -> Iterable[str]:
+        """The securities that a key names. A retraction holds no more of a fact than its address."""
+        return filter(None, key[:1] if key and cls.SECURITY_FIELDS else ())
 
-class Event:
+    def describe(self) -> str:
+        """What it says beyond its address. A proposal's digest hashes these words, so they are permanent."""
+        return self.values_in_words("day", "ex_date", "effective", "index", "security", "type")
+
+
+class Event(Statement):
     """One entry of the log."""
 
     __slots__ = ()
@@ -97,6 +137,16 @@ class Delivery(Event, Generic[F]):
     @property
     def size(self) -> int:
         return len(self.unpack())
+
+    def named_securities(self) -> Iterable[str]:
+        return (security for fact in self.unpack() for security in fact.named_securities())
+
+    def describe(self) -> str:
+        facts = self.unpack()
+        names = [" ".join(fact.key).strip() for fact in facts]
+        if len(facts) == 1:
+            return ": ".join(filter(None, [names[0], facts[0].describe()]))
+        return f"{len(facts):,} {facts[0].KIND}: {some(names, MOST_NAMED)}"
 
 
 @frozen

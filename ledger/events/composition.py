@@ -1,5 +1,6 @@
 """What an index holds: baskets, and the committee's decisions between them."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -43,6 +44,13 @@ class Basket(Fact):
         """Without the lines that it names at zero."""
         return [line for line in self.lines if line.weight or line.shares]
 
+    def named_securities(self) -> Iterable[str]:
+        return (*(line.security for line in self.lines), *self.reserves)
+
+    def describe(self) -> str:
+        lines = [f"{line.security} {line.shares or line.weight or 0:f}" for line in self.lines]
+        return f"{len(lines)} members: {', '.join(lines[:4])}" + (", …" if lines[4:] else "")
+
 
 @topic("basket.v1", delivers=Basket)
 @frozen
@@ -54,12 +62,20 @@ DecisionType = Literal[
     "add", "delete", "substitute", "keep", "price", "float", "reweight", "disruption", "resume", "cease"
 ]
 
+REMOVALS = frozenset({"delete", "substitute"})
+ADDITIONS = frozenset({"add", "substitute"})
+DISRUPTIONS = frozenset({"disruption", "resume"})
+"""These begin and end a market disruption."""
+FORESEEABLE = REMOVALS | ADDITIONS | {"float", "reweight"}
+"""These change the holdings, so the index's users are owed notice of them."""
+
 
 @frozen
 class Decision(Fact):
     """An approved act of the index committee, in force from the open of `effective`."""
 
     KIND = "decisions"
+    SECURITY_FIELDS = ("security", "other")
     index: str
     effective: date
     type: DecisionType

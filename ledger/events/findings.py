@@ -1,10 +1,12 @@
 """What the range checks found, and the judgement to go ahead all the same."""
 
 import datetime
+from collections.abc import Iterable
 
 from attrs import frozen
 
-from ledger.events.base import About, Event, topic
+from ledger.events.base import MOST_NAMED, About, Event, topic
+from ledger.wording import some
 
 
 @frozen
@@ -31,3 +33,11 @@ class FindingsAccepted(Event):
     @property
     def about(self) -> About:
         return About(self.day, self.index)
+
+    def named_securities(self) -> Iterable[str]:
+        """A finding about an exchange rate names its pair, such as EUR/USD, in place of a security."""
+        return (finding.security for finding in self.findings if finding.security)
+
+    def describe(self) -> str:
+        accepted = (f"{finding.check} {finding.security}".strip() for finding in self.findings)
+        return f"accepts {some(accepted, MOST_NAMED)}"

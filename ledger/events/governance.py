@@ -1,20 +1,27 @@
 """Rulebooks, and the proposals by which two people change what is recorded."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 from attrs import frozen
 
-from ledger.events.base import About, Address, Event, Fact, Key, Rows, Single, Source, topic
+from ledger.events.base import MOST_NAMED, About, Address, Event, Fact, Key, Rows, Single, Source, topic
+from ledger.events.registry import deliveries
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
+from ledger.wording import some
 
 
 @topic("ledger.v1")
 @frozen
 class LedgerCreated(Event):
+    SECURITY_FIELDS = ()
     format: int
+
+    def describe(self) -> str:
+        return f"format {self.format}"
 
 
 @frozen
@@ -22,6 +29,7 @@ class Rules(Fact):
     """A version of an index's rulebook. The first is effective on the base date."""
 
     KIND = "rulebook"
+    SECURITY_FIELDS = ()
     effective: date
     rulebook: Rulebook
     approver: str = ""
@@ -30,6 +38,14 @@ class Rules(Fact):
     @property
     def about(self) -> About:
         return About(self.effective, self.rulebook.id)
+
+    def describe(self) -> str:
+        return self.rulebook.name
+
+    @property
+    def notice_given(self) -> int:
+        """The calendar days from its announcement to its effective date, or 0 if it came too late."""
+        return max(0, (self.effective - (self.announced or self.effective)).days)
 
 
 @topic("rulebook.v1", delivers=Rules)
@@ -49,6 +65,12 @@ class FactsRetracted(Event):
     @property
     def about(self) -> About:
         return About(self.addresses[0].day, self.addresses[0].index)
+
+    def named_securities(self) -> Iterable[str]:
+        return (name for one in self.addresses for name in deliveries()[one.kind].FACT.securities_in(one.key))
+
+    def describe(self) -> str:
+        return f"withdraws {some(self.addresses, MOST_NAMED)}"
 
 
 @frozen
@@ -73,28 +95,42 @@ class Proposed(Event):
     impact: str
     """A digest of the impact that was shown."""
 
+    def named_securities(self) -> Iterable[str]:
+        return (security for change in self.changes for security in change.event.named_securities())
+
+    def describe(self) -> str:
+        return f"{self.kind}: {self.summary}"
+
+
+@frozen
+class Answer(Event):
+    """An event about an earlier proposal."""
+
+    SECURITY_FIELDS = ()
+    proposal: int
+
+    def describe(self) -> str:
+        return f"proposal {self.proposal}"
+
 
 @topic("impact.v1")
 @frozen
-class ImpactShown(Event):
+class ImpactShown(Answer):
     """A proposal's impact had changed, and was shown again."""
 
-    proposal: int
     impact: str
 
 
 @topic("approval.v1")
 @frozen
-class Approved(Event):
+class Approved(Answer):
     """Opens the batch that records a proposal's changes, outcomes and restatements."""
-
-    proposal: int
 
 
 @topic("rejection.v1")
 @frozen
-class Rejected(Event):
-    proposal: int
+class Rejected(Answer):
+    """The proposal never counts. It stays on the record, with the reason in this event's stamp."""
 
 
 Outcome = Literal["restate", "forward", "stand"]
@@ -105,6 +141,7 @@ Outcome = Literal["restate", "forward", "stand"]
 class OutcomeChosen(Event):
     """What an approved proposal does to the levels that one index had published `through` that day."""
 
+    SECURITY_FIELDS = ()
     index: str
     proposal: int
     outcome: Outcome
@@ -122,12 +159,17 @@ class OutcomeChosen(Event):
     def deviates(self) -> bool:
         return self.required not in ("choose", self.outcome)
 
+    def describe(self) -> str:
+        override = ", against the policy" if self.deviates else ""
+        return f"{self.outcome} from {self.first_wrong}, for proposal {self.proposal}{override}"
+
 
 @topic("revisit.v1")
 @frozen
 class OutcomesRevisited(Event):
     """An approved proposal changes facts again whose earlier correction let published days stand."""
 
+    SECURITY_FIELDS = ()
     index: str
     proposal: int
     outcomes: tuple[int, ...]
@@ -137,12 +179,17 @@ class OutcomesRevisited(Event):
     def about(self) -> About:
         return About(index=self.index)
 
+    def describe(self) -> str:
+        earlier = some(self.outcomes, MOST_NAMED)
+        return f"proposal {self.proposal} changes facts again that the outcome in event {earlier} let stand"
+
 
 @frozen
 class Continuity(Fact):
     """After the close of `day`, the series is scaled by `factor` to carry on from the level that stands."""
 
     KIND = "continuity"
+    SECURITY_FIELDS = ()
     index: str
     day: date
     series: str
@@ -157,8 +204,12 @@ class Continuity(Fact):
     def key(self) -> Key:
         return (self.series, str(self.proposal))
 
+    def describe(self) -> str:
+        return f"{self.series} × {self.factor:f}"
+
 
 @topic("continuity.v1", delivers=Continuity)
 @frozen
 class ContinuityRecorded(Rows[Continuity]):
-    pass
+    def describe(self) -> str:
+        return some((fact.describe() for fact in self.facts), MOST_NAMED)

@@ -1,6 +1,6 @@
 """A trading session: the ticks that came in, those set aside, and the levels that went out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -10,6 +10,8 @@ from attrs import field, frozen
 from ledger.errors import RefusedError
 from ledger.events.base import About, Event, Fact, Key, Rows, topic
 from ledger.events.columns import BAR, pack_names, pack_numbers, unpack_names, unpack_numbers
+from ledger.events.publication import issued_in_words
+from ledger.wording import counted, some
 
 
 class Tick(NamedTuple):
@@ -73,6 +75,12 @@ class TicksRecorded(SessionEvent):
         numbers = (unpack_numbers(c, len(times)) for c in (self.prices, self.bids, self.asks, self.rates))
         return list(map(Tick, times, unpack_names(self.names), *numbers))
 
+    def named_securities(self) -> Iterable[str]:
+        return (tick.name for tick in self.unpack() if tick.rate is None)
+
+    def describe(self) -> str:
+        return counted(self.times.count(BAR) + 1, "tick")
+
 
 Why = Literal["late", "ahead", "implausible", "crossed", "closed", "other_day", "unreadable"]
 
@@ -99,6 +107,12 @@ class SetAside:
 class TicksSetAside(SessionEvent):
     ticks: tuple[SetAside, ...]
 
+    def named_securities(self) -> Iterable[str]:
+        return (tick.name for tick in self.ticks if tick.name and tick.rate is None)
+
+    def describe(self) -> str:
+        return f"{counted(len(self.ticks), 'tick')}: {some(sorted({tick.why for tick in self.ticks}))}"
+
 
 @frozen
 class SeriesLevels:
@@ -120,6 +134,7 @@ class SeriesLevels:
 class IntradayPublished(SessionEvent):
     """The levels sent for the times from `first` to `through`, from the log as it stood just before."""
 
+    SECURITY_FIELDS = ()
     first: datetime
     through: datetime
     engine: str
@@ -127,12 +142,17 @@ class IntradayPublished(SessionEvent):
     restates: int | None = None
     """The proposal, if this is a restatement."""
 
+    def describe(self) -> str:
+        issued = issued_in_words((one.series for one in self.series), self.restates)
+        return f"{issued}, {self.first:%H:%M:%S} to {self.through:%H:%M:%S} UTC"
+
 
 @frozen
 class TickCorrection(Fact):
     """It stands in for every tick of one name at one time. With no figure, it withdraws them."""
 
     KIND = "ticks"
+    SECURITY_FIELDS = ("name",)
     index: str
     day: date
     time: datetime = field(converter=_in_utc)
@@ -154,6 +174,9 @@ class TickCorrection(Fact):
     def tick(self) -> Tick | None:
         figures = (self.price, self.bid, self.ask, self.rate)
         return Tick(self.time, self.name, *figures) if any(figures) else None
+
+    def describe(self) -> str:
+        return self.values_in_words("index", "day", "time", "name") or "withdrawn"
 
 
 @topic("tick-corrections.v1", delivers=TickCorrection)

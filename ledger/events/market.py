@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Self
@@ -30,6 +30,7 @@ def _shared(column: str) -> str:
 class SecurityFact(Fact):
     """A fact about one security on, or from, one day."""
 
+    SECURITY_FIELDS = ("security",)
     day: date
     security: str
 
@@ -78,12 +79,19 @@ class ClosesRecorded(Delivery[Close]):
         closes, volumes = pack_numbers(f.close for f in facts), pack_numbers(f.volume for f in facts)
         return [cls(facts[0].day, names, closes, volumes)]
 
+    def named_securities(self) -> Iterable[str]:
+        return unpack_names(self.securities)
+
+    def describe(self) -> str:
+        return f"{self.size:,} closes" if self.size > 1 else super().describe()
+
 
 @frozen
 class Rate(Fact):
     """One `base` buys `rate` of `quote`."""
 
     KIND = "fx"
+    SECURITY_FIELDS = ()
     day: date
     base: str
     quote: str
@@ -97,6 +105,9 @@ class Rate(Fact):
     def key(self) -> Key:
         """A pair has one rate a day, whichever way round it is quoted."""
         return tuple(sorted((self.base, self.quote)))
+
+    def describe(self) -> str:
+        return f"1 {self.base} = {self.rate:f} {self.quote}"
 
 
 @topic("rates.v1", delivers=Rate)
@@ -158,6 +169,9 @@ class SharesRecorded(Delivery[ShareCount]):
         names, shares = pack_names([f.security for f in facts]), pack_numbers(f.shares for f in facts)
         floats, notices = pack_numbers(f.free_float for f in facts), pack_days(f.announced for f in facts)
         return [cls(facts[0].day, names, shares, floats, notices)]
+
+    def named_securities(self) -> Iterable[str]:
+        return unpack_names(self.securities)
 
 
 POOLED_READ_AS = "a file to a security, each named by one of events {} to {}"

@@ -1,14 +1,15 @@
 """Published levels: assertions that a replay must meet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from attrs import frozen
 
-from ledger.events.base import About, Event, topic
+from ledger.events.base import MOST_NAMED, About, Event, topic
 from ledger.events.columns import BAR, pack_days, pack_numbers, unpack_numbers
+from ledger.wording import some
 
 
 class Figure(NamedTuple):
@@ -38,9 +39,16 @@ class SeriesFigures:
         )
 
 
+def issued_in_words(tickers: Iterable[str], restates: int | None) -> str:
+    """The series that a publication covers, and the proposal under which it restates them, if it does."""
+    named = some(tickers, MOST_NAMED) or "no change"
+    return f"restates (proposal {restates}) {named}" if restates else named
+
+
 @topic("publication.v1")
 @frozen
 class LevelsPublished(Event):
+    SECURITY_FIELDS = ()
     index: str
     series: tuple[SeriesFigures, ...]
     calculated_at: int
@@ -58,3 +66,7 @@ class LevelsPublished(Event):
     @property
     def first_day(self) -> date:
         return min(date.fromisoformat(figures.days[:10]) for figures in self.series)
+
+    def describe(self) -> str:
+        issued = issued_in_words((one.series for one in self.series), self.restates)
+        return f"{issued}, {self.first_day} to {self.about.day}"

@@ -1,5 +1,6 @@
 """Reference data: securities, their aliases, and withholding taxes."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -16,6 +17,7 @@ class Security(Fact):
     """One listed line, under a permanent id."""
 
     KIND = "securities"
+    SECURITY_FIELDS = ("security",)
     security: str
     name: str
     currency: str
@@ -46,6 +48,7 @@ class Alias(Fact):
     """A ticker, RIC or ISIN that names a security from `day`, and through `until` if that is given."""
 
     KIND = "aliases"
+    SECURITY_FIELDS = ("security",)
     day: date
     alias: str
     security: str
@@ -59,6 +62,13 @@ class Alias(Fact):
     def key(self) -> Key:
         return (self.alias,)
 
+    @classmethod
+    def securities_in(cls, key: Key) -> Iterable[str]:
+        return ()
+
+    def describe(self) -> str:
+        return self.values_in_words("day")
+
 
 @topic("aliases.v1", delivers=Alias)
 @frozen
@@ -71,6 +81,7 @@ class Tax(Fact):
     """The withholding rate on dividends from a country. With no table, it serves every index."""
 
     KIND = "taxes"
+    SECURITY_FIELDS = ()
     day: date
     country: str
     rate: Decimal

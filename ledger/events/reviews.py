@@ -1,5 +1,6 @@
 """The record of a periodic review: what was measured, what followed, and what the committee changed."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from attrs import frozen
 
 from ledger.events.base import About, Event, topic
+from ledger.wording import counted
 
 BASE = "base"
 """In place of a month, for the review that gives the starting basket."""
@@ -92,3 +94,10 @@ class ReviewRecorded(Event):
     @property
     def deletions(self) -> list[str]:
         return [c.security for c in self.candidates if c.weight is None and c.member]
+
+    def named_securities(self) -> Iterable[str]:
+        return (candidate.security for candidate in self.candidates)
+
+    def describe(self) -> str:
+        held = "no change" if self.unchanged else counted(len(self.weights), "member")
+        return f"{self.dates.review} review: {held}" + (", back-filled" if self.backfilled else "")

@@ -19,6 +19,7 @@ class CalendarRecorded(Event):
     It only ever fills a span that was unknown, so it moves no level.
     """
 
+    SECURITY_FIELDS = ()
     exchange: str
     first: date
     last: date
@@ -27,12 +28,16 @@ class CalendarRecorded(Event):
     open_weekends: tuple[date, ...] = ()
     early_closes: tuple[tuple[date, time], ...] = ()
 
+    def describe(self) -> str:
+        return f"sessions of {self.exchange}, {self.first} to {self.last}"
+
 
 @frozen
 class Session(Fact):
     """One day on which an exchange departs from its recorded calendar."""
 
     KIND = "sessions"
+    SECURITY_FIELDS = ()
     day: date
     exchange: str
     status: Literal["open", "closed", "early"]

@@ -110,8 +110,7 @@ def _faults(fact: Fact) -> Iterator[tuple[str, str]]:
     """Each with the column to look at."""
     match fact:
         case Action():
-            for fault in faults(fact):
-                yield _term_named(fault), fault if fault.endswith((".", "?")) else f"{fault}."
+            yield from faults(fact)
         case Rate(base=base, quote=quote) if base == quote:
             yield "quote", f"base and quote are both {base}. Correct one, or take the row out."
         case Rate(base=base, quote=quote):
@@ -124,12 +123,6 @@ def _faults(fact: Fact) -> Iterator[tuple[str, str]]:
             yield "closes_at", "an early close needs its local time, such as 13:00. Fill it in."
         case Session(status=status, closes_at=time()) if status != "early":
             yield "closes_at", "only an early close has a time. Leave it blank, or set status to early."
-
-
-def _term_named(fault: str) -> str:
-    terms = {field.name for field in fields(Action)}
-    words = fault.replace(":", " ").split()
-    return next((word for word in (words[2:] if words[0] == "a" else words) if word in terms), "type")
 
 
 def _check_aliases(aliases: list[tuple[int, Alias]], report: Report) -> None:

@@ -4,12 +4,12 @@ from datetime import timedelta
 
 from attrs import evolve
 
-from ledger.events.actions import Action
+from ledger.events.actions import DIVIDENDS, SPLITS, Action
 from projections.calculation.night import Cause, Night
 from projections.calculation.state import Estimate
 from projections.companies.carry import tendered_from
 from projections.companies.formulas import Line
-from projections.companies.treatments import DIVIDENDS, SPLITS, shown, term
+from projections.companies.treatments import shown, term
 from projections.facts import Cited
 
 _CONFIRMED_WITHIN = timedelta(days=366)

@@ -6,7 +6,8 @@ from decimal import Decimal
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.composition import Decision
+from ledger.events.actions import DISTRIBUTIONS
+from ledger.events.composition import DISRUPTIONS, REMOVALS, Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import command
 from projections.arithmetic import ONE, rounded
@@ -16,10 +17,9 @@ from projections.calculation.night import Cause, Night
 from projections.companies.carry import outstanding
 from projections.companies.departures import exits_by
 from projections.companies.member import Member
-from projections.companies.treatments import DISTRIBUTIONS, term
+from projections.companies.treatments import term
 from projections.facts import Cited
 
-REMOVALS = ("delete", "substitute")
 _BEFORE_ACTIONS = ("keep", "substitute", "add", "delete", "float", "reweight", "disruption", "resume")
 
 
@@ -82,7 +82,7 @@ def apply(night: Night, cited: Cited[Decision]) -> None:
     security, cause = decision.security, _cause(cited)
     if decision.type in REMOVALS:
         book.reserves = tuple(reserve for reserve in book.reserves if reserve != security)
-    if decision.type in ("disruption", "resume") or (decision.type == "keep" and _can_keep(night, security)):
+    if decision.type in DISRUPTIONS or (decision.type == "keep" and _can_keep(night, security)):
         night.record(cause, security)
     elif decision.type == "add":
         _add(night, cited, security, None)

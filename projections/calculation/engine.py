@@ -7,7 +7,7 @@ from sys import intern
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
-from ledger.events.composition import Basket, Decision
+from ledger.events.composition import DISRUPTIONS, Basket, Decision
 from ledger.events.market import Close
 from ledger.events.publication import Figure
 from ledger.rulebook.schema import Rulebook
@@ -113,7 +113,7 @@ class Calculation:
             self._figures()  # an amendment can round the rates of the last close differently
         agenda = Agenda.of(self.facts, treatments[0].rules, state.day, day)
         for _, decision in agenda.decisions:
-            if decision.type in ("disruption", "resume"):
+            if decision.type in DISRUPTIONS:
                 state.disrupted_days = (state.disrupted_days or 0) if decision.type == "disruption" else None
         if state.disrupted_days is not None:
             state.disrupted_days += 1

@@ -4,8 +4,8 @@ from datetime import date
 
 from attrs import field, frozen
 
-from ledger.events.actions import EXITS, TERMS, Action
-from ledger.events.composition import Basket, Decision
+from ledger.events.actions import DISTRIBUTIONS, EXITS, PRICE_CHANGING, SPLITS, TERMS, Action
+from ledger.events.composition import REMOVALS, Basket, Decision
 from ledger.events.governance import Continuity
 from ledger.events.market import Close, SecurityFact, ShareCount
 from ledger.rulebook.schema import Rulebook
@@ -22,7 +22,6 @@ from projections.calculation.baskets import Sized
 from projections.calculation.night import Cause, Night
 from projections.calculation.pending_basket import pending_basket
 from projections.companies import departures
-from projections.companies.treatments import DISTRIBUTIONS, PRICE_CHANGING, SPLITS
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
@@ -97,7 +96,7 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
     cited = agenda.baskets[-1]
     pending = pending_basket(night, cited.fact)
     listed = {*(line.security for line in cited.fact.held), *pending.late_entrants}
-    removed = {decision.security for _, decision in agenda.decisions if decision.type in decisions.REMOVALS}
+    removed = {decision.security for _, decision in agenda.decisions if decision.type in REMOVALS}
     dropped = night.book.members.keys() - listed - removed
     remaining = decisions.settle_dropped(night, agenda.decisions, listed)
     priced = exits.settle_dropped(night, [*agenda.actions, *agenda.early_exits], dropped)

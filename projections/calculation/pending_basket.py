@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from ledger.events.actions import Action
+from ledger.events.actions import DISTRIBUTIONS, PRICE_CHANGING, SHARE_CHANGING, Action
 from ledger.events.composition import Basket
 from projections.arithmetic import ONE
 from projections.calculation.mergers import combined, exchanged_line, in_order
@@ -26,7 +26,6 @@ from projections.companies.departures import deleted, early_close, exits_by
 from projections.companies.formulas import Line
 from projections.companies.member import Count, Member
 from projections.companies.new_companies import is_new
-from projections.companies.treatments import DISTRIBUTIONS, PRICE_CHANGING, SHARE_CHANGING
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.actions import Action
+from ledger.events.actions import SHARE_CHANGING, Action
 from ledger.wording import command
 from projections.arithmetic import ONE, ZERO
 from projections.calculation import actions
@@ -19,7 +19,7 @@ from projections.companies import formulas
 from projections.companies.departures import kept_since
 from projections.companies.formulas import Line
 from projections.companies.member import Count, Member
-from projections.companies.treatments import SHARE_CHANGING, ratio, untreatable
+from projections.companies.treatments import ratio, untreatable
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

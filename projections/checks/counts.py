@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from ledger.events.actions import Action
+from ledger.events.actions import SPLITS, Action
 from ledger.events.market import ShareCount
 from ledger.events.sessions import LOOKAHEAD
 from projections.arithmetic import ONE
 from projections.checks.findings import Finding, correcting
 from projections.checks.moves import apart, implied_price
 from projections.checks.scope import LOOK_BACK, Scope
-from projections.companies.treatments import SPLITS
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
 
-from ledger.events.actions import Action
+from ledger.events.actions import CASH_DIVIDENDS, PRICE_CHANGING, Action
 from projections.checks.findings import MOVING_AN_ACTION, Finding, correcting, figure, percent
-from projections.checks.moves import CASH, apart, implied_price
+from projections.checks.moves import apart, implied_price
 from projections.checks.scope import Scope
-from projections.companies.treatments import PRICE_CHANGING, term
+from projections.companies.treatments import term
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 
@@ -18,7 +18,7 @@ _SAME_AMOUNT = Decimal("0.01")
 
 def check_dividends(scope: Scope) -> Iterator[Finding]:
     """By day, so that each day's closes are read once."""
-    due = (cited for cited in scope.actions_due() if cited.fact.type in CASH)
+    due = (cited for cited in scope.actions_due() if cited.fact.type in CASH_DIVIDENDS)
     for cited in sorted(due, key=lambda cited: cited.fact.ex_date):
         yield from _twice(scope, cited)
         yield from _large(scope, cited)
@@ -29,7 +29,7 @@ def _twice(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
     window = DAY * (scope.limits(action.ex_date).duplicate_days + 1)
     recent = scope.actions_of(action.security, action.ex_date - window, action.ex_date)
     for other_position, other in recent[: recent.index(cited)]:
-        if other.type in CASH and _are_equal(scope, other, action):
+        if other.type in CASH_DIVIDENDS and _are_equal(scope, other, action):
             words = (
                 f"{action.security} pays {figure(term(action.amount))} on {other.ex_date} (event "
                 f"{other_position}) and again on {action.ex_date} (event {position}).",

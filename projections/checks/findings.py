@@ -8,6 +8,7 @@ from typing import Literal
 
 from attrs import evolve, frozen
 
+from ledger.events.actions import Action
 from ledger.events.findings import AcceptedFinding, FindingsAccepted
 from ledger.log import Log
 from ledger.wording import command
@@ -17,6 +18,11 @@ MOST_NAMED = 5
 """More securities than this with one fault on one day make one finding."""
 MOVING_AN_ACTION = 'index-ledger correct actions RIGHT --also-retract actions=WRONG --reason "…"'
 """An action's date and type are its address, so a row that changes either does not replace it."""
+
+_ACTION_TERMS = (
+    "ex_date", "security", "type", "held", "received", "rights", "amount", "currency", "price", "other",
+    "shares", "announced", "franked", "conduit", "old_par", "new_par", "dividend_date",
+)  # fmt: skip
 
 
 @frozen
@@ -36,9 +42,15 @@ class Finding:
 
 
 def fingerprint(figures: Iterable[object]) -> str:
-    """Of the figures behind a finding, so that an acceptance lapses when one of them is replaced."""
-    text = "\n".join(f"{trimmed(f):f}" if isinstance(f, Decimal) else str(f) for f in figures)
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    """A hash of the figures behind a finding, so that an acceptance lapses when one of them is replaced."""
+    return hashlib.sha256("\n".join(map(_spelt, figures)).encode()).hexdigest()[:16]
+
+
+def _spelt(figure: object) -> str:
+    """Acceptances store fingerprints, so this spelling is permanent, whatever terms `Action` gains."""
+    if isinstance(figure, Action):
+        return f"Action({', '.join(f'{name}={getattr(figure, name)!r}' for name in _ACTION_TERMS)})"
+    return f"{trimmed(figure):f}" if isinstance(figure, Decimal) else str(figure)
 
 
 def judged(log: Log, index: str, findings: Sequence[Finding]) -> list[Finding]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.events.actions import ENDS_TRADING
 from ledger.events.market import Close
 from ledger.wording import some
 from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting, setting_a_price
@@ -12,7 +13,6 @@ from projections.checks.scope import WEEKDAYS, Scope
 from projections.companies.departures import is_overruled
 from projections.facts.calendars import DAY
 
-_ENDS_TRADING = ("merger", "delisting", "nationalisation")
 _IMPORT = "index-ledger import prices FILE"
 
 
@@ -100,7 +100,7 @@ def check_exits(scope: Scope) -> Iterator[Finding]:
         security: cited
         for security, actions in scope.actions.items()
         for cited in reversed(actions)
-        if cited.fact.type in _ENDS_TRADING and not is_overruled(facts, scope.index, cited.fact)
+        if cited.fact.type in ENDS_TRADING and not is_overruled(facts, scope.index, cited.fact)
     }
     since = min((cited.fact.ex_date for cited in exits.values()), default=scope.last + DAY)
     for day in facts.days(Close, max(since, scope.first), scope.last):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ledger.errors import CalculationError
-from ledger.events.composition import Decision
+from ledger.events.composition import FORESEEABLE, Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import command
 from projections.calculation import Adjustment
@@ -12,7 +12,6 @@ from projections.checks.findings import Finding
 from projections.checks.scope import Scope
 from projections.review.schedule import undecided
 
-_FORESEEABLE = ("add", "delete", "substitute", "float", "reweight")
 _SHORT = "The news came late, or the date of the announcement is wrong."
 
 
@@ -31,7 +30,7 @@ def check_notice(scope: Scope) -> Iterator[Finding]:
             )
     for position, decision in scope.facts.between(Decision, scope.first, scope.last, scope.index):
         day, announced = decision.effective, decision.announced
-        if announced and decision.type in _FORESEEABLE and announced - day <= LOOKAHEAD:
+        if announced and decision.type in FORESEEABLE and announced - day <= LOOKAHEAD:
             what = f"The {decision.type} decision on {decision.security or scope.index}"
             yield from _short(scope, what, position, decision.security, announced, day)
     for position, version in scope.facts.rulebooks(scope.index)[1:]:

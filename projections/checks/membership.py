@@ -6,11 +6,10 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
-from ledger.events.actions import EXITS, Action
+from ledger.events.actions import DISTRIBUTIONS, EXITS, Action
 from ledger.events.composition import Basket, Decision
 from projections.calculation import Adjustment, Calculation, State
 from projections.calculation.state import SpunOff
-from projections.companies.treatments import DISTRIBUTIONS
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.actions import Action
+from ledger.events.actions import CASH_DIVIDENDS, PRICE_CHANGING, SPLITS, Action
 from ledger.events.market import Close
 from ledger.rulebook.schema import Rounding, Series, Treatments
 from projections.arithmetic import ONE
@@ -16,10 +16,9 @@ from projections.checks.findings import MOVING_AN_ACTION, Finding, correcting, f
 from projections.checks.scope import Scope
 from projections.companies.carry import adjusted
 from projections.companies.formulas import Line
-from projections.companies.treatments import PRICE_CHANGING, SPLITS, Treatment
+from projections.companies.treatments import Treatment
 from projections.facts import Cited
 
-CASH = ("cash_dividend", "special_dividend")
 _NEARBY = timedelta(days=10)
 _ROUGHLY = Decimal("0.3")
 _AS_THE_MARKET_SEES_IT = Treatments(self_tender="ignore")
@@ -43,7 +42,7 @@ def implied_price(scope: Scope, price: Decimal, actions: Sequence[Cited[Action]]
     """What some actions make of a price, whatever the index does with them. None if that cannot be told."""
     for cited in actions:
         rules = scope.facts.rules(scope.index, cited.fact.ex_date)
-        if cited.fact.type in CASH and not cited.fact.currency:
+        if cited.fact.type in CASH_DIVIDENDS and not cited.fact.currency:
             price -= cited.fact.amount or 0
         else:
             rules = evolve(rules, actions=_AS_THE_MARKET_SEES_IT, rounding=Rounding())
@@ -66,7 +65,7 @@ def judge_move(scope: Scope, old: Close, new: Close) -> Iterator[Finding]:
     if (implied := implied_price(scope, old.close, actions)) is None:
         return
     limits = scope.limits(new.day)
-    capital = [cited for cited in actions if cited.fact.type not in CASH]
+    capital = [cited for cited in actions if cited.fact.type not in CASH_DIVIDENDS]
     off_course = capital and apart(new.close, implied) > limits.action_tolerance
     if off_course and (found := _mismatch(scope, old, new, implied, capital)):
         yield found

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from ledger.events.actions import EXITS, Action
+from ledger.events.actions import EXITS, PRICE_CHANGING, Action
 from ledger.events.market import Close
 from projections.arithmetic import ZERO
 from projections.calculation import Adjustment
 from projections.checks.findings import Finding, correcting, figure
 from projections.checks.moves import apart, implied_price, is_hundredfold
 from projections.checks.scope import Scope
-from projections.companies.treatments import PRICE_CHANGING, term
+from projections.companies.treatments import term
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 

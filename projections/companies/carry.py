@@ -7,12 +7,12 @@ from decimal import Decimal
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.actions import Action
+from ledger.events.actions import PRICE_CHANGING, SHARE_CHANGING, SPLITS, Action
 from ledger.events.market import Close, ShareCount
 from projections.arithmetic import ONE, ZERO, rounded
 from projections.companies.formulas import Line
 from projections.companies.member import Count, Issue, Member
-from projections.companies.treatments import PRICE_CHANGING, SHARE_CHANGING, SPLITS, Treatment, term
+from projections.companies.treatments import Treatment, term
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price

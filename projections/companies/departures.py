@@ -3,11 +3,10 @@
 from collections.abc import Collection
 from datetime import date, timedelta
 
-from ledger.events.actions import EXITS, Action
-from ledger.events.composition import Decision
+from ledger.events.actions import EXITS, SHARE_CHANGING, Action
+from ledger.events.composition import ADDITIONS, REMOVALS, Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
-from projections.companies.treatments import SHARE_CHANGING
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
@@ -85,8 +84,8 @@ def deleted(facts: Facts, index: str, after: date, through: date) -> set[str]:
     """Those that the committee took out between two days, and did not bring back."""
     out: set[str] = set()
     for _, decision in facts.between(Decision, after + DAY, through, index):
-        if decision.type in ("delete", "substitute"):
+        if decision.type in REMOVALS:
             out.add(decision.security)
-        if decision.type in ("add", "substitute"):
+        if decision.type in ADDITIONS:
             out.discard(decision.other or decision.security)
     return out

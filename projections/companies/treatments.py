@@ -6,7 +6,7 @@ from decimal import Decimal
 from attrs import evolve, frozen
 
 from ledger.errors import CalculationError
-from ledger.events.actions import Action
+from ledger.events.actions import COMBINATIONS, DISTRIBUTIONS, DIVIDENDS, SPLITS, Action
 from ledger.events.columns import plain
 from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
@@ -15,16 +15,11 @@ from projections.companies.formulas import Combination, Line, Ratio, RightsOffer
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
-DIVIDENDS = frozenset({"cash_dividend", "special_dividend", "treasury_stock_dividend"})
-DISTRIBUTIONS = frozenset({"spin_off", "other_security_dividend"})
-SPLITS = frozenset({"split", "stock_dividend", "capital_reduction", "par_value_change"})
 _COMBINATIONS = {
     "distribution_then_rights": formulas.distribution_then_rights,
     "rights_then_distribution": formulas.rights_then_distribution,
     "distribution_and_rights": formulas.distribution_and_rights,
 }
-SHARE_CHANGING = SPLITS | {"rights", "return_of_capital", "self_tender", *_COMBINATIONS}
-PRICE_CHANGING = DIVIDENDS | DISTRIBUTIONS | SHARE_CHANGING
 
 
 def untreatable(cited: Cited[Action], why: str) -> CalculationError:
@@ -111,7 +106,7 @@ class Treatment:
 
     def is_stock_dividend(self, line: Line, action: Action, day: date) -> bool:
         """A combination is no more than that when its rights are out of the money."""
-        lapses = action.type in _COMBINATIONS and self._lapses(line, action, day)
+        lapses = action.type in COMBINATIONS and self._lapses(line, action, day)
         return lapses or action.type == "stock_dividend"
 
     def _lapses(self, line: Line, offer: Action, day: date) -> bool:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
+from typing import Any, cast
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from ledger.events.base import Address, Delivery, Event, Fact, Source, deliver
 from ledger.events.governance import Change, FactsRetracted
@@ -15,6 +16,8 @@ from projections.facts import Facts
 Wanted = Mapping[Address, tuple[Fact | None, Source]]
 """The fact that should stand at each address, or None for none."""
 _AS_SENT = "as the feed sent it"
+_NOT_DIGESTED: dict[str, dict[str, Any]] = {"aliases": {"security": ""}, "sessions": {"closes_at": None}}
+"""Terms that the stored digests leave out. The events that a digest cites fix them all the same."""
 
 
 @frozen
@@ -24,6 +27,8 @@ class FactChange:
     event: int | None
     """The one that recorded what it was."""
     becomes: str
+    digested: tuple[str, str] = field(repr=False, metadata={"reported": False})
+    """`was` and `becomes` in the permanent wording that a proposal's digest hashes."""
 
 
 def completed(new: Fact, old: Fact | None) -> Fact:
@@ -68,11 +73,14 @@ def outcome_of(events: Iterable[Event]) -> dict[Address, Fact | None]:
 
 
 def fact_changes(facts: Facts, events: Iterable[Event]) -> list[FactChange]:
+    """What each fact that the events touch says now, and what it would say after them."""
     found = []
     for address, new in sorted(outcome_of(events).items(), key=lambda item: item[0]):
-        old = facts.find(address)
-        was, becomes = contrast(old.fact if old else None, new)
+        position, old = facts.find(address) or (None, None)
+        was, becomes = digested = contrast(old, new)
         if address.kind == TickCorrection.KIND:
-            was, becomes = was if old else _AS_SENT, becomes if new else _AS_SENT
-        found.append(FactChange(str(address), was, old.position if old else None, becomes))
+            was, becomes = digested = was if old else _AS_SENT, becomes if new else _AS_SENT
+        elif blanked := _NOT_DIGESTED.get(address.kind):
+            digested = contrast(*(fact and evolve(cast(Any, fact), **blanked) for fact in (old, new)))
+        found.append(FactChange(str(address), was, position, becomes, digested))
     return found

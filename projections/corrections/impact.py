@@ -79,19 +79,26 @@ class Impact:
 
     @property
     def digest(self) -> str:
-        """Covers what an approver relies on. Unpublished levels move with every import, so it omits them."""
+        """A hash of what an approver relies on. Proposals store it, so what goes into it is permanent.
+
+        It leaves out the levels that are not yet published, since every import moves those.
+        """
+        facts = [
+            {"fact": one.fact, "was": one.digested[0], "event": one.event, "becomes": one.digested[1]}
+            for one in self.facts
+        ]
         published = [
             (
-                i.index,
-                i.policy.required,
-                i.policy.first_wrong,
-                [(s.series, s.days) for s in i.series if s.days],
+                one.index,
+                policy.required,
+                policy.first_wrong,
+                [(s.series, s.days) for s in one.series if s.days],
             )
-            for i in self.indices
-            if i.policy
+            for one in self.indices
+            if (policy := one.policy)
         ]
         stopped = [one.index for one in self.indices if one.stops]
-        return hashlib.sha256(canonical(converter.unstructure([self.facts, published, stopped]))).hexdigest()
+        return hashlib.sha256(canonical(converter.unstructure([facts, published, stopped]))).hexdigest()
 
 
 def assess_each(

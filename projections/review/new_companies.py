@@ -4,14 +4,13 @@ from collections import Counter
 from datetime import date
 from typing import NamedTuple
 
-from ledger.events.actions import Action
+from ledger.events.actions import DISTRIBUTIONS, Action
 from ledger.events.candidates import Profile
 from ledger.events.reviews import ReviewDates
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
 from projections.companies.departures import early_close
 from projections.companies.new_companies import is_founding
-from projections.companies.treatments import DISTRIBUTIONS
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.current_members import CurrentMembers

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from ledger.events.composition import Basket, Decision
+from ledger.events.composition import ADDITIONS, REMOVALS, Basket, Decision
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 
@@ -20,8 +20,8 @@ def roster(facts: Facts, index: str, day: date, known: Iterable[str] = (), at: d
         members = {line.security for line in basket.held}
         at = basket.effective - DAY
     for _, decision in facts.between(Decision, at + DAY, day, index):
-        if decision.type in ("delete", "substitute"):
+        if decision.type in REMOVALS:
             members.discard(decision.security)
-        if decision.type in ("add", "substitute"):
+        if decision.type in ADDITIONS:
             members.add(decision.other or decision.security)
     return members

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from ledger.errors import CalculationError
 from ledger.events.actions import EXITS, Action
-from ledger.events.composition import Decision
+from ledger.events.composition import REMOVALS, Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
@@ -150,7 +150,7 @@ class Screening:
         decisions = [decision for _, decision in self._decisions if decision.security == security]
         threshold = f"not merged, delisted, nationalised or bankrupt by {self._effective}"
         for decision in decisions:
-            if decision.type in ("delete", "substitute") and decision.effective > self._universe.day:
+            if decision.type in REMOVALS and decision.effective > self._universe.day:
                 return Verdict(
                     "trading", False, f"deleted by the committee on {decision.effective}", threshold
                 )

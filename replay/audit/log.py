@@ -7,15 +7,10 @@ from attrs import frozen
 
 from ledger.entry import Entry, Row
 from ledger.errors import RefusedError
-from ledger.events.base import UNDATED, Delivery, Event
-from ledger.events.columns import unpack_names
-from ledger.events.composition import Basket
-from ledger.events.governance import FactsRetracted, Proposed
-from ledger.events.market import ClosesRecorded
+from ledger.events.base import UNDATED
 from ledger.events.registry import deliveries, topics
 from ledger.log import Log
 from ledger.wording import nearest
-from projections.descriptions import summary
 
 _PAGE = 256
 
@@ -42,7 +37,7 @@ class LoggedEvent:
         return LoggedEvent(
             *(entry.position, stamp.recorded_at, event.TOPIC, stamp.actor, index),
             None if day == UNDATED else day,
-            summary(event),
+            event.describe(),
             *(stamp.source.name, stamp.source.sha256, stamp.source.read_as, stamp.reason),
             stamp.proposal,
             entry.hash,
@@ -75,7 +70,7 @@ def entries(log: Log, wanted: EventFilter, newest_first: bool = False) -> Iterat
             ):
                 entry = row.entry()
                 by_actor = not wanted.actor or entry.stamp.actor.casefold() == wanted.actor.casefold()
-                if by_actor and (not wanted.security or _names(entry.event, wanted.security)):
+                if by_actor and (not wanted.security or wanted.security in entry.event.named_securities()):
                     yield entry
 
 
@@ -100,17 +95,3 @@ def _is_filed(row: Row, wanted: EventFilter) -> bool:
 def _may_name(row: Row, security: str | None) -> bool:
     """Saves decoding. A plain name is stored as it is spelt."""
     return not (security and security.isascii() and security.isalnum()) or security.encode() in row.state
-
-
-def _names(event: Event, security: str) -> bool:
-    if isinstance(event, ClosesRecorded):
-        return security in unpack_names(event.securities)
-    if isinstance(event, Proposed):
-        return any(_names(change.event, security) for change in event.changes)
-    if isinstance(event, FactsRetracted):
-        return any(security in address.key for address in event.addresses)
-    return isinstance(event, Delivery) and any(
-        security in (getattr(line, "security", ""), getattr(line, "other", ""))
-        for fact in event.unpack()
-        for line in (fact.lines if isinstance(fact, Basket) else [fact])
-    )

@@ -1,18 +1,16 @@
 """Which events an index needs. A pack withholds the bodies of the others."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
 from ledger.entry import Entry
 from ledger.events.actions import ActionRecorded
-from ledger.events.base import MARKET, Address, Delivery, Event
-from ledger.events.columns import unpack_names
-from ledger.events.composition import Basket
-from ledger.events.governance import Approved, FactsRetracted, ImpactShown, Proposed, Rejected
-from ledger.events.market import ClosesRecorded, SharesRecorded
+from ledger.events.base import MARKET, Address, Event
+from ledger.events.candidates import ProfilesRecorded
+from ledger.events.composition import BasketRecorded, DecisionRecorded
+from ledger.events.governance import Answer, Approved, FactsRetracted, ImpactShown, Proposed, Rejected
 from ledger.events.reference import SecuritiesRecorded
 from ledger.events.registry import deliveries
 from ledger.events.reviews import ReviewRecorded
@@ -22,6 +20,8 @@ _BY_SECURITY = ("actions", "holders", "limits", "prices", "securities", "shares"
 SECURITY_TOPICS = frozenset(
     [*(deliveries()[k].TOPIC for k in (*_BY_SECURITY, "aliases")), FactsRetracted.TOPIC]
 )
+_CHOICES = (BasketRecorded, DecisionRecorded, ProfilesRecorded, ReviewRecorded)
+"""The events by which an index holds or considers a security. A tick or a warning does not bring one in."""
 PROPOSAL_TOPICS = frozenset(kind.TOPIC for kind in (Proposed, ImpactShown, Approved, Rejected))
 
 
@@ -34,7 +34,8 @@ class Scope:
     @staticmethod
     def of(index: str, entries: Sequence[Entry]) -> "Scope":
         events = [event for entry in entries for event in _within(entry.event)]
-        own = {name for event in events if event.about.index == index for name in _named(event)}
+        choices = (event for event in events if event.about.index == index and isinstance(event, _CHOICES))
+        own = {security for event in choices for security in event.named_securities()}
         return Scope(index, frozenset(_with_relatives(own, events)))
 
     def covers(self, address: Address) -> bool:
@@ -53,7 +54,7 @@ class Scope:
             return any(map(self.covers, event.addresses))
         if self.securities is None or event.TOPIC not in SECURITY_TOPICS:
             return True
-        return not self.securities.isdisjoint(_named(event))
+        return not self.securities.isdisjoint(event.named_securities())
 
     def select(self, entries: Sequence[Entry]) -> list[Entry]:
         """With every proposal that these events carry out, and what was decided on each."""
@@ -64,7 +65,7 @@ class Scope:
 
 def answered(event: Event) -> int | None:
     """The proposal that an approval, a rejection or a second showing is about."""
-    return event.proposal if isinstance(event, Approved | Rejected | ImpactShown) else None
+    return event.proposal if isinstance(event, Answer) else None
 
 
 def other_indices(event: Event, index: str) -> set[str]:
@@ -73,20 +74,6 @@ def other_indices(event: Event, index: str) -> set[str]:
 
 def _within(event: Event) -> list[Event]:
     return [change.event for change in event.changes] if isinstance(event, Proposed) else [event]
-
-
-def _named(event: Event) -> Iterable[str]:
-    if isinstance(event, ClosesRecorded | SharesRecorded):
-        return unpack_names(event.securities)
-    if isinstance(event, ReviewRecorded):
-        return [candidate.security for candidate in event.candidates]
-    return [name for fact in event.unpack() for name in _in_fact(fact)] if isinstance(event, Delivery) else []
-
-
-def _in_fact(fact: Any) -> Iterator[str]:
-    if isinstance(fact, Basket):
-        yield from (*(line.security for line in fact.lines), *fact.reserves)
-    yield from filter(None, (getattr(fact, "security", ""), getattr(fact, "other", "")))
 
 
 def _with_relatives(securities: set[str], events: Sequence[Event]) -> set[str]:

@@ -11,7 +11,6 @@ from ledger.events.composition import Decision, DecisionType
 from ledger.store import Store
 from ledger.wording import listing, nearest
 from projections.corrections.changes import changes_for
-from projections.descriptions import terms
 from projections.facts import Facts
 from replay.governance.propose import Assessment, propose
 from replay.readmodel import resume
@@ -47,7 +46,7 @@ def decide(store: Store, decision: Decision, actor: str, reason: str, dry_run: b
         if (stops := _stops(store, after, decision)) and stops != _stops(store, facts, decision):
             raise RefusedError(f"{stops}\nNothing was proposed.")
         subject = " ".join(filter(None, [decision.index, decision.type, decision.security]))
-        summary = f"{subject} from {decision.effective}: {terms(decision)}"
+        summary = f"{subject} from {decision.effective}: {decision.describe()}"
         return propose(store, transaction, "decision", summary, changes, reason, dry_run)
 
 

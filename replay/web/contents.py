@@ -14,7 +14,6 @@ from ledger.events.intraday import IntradayPublished, TickCorrection, TicksRecor
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
 from ledger.wording import as_text, flat_settings
-from projections.descriptions import terms
 from projections.facts import Facts
 from projections.publications import versions
 from replay.output.formats import as_data, fields_of
@@ -98,7 +97,7 @@ def _delivered(facts: Facts, entry: Entry, event: Delivery[Any]) -> Iterator[Sta
         corrected = None
         if retraction := withdrawn.get(fact.address):
             now = facts.find(fact.address)
-            position, says = (now.position, terms(now.fact)) if now else (retraction, "withdrawn")
+            position, says = (now.position, now.fact.describe()) if now else (retraction, "withdrawn")
             corrected = Change(position, says, stamp(position).proposal)
         replaces = _earlier(facts, entry, fact.address)
         yield from (Statement(values, replaces, corrected) for values in _rows(fact))
@@ -117,7 +116,7 @@ def _earlier(facts: Facts, entry: Entry, address: Address) -> Change | None:
         return None
     before = facts.log.at(entry.stamp.batch[0] - 1)
     cited = Facts(before).find(address)
-    return Change(cited.position, terms(cited.fact), None) if cited else None
+    return Change(cited.position, cited.fact.describe(), None) if cited else None
 
 
 def _figures(facts: Facts, position: int, event: LevelsPublished) -> Iterator[Statement]:
@@ -139,7 +138,7 @@ def _figures(facts: Facts, position: int, event: LevelsPublished) -> Iterator[St
 def _ticks(facts: Facts, event: TicksRecorded) -> Iterator[Statement]:
     corrections = {
         (fact.name, fact.time): Change(
-            position, terms(fact) if fact.tick else "withdrawn", facts.log.entry(position).stamp.proposal
+            position, fact.describe() if fact.tick else "withdrawn", facts.log.entry(position).stamp.proposal
         )
         for position, fact in facts.on(TickCorrection, event.day, event.index).values()
     }

@@ -6,10 +6,10 @@ from datetime import date
 from attrs import fields
 
 from ledger.errors import RefusedError
+from ledger.events.actions import DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING
 from ledger.events.composition import Basket
 from ledger.wording import nearest
 from projections.calculation import Adjustment, Calculation, Holding
-from projections.companies.treatments import DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING
 from projections.descriptions import line_terms
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from ledger.events.actions import ActionRecorded
+from ledger.events.actions import DIVIDENDS, ActionRecorded
 from projections.arithmetic import WORKING, trimmed
 from projections.calculation import Adjustment, Calculation, Day, State
 from projections.calculation.state import Book
-from projections.companies.treatments import DIVIDENDS
 from projections.facts import Facts
 from replay.audit.explain.parts import ExplainedNight, Withholding
 from replay.levels import tidied

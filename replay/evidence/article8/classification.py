@@ -8,7 +8,7 @@ from ledger.entry import Entry
 from ledger.events import article8
 from ledger.events.base import UNDATED, Delivery, Event
 from ledger.events.candidates import ProfilesRecorded
-from ledger.events.composition import BasketRecorded, DecisionRecorded
+from ledger.events.composition import DISRUPTIONS, BasketRecorded, DecisionRecorded
 from ledger.events.findings import FindingsAccepted
 from ledger.events.governance import (
     Approved,
@@ -28,7 +28,6 @@ from ledger.events.publication import LevelsPublished
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.wording import counted
-from projections.descriptions import summary, terms
 from projections.facts import Facts
 
 NOTES: dict[str, tuple[type[article8.Note], str]] = {
@@ -41,7 +40,6 @@ NOTES: dict[str, tuple[type[article8.Note], str]] = {
     "communication": (article8.CommunicationRecorded, "h"),
 }
 """The event and the point of each record that is made by hand."""
-_STRESS = ("disruption", "resume")
 
 
 class Classification(NamedTuple):
@@ -67,26 +65,26 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
         case OutcomeChosen():
             yield from _outcome(event)
         case OutcomesRevisited():
-            yield Classification("c", "outcome revisited", summary(event))
+            yield Classification("c", "outcome revisited", event.describe())
         case ReviewRecorded():
             yield from _review(event)
         case BasketRecorded(fact=basket):
-            yield Classification("c", "basket", terms(basket))
+            yield Classification("c", "basket", basket.describe())
         case DecisionRecorded(fact=decision):
-            yield Classification("c", "decision", summary(event))
-            if decision.type in _STRESS:
+            yield Classification("c", "decision", event.describe())
+            if decision.type in DISRUPTIONS:
                 yield Classification("e", "market stress", f"{decision.type} from {decision.effective}")
         case ProfilesRecorded():
-            yield Classification("c", "candidates", summary(event))
+            yield Classification("c", "candidates", event.describe())
             for one in event.facts:
                 if one.exception:
                     yield Classification(
                         "c", "exception", f"{one.security} admitted as a candidate", one.exception
                     )
         case FactsRetracted():
-            yield Classification("d", "retraction", summary(event))
+            yield Classification("d", "retraction", event.describe())
         case TicksCorrected():
-            yield Classification("d", "ticks corrected", summary(event))
+            yield Classification("d", "ticks corrected", event.describe())
         case ContinuityRecorded():
             scaled = ", ".join(step.series for step in event.facts)
             yield Classification("e", "continuity", f"{scaled} scaled to carry on from the level that stands")
@@ -96,13 +94,11 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
                     "c", "accepted warning", f"{span([found.date, found.through])}: {found.problem}"
                 )
         case CalendarRecorded():
-            yield Classification(
-                "a", "calendar", f"sessions of {event.exchange}, {event.first} to {event.last}"
-            )
+            yield Classification("a", "calendar", event.describe())
         case Delivery() | SessionEvent() | LedgerCreated():
             pass
         case _:
-            yield Classification("a", event.TOPIC.partition(".")[0], summary(event))
+            yield Classification("a", event.TOPIC.partition(".")[0], event.describe())
 
 
 def role_of(entry: Entry) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from ledger.events.actions import Action, ActionRecorded
+from ledger.events.actions import PAID_IN_CASH, SHARE_CHANGING, Action, ActionRecorded
 from ledger.events.base import UNDATED, Event
 from ledger.events.composition import BasketRecorded
 from ledger.events.market import ClosesRecorded, RatesRecorded
@@ -12,11 +12,9 @@ from ledger.events.sessions import CalendarRecorded
 from ledger.intake import Directory, Reading
 from ledger.intake.calendars import missing_calendars
 from ledger.wording import nearest
-from projections.companies.treatments import SHARE_CHANGING
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 
-_PAID_IN_CASH = ("cash_dividend", "special_dividend", "return_of_capital")
 _RECENT_COUNT = timedelta(days=92)
 
 
@@ -74,7 +72,7 @@ def impossible_terms(facts: Facts, readings: Sequence[Reading]) -> Iterator[str]
 
 def _fault(facts: Facts, action: Action) -> str:
     security = action.security
-    if action.type in _PAID_IN_CASH and action.currency in ("", facts.security(security).currency):
+    if action.type in PAID_IN_CASH and action.currency in ("", facts.security(security).currency):
         eve = action.ex_date - DAY * (3 if action.ex_date.weekday() == 0 else 1)
         if action.amount and (close := facts.closes(eve).get(security)) and action.amount >= close.fact.close:
             return (

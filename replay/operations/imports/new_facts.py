@@ -12,7 +12,6 @@ from ledger.events.market import Close
 from ledger.intake import Reading
 from ledger.wording import MOST_LISTED
 from projections.corrections.changes import completed
-from projections.descriptions import terms
 from projections.facts import Facts
 
 
@@ -62,11 +61,11 @@ class NewFacts:
             self._taken[address] = fact, reading
             return True
         self.between_files |= earlier is not None
-        return self._contradicts(fact, reading, f"{place} {terms(old)}")
+        return self._contradicts(fact, reading, f"{place} {old.describe()}")
 
     def _contradicts(self, fact: Fact, reading: Reading, record: str) -> bool:
         self.contradictions += 1
         if self.contradictions <= MOST_LISTED:
-            given = f"{fact.address} has {terms(fact)}" if terms(fact) else f"{fact.address} is given"
+            given = f"{fact.address} has {fact.describe()}" if fact.describe() else f"{fact.address} is given"
             self.problems.append(f"{reading.locate(fact.address)}: {given}, but {record}.")
         return False
