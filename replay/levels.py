@@ -11,7 +11,7 @@ from attrs import frozen
 from ledger.errors import RefusedError, require_range
 from ledger.log import Log
 from ledger.store import Store
-from projections.arithmetic import WORKING, trimmed
+from projections.arithmetic import WORKING
 from projections.calculation import Adjustment, Calculation, Day, Holding
 from projections.facts import Facts
 from projections.publications import published_through, versions
@@ -100,21 +100,7 @@ def divisors(
     facts, (first, last) = Facts(log), require_range(first, last)
     index, ticker = _named(facts, series)
     days = resume(store, facts, index, first, [ticker]).days(last, _carried_through(log, index))
-    return [tidied(step) for day in days if day.date >= first for step in day.adjustments]
-
-
-def tidied(step: Adjustment) -> Adjustment:
-    """Without the trailing zeros that arithmetic leaves on prices and share counts."""
-
-    def tidy(number: Decimal | None) -> Decimal | None:
-        return None if number is None else trimmed(number)
-
-    return step._replace(
-        price_before=tidy(step.price_before),
-        price_after=tidy(step.price_after),
-        shares_before=tidy(step.shares_before),
-        shares_after=tidy(step.shares_after),
-    )
+    return [step.tidied() for day in days if day.date >= first for step in day.adjustments]
 
 
 def overdue_reviews(log: Log, series: str, through: date) -> list[str]:

@@ -5,8 +5,8 @@ from datetime import timedelta
 from attrs import evolve
 
 from ledger.events.actions import DIVIDENDS, SPLITS, Action
-from projections.calculation.night import Cause, Night
-from projections.calculation.state import Estimate
+from projections.calculation.night import Night
+from projections.calculation.state import Cause, Estimate
 from projections.companies.carry import tendered_from
 from projections.companies.formulas import Line
 from projections.companies.treatments import shown, term
@@ -27,6 +27,8 @@ def apply(night: Night, cited: Cited[Action]) -> None:
             why = "announced after its ex-date" if action.is_late else why
             night.record(Cause(action.type, cited.position, f"no adjustment: {why}"), action.security)
         return
+    if action.type in DIVIDENDS and (tax := night.treatment.withholding(cited)):
+        night.taxes.append(tax)
     if method == "divisor" and action.type in DIVIDENDS:
         price = night.treatment.stored(after.price)
         night.through_divisor(Cause(action.type, cited.position), action.security, member, price)

@@ -9,8 +9,9 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.composition import Basket, BasketLine
 from projections.arithmetic import ONE, ZERO, rounded
-from projections.calculation.night import Cause, Night, stored_divisor, usable_divisor
+from projections.calculation.night import Night, stored_divisor, usable_divisor
 from projections.calculation.pending_basket import PendingBasket, carry_forward, pending_basket
+from projections.calculation.state import Cause
 from projections.companies.carry import price_on
 from projections.companies.member import Member
 from projections.companies.treatments import term
@@ -38,19 +39,23 @@ def start(night: Night, cited: Cited[Basket]) -> None:
     target = term(rules.base_value) * divisor if by_weight or rules.method == "shares" else None
     lines = _lines(night, cited, pending_basket(night, basket), target, {})
     book.members = {security: member for security, (member, _) in lines.items()}
-    book.prices = {name: price for name, (_, price) in lines.items() if price != night.state.closes[name]}
+    cause = Cause("base", cited.position, _left_out(basket, lines))
+    for security, (_, price) in lines.items():
+        if price != night.state.closes[security]:
+            book.set_price(security, price, night.cause_of_price(security, price, cause))
     book.reserves = basket.reserves
     if target is None:
         divisor = rules.base_divisor or _value(night, lines) / term(rules.base_value)
     if rules.method != "shares":
         book.divisor = usable_divisor(stored_divisor(divisor, rules.rounding), rules.id, night.day)
-    night.record(Cause("base", cited.position, _left_out(basket, lines)))
+    night.record(cause)
     after = None if rules.method == "shares" else book.divisor
     night.adjustments[-1] = night.adjustments[-1]._replace(divisor_before=None, divisor_after=after)
 
 
 def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized: Sized) -> None:
     book = night.book
+    book.pending_actions = {}
     same_value = _by_weight(night, cited.fact) or night.rules.method == "shares"
     lines = _lines(night, cited, pending, night.value if same_value else None, sized)
     joined, left = len(lines.keys() - book.members.keys()), len(book.members.keys() - lines.keys())
@@ -58,7 +63,7 @@ def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized:
     late_entrants = pending.late_entrants
     carried_over = f"carried over: {', '.join(late_entrants)}" if late_entrants else ""
     note = "; ".join(filter(None, [counts, _left_out(cited.fact, lines), carried_over]))
-    book.fixed, book.insolvent = {}, []
+    book.fixed, book.insolvent, book.term_events = {}, {}, {}
     book.spun_off = {security: line for security, line in book.spun_off.items() if security in late_entrants}
     book.arrivals = {security: book.arrivals[security] for security in late_entrants}
     book.reserves = cited.fact.reserves

@@ -28,17 +28,12 @@ def members_before(
     ticker = min(rules.series, key=lambda one: (one.returns == "net", one.currency != currency)).ticker
     calculation = Calculation(facts, index, [ticker], state)
     try:
-        _run(calculation, max(dates.weight, rules.base_date))
+        calculation.run_to(max(dates.weight, rules.base_date), carrying_prices=False)
         weights = {holding.security: holding.weight for holding in calculation.holdings(ticker)}
-        _run(calculation, dates.implementation)
+        calculation.run_to(dates.implementation, carrying_prices=False)
     except CalculationError as error:
         advice = f"The members are those of the last basket and decisions, as the calculation stops: {error}"
         return CurrentMembers(frozenset(roster(facts, index, dates.implementation)), warnings=(advice,)), None
     state = calculation.state
     members = roster(facts, index, dates.implementation, state.books[ticker].members, state.day)
     return CurrentMembers(frozenset(members), weights), state
-
-
-def _run(calculation: Calculation, through: date) -> None:
-    for _ in calculation.days(through):
-        pass

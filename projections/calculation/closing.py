@@ -9,8 +9,9 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.market import Close
 from projections.arithmetic import ZERO
-from projections.calculation.state import Book, SpunOff, State
-from projections.companies.carry import carried_price
+from projections.calculation.state import Book, Cause, SpunOff, State
+from projections.companies.carry import carry
+from projections.companies.formulas import Line, value_handed_out
 from projections.companies.treatments import Treatment
 from projections.facts import Facts
 from projections.facts.calendars import DAY
@@ -35,7 +36,7 @@ def take_closes(state: State, treatments: Sequence[Treatment], securities: Seque
     state.day, state.closes, state.carried = day, closes, carried
     for treatment in treatments:
         book = state.books[treatment.series.ticker]
-        if book.prices or book.spun_off or book.insolvent or between:
+        if book.prices or book.price_causes or book.spun_off or book.insolvent or between:
             _reprice(state, book, treatment, between)
 
 
@@ -48,17 +49,25 @@ def _closes_between(facts: Facts, securities: Sequence[str], previous: date, day
 def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[str, Close]) -> None:
     book.fixed = {security: through for security, through in book.fixed.items() if through >= state.day}
     book.prices = {s: price for s, price in book.prices.items() if s in state.carried or s in book.fixed}
+    book.price_causes = {s: cause for s, cause in book.price_causes.items() if s in book.prices}
     book.prices, book.last_prices = book.prices | book.last_prices, {}
     for security, close in between.items():
         if security in book.members and security not in book.fixed:
-            book.prices[security] = carried_price(treatment, close, state.day)
-    for security in book.insolvent:
+            book.prices[security], action = carry(treatment, close, state.day)
+            book.price_causes.pop(security, None)
+            if action:
+                book.price_causes[security] = Cause(action.fact.type, action.position)
+    for security, event in book.insolvent.items():
         if security in state.carried and security not in book.fixed:
-            book.prices[security] = ZERO
+            book.set_price(security, ZERO, Cause("insolvency", event, "zero on a day with no close"))
     for security, line in sorted(book.spun_off.items()):
         traded = security not in state.carried or state.carried[security] >= line.ex_date
         if not (line.priced or traded or security in book.fixed):
-            book.prices[security] = line.indicative
+            book.set_price(
+                security,
+                line.indicative,
+                Cause("spin_off", line.event, "indicative, until the new line trades"),
+            )
         priced = line.priced or bool(state.price(book, security))
         if priced and not line.priced and line.parent not in between:
             _take_out_of_halted_parent(state, book, treatment, security, line)
@@ -74,11 +83,12 @@ def _take_out_of_halted_parent(
     fixed = book.fixed.get(line.parent)
     if not parent or fixed == state.day or state.carried.get(line.parent, state.day) >= line.ex_date:
         return
-    fx = {
-        m.currency: treatment.rate(m.currency, treatment.series.currency, state.day) for m in (parent, child)
-    }
-    worth = child.index_shares * state.price(book, security) * fx[child.currency] / fx[parent.currency]
-    book.prices[line.parent] = state.price(book, line.parent) - worth / parent.index_shares
+    rates = (treatment.rate(one.currency, treatment.series.currency, state.day) for one in (child, parent))
+    worth = value_handed_out(
+        Line(state.price(book, security), child.index_shares), parent.index_shares, *rates
+    )
+    cause = Cause("spin_off", line.event, f"its last close, less the value of {security}")
+    book.set_price(line.parent, state.price(book, line.parent) - worth, cause)
     if book.prices[line.parent] < 0:
         raise CalculationError(
             f"{line.parent} has not traded since it handed out {security} (event {line.event}), which on "

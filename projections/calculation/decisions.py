@@ -13,7 +13,8 @@ from ledger.wording import command
 from projections.arithmetic import ONE, rounded
 from projections.calculation import exits
 from projections.calculation.eligibility import float_factor, rulebook_weights
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
+from projections.calculation.state import Cause
 from projections.companies.carry import outstanding
 from projections.companies.departures import exits_by
 from projections.companies.member import Member

@@ -1,10 +1,11 @@
 """Steps an index from close to close."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import localcontext
 from sys import intern
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ledger.errors import CalculationError
 from ledger.events.composition import DISRUPTIONS, Basket, Decision
@@ -19,7 +20,7 @@ from projections.calculation.maintenance import Agenda, maintain
 from projections.calculation.night import Night
 from projections.calculation.state import Adjustment, Book, State
 from projections.calculation.valuation import Positions, market_value
-from projections.companies.treatments import Treatment
+from projections.companies.treatments import Treatment, Withholding
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 
@@ -29,7 +30,9 @@ class Day(NamedTuple):
     figures: dict[str, Figure]
     """By ticker. A disruption can withhold the level."""
     adjustments: list[Adjustment]
-    """Those of the night before."""
+    """The steps of the night before, for all series."""
+    taxes: dict[str, list[Withholding]]
+    """By ticker, the tax that each of that night's dividends bore."""
 
 
 class Calculation:
@@ -68,10 +71,15 @@ class Calculation:
             if day > last or (day > carried_through and not self._is_priced_from(day)):
                 return
             with localcontext(WORKING):
-                adjustments = self._night(day)
+                night = self._night(day)
                 take_closes(self.state, self._treatments, self._members(), day)
                 figures = self._figures()
-            yield Day(day, figures, adjustments)
+            yield Day(day, figures, *night)
+
+    def run_to(self, day: date, carrying_prices: bool = True) -> Self:
+        """Move to the close of `day`. Unless it is carrying prices, it stops after the last day with one."""
+        deque(self.days(day, day if carrying_prices else date.min), maxlen=0)
+        return self
 
     def holdings(self, ticker: str) -> list[Holding]:
         return holdings(self.state, self._treatments_on(self.state.day)[self.tickers.index(ticker)])
@@ -81,9 +89,9 @@ class Calculation:
         opened = Calculation(self.facts, self.index, self.tickers, self.state.copy())
         day = self.calendar.shift(self.state.day, 1)
         with localcontext(WORKING):
-            adjustments = opened._night(day)
+            night = opened._night(day)
             figures = {ticker: opened._figure(ticker, day) for ticker in self.tickers}
-        return opened, Day(day, figures, adjustments)
+        return opened, Day(day, figures, *night)
 
     def under(self, facts: Facts) -> "Calculation":
         """It carries on with other facts, which must agree with its own up to the close it is at."""
@@ -105,9 +113,9 @@ class Calculation:
                 baskets.start(night := Night(treatment, self.state, day), first)
                 adjustments += night.adjustments
             self.started = True
-            return Day(day, self._figures(), adjustments)
+            return Day(day, self._figures(), adjustments, {})
 
-    def _night(self, day: date) -> list[Adjustment]:
+    def _night(self, day: date) -> tuple[list[Adjustment], dict[str, list[Withholding]]]:
         state, treatments = self.state, self._treatments_on(day)
         if self.facts.rules(self.index, state.day) is not treatments[0].rules:
             self._figures()  # an amendment can round the rates of the last close differently
@@ -117,7 +125,7 @@ class Calculation:
                 state.disrupted_days = (state.disrupted_days or 0) if decision.type == "disruption" else None
         if state.disrupted_days is not None:
             state.disrupted_days += 1
-        adjustments = []
+        adjustments, taxes = [], {}
         for treatment in treatments:
             try:
                 maintain(night := Night(treatment, state, day), agenda)
@@ -129,10 +137,11 @@ class Calculation:
                     f"index-ledger holdings {treatment.series.ticker} {state.day}",
                 ) from None
             adjustments += night.adjustments
+            taxes[treatment.series.ticker] = night.taxes
             if night.recomposed:
                 self._positions.pop(treatment.series.ticker, None)
                 self._securities = ()
-        return adjustments
+        return adjustments, taxes
 
     def _figures(self) -> dict[str, Figure]:
         for treatment in self._treatments:

@@ -6,8 +6,9 @@ from decimal import Decimal
 from ledger.events.actions import EXITS, Action
 from projections.arithmetic import ONE
 from projections.calculation import mergers, spin_offs
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
 from projections.calculation.replacements import replace_if_short
+from projections.calculation.state import Cause
 from projections.companies.carry import carried_shares
 from projections.companies.departures import is_overruled
 from projections.facts import Cited
@@ -66,7 +67,7 @@ def _stays(night: Night, action: Action, cause: Cause) -> bool:
     if is_overruled(night.facts, night.rules.id, action):
         night.record(cause._replace(note="no adjustment: kept by the committee"), security)
     elif security in insolvent or (action.type == "insolvency" and treatments.insolvency == "market_or_zero"):
-        insolvent += [] if security in insolvent else [security]
+        insolvent.setdefault(security, cause.event)
         night.record(
             cause._replace(note="insolvent: at the market price, or zero on a day without one"), security
         )
@@ -91,7 +92,7 @@ def meet_bid(night: Night, cited: Cited[Action]) -> None:
 
 def emerge(night: Night, cited: Cited[Action]) -> None:
     if (security := cited.fact.security) in night.book.insolvent:
-        night.book.insolvent.remove(security)
+        del night.book.insolvent[security]
         night.record(Cause("emergence", cited.position, "no longer insolvent", "insolvency"), security)
 
 

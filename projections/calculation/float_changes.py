@@ -12,9 +12,10 @@ from ledger.events.market import SecurityFact
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import rounded
 from projections.calculation.eligibility import floats_on
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
 from projections.calculation.share_changes import is_large
 from projections.calculation.spin_offs import price_new_lines
+from projections.calculation.state import Cause
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 

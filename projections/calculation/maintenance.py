@@ -19,8 +19,9 @@ from projections.calculation import (
     spin_offs,
 )
 from projections.calculation.baskets import Sized
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
 from projections.calculation.pending_basket import pending_basket
+from projections.calculation.state import Cause
 from projections.companies import departures
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY

@@ -11,8 +11,9 @@ from ledger.events.candidates import Profile
 from ledger.events.market import ShareCount
 from projections.arithmetic import ONE, ZERO
 from projections.calculation.eligibility import qualifies
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
 from projections.calculation.replacements import replace_if_short
+from projections.calculation.state import Cause
 from projections.companies.carry import carried_shares, company_count, recorded_count
 from projections.companies.departures import exits_by
 from projections.companies.member import Count, Issue, Member

@@ -6,7 +6,6 @@ Every change to a book goes through here, so that each is recorded, and so that 
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from attrs import evolve
 
@@ -14,23 +13,15 @@ from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.rulebook.schema import Rounding
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
-from projections.calculation.state import Adjustment, State
-from projections.companies.carry import carried_price, recorded_count, required_close
+from projections.calculation.state import Adjustment, Cause, State
+from projections.companies.carry import carry, recorded_count, required_close
 from projections.companies.member import Member
-from projections.companies.treatments import Treatment
+from projections.companies.treatments import Treatment, Withholding
 from projections.facts import Cited
 from projections.facts.closes import round_price
 
 # Far above what 34 digits lose in a night, and far below any rulebook's rounding.
 _TOLERANCE = Decimal("1e-24")
-
-
-class Cause(NamedTuple):
-    name: str
-    event: int | None = None
-    note: str = ""
-    clause: str = ""
-    """The key in the rulebook's [clauses], where that is not the name."""
 
 
 def stored_divisor(divisor: Decimal, rounding: Rounding) -> Decimal:
@@ -47,7 +38,9 @@ class Night:
         self.previous, self.day = state.day, day
         self.value, self.divisor = self.book.value, self.book.divisor
         self.adjustments: list[Adjustment] = []
+        self.taxes: list[Withholding] = []
         self.recomposed = False
+        self._entries: dict[tuple[str, Decimal], Cause] = {}
         self._level = self.value / self.divisor
         self._stored = self.divisor
         self._values_at_close: dict[str, Decimal] = {}
@@ -90,7 +83,10 @@ class Night:
         self.state.set_close(security, round_price(close.close, self.rules.rounding.price))
         if close.day < self.previous:
             self.state.carried[security] = close.day
-        return carried_price(self.treatment, close, through or self.previous)
+        price, action = carry(self.treatment, close, through or self.previous)
+        if action:
+            self._entries[security, price] = Cause(action.fact.type, action.position)
+        return price
 
     def notional(self, security: str, shares: Decimal, since: date | None = None) -> Member:
         """A new member whose shares are not the company's count."""
@@ -128,12 +124,12 @@ class Night:
         """A new price, whose gain or loss the index bears."""
         member = self.book.members[security]
         self.in_place(cause, security, member, price, self.worth(member, price) - self.value_of(security))
+        self.book.price_causes[security] = cause
 
     def freeze(self, cause: Cause, action: Action) -> None:
         """Hold a member's price until the next basket, at its close on the day of the event if any."""
         security = action.security
         decided = self.book.fixed.get(security) == self.day
-        self.book.prices[security], self.book.fixed[security] = self.price(security), date.max
         note = "price frozen until the next basket"
         if decided:
             note += ", at the committee's price"
@@ -142,7 +138,10 @@ class Night:
             note += f", at its close of {close.fact.close} on {action.ex_date}"
         elif action.price is not None:
             note += ", at its last close and not at the price in the terms"
-        self.record(cause._replace(note=note), security)
+        cause = cause._replace(note=note)
+        self.book.set_price(security, self.price(security), None if decided else cause)
+        self.book.fixed[security] = date.max
+        self.record(cause, security)
 
     def scale_level(self, cause: Cause, factor: Decimal, security: str = "") -> None:
         self._level *= factor
@@ -152,9 +151,9 @@ class Night:
     def recompose(self, cause: Cause, lines: Mapping[str, tuple[Member, Decimal]], same_value: bool) -> None:
         """Replace all members at once."""
         for security in sorted(self.book.members.keys() - lines.keys()):
-            self._set(security, None, ZERO)
+            self._set(cause, security, None, ZERO)
         for security, (member, price) in lines.items():
-            self._set(security, member, price)
+            self._set(cause, security, member, price)
         value = sum((self.worth(member, price) for member, price in lines.values()), ZERO)
         self._absorb(cause, value - self.value, absorb=not same_value)
         self.record(cause)
@@ -201,7 +200,7 @@ class Night:
     ) -> None:
         old = self.book.members.get(security)
         old_price = self.price(security) if old else None
-        self._absorb(cause, self.worth(member, price) - self._set(security, member, price), absorb)
+        self._absorb(cause, self.worth(member, price) - self._set(cause, security, member, price), absorb)
         shares = (old.shares if old else None, member.shares if member else None)
         self.record(cause, security, (old_price, price), shares)
 
@@ -217,24 +216,18 @@ class Night:
             self.divisor = self.divisor * (self.value + change) / self.value
         self.value += change
 
-    def _set(self, security: str, member: Member | None, price: Decimal) -> Decimal:
-        """Returns the value that the member had."""
-        book, value = self.book, self.value_of(security)
+    def _set(self, cause: Cause, security: str, member: Member | None, price: Decimal) -> Decimal:
+        """Put a member in the book or take it out, note the cause, and return the value that it had."""
+        book, value, old = self.book, self.value_of(security), self.book.members.get(security)
         self._values_at_close.setdefault(security, value)
-        self.recomposed = self.recomposed or member is not book.members.get(security)
+        self.recomposed = self.recomposed or member is not old
         if member is None:
-            for table in (
-                book.members,
-                book.prices,
-                book.fixed,
-                book.last_prices,
-                book.spun_off,
-                book.arrivals,
-            ):
-                table.pop(security, None)
-            book.insolvent = [name for name in book.insolvent if name != security]
+            book.drop(security)
             return value
         book.members[security] = member
+        if member is not old and cause.name != "basket":
+            changed = dict.fromkeys(member.terms_changed_from(old), cause.event)
+            book.term_events[security] = book.term_events.get(security, {}) | changed
         try:
             close = self.state.closes[security]
         except KeyError:
@@ -243,8 +236,15 @@ class Night:
         if price == close and security not in book.fixed:
             book.prices.pop(security, None)
         else:
-            book.prices[security] = price
+            unchanged = book.prices.get(security) == price
+            book.set_price(
+                security, price, None if unchanged else self.cause_of_price(security, price, cause)
+            )
         return value
+
+    def cause_of_price(self, security: str, price: Decimal, step: Cause) -> Cause:
+        """A member that joins at a close which an action has since adjusted owes its price to that action."""
+        return self._entries.get((security, price), step) if self._entries else step
 
 
 def usable_divisor(divisor: Decimal, ticker: str, day: date) -> Decimal:

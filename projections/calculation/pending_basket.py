@@ -97,20 +97,22 @@ def carry_forward(night: Night, members: dict[str, Member], pending: PendingBask
         action = cited.fact
         if not (member := members.get(action.security)):
             continue
+        before = {name: members.get(name) for name in (action.security, action.other)}
         if action.type == "merger":
             del members[action.security]
             if acquirer := members.get(action.other):
                 members[action.other] = _merged(night, acquirer, member, action)
             elif cited in entry_actions:
                 members[action.other] = _successor(night, member, action)
-            continue
-        if cited in entry_actions:
+        elif cited in entry_actions:
             members[action.other] = _with_handout(night, member, members.get(action.other), action, fixed_on)
         if action.type in matter and action.ex_date > fixed_on:
-            before = Line(price_before(treatment, cited), member.shares)
-            shares = treatment.held(before, adjusted(treatment, before, cited, member), action).shares
+            line = Line(price_before(treatment, cited), member.shares)
+            shares = treatment.held(line, adjusted(treatment, line, cited, member), action).shares
             if shares != member.shares:
                 members[action.security] = evolve(member, shares=treatment.stored(shares))
+        for name in (name for name, old in before.items() if members.get(name, old) is not old):
+            _note(night, name, cited.position)
     for security in counted & members.keys():
         members[security] = _with_shares_issued(night, security, members[security], pending)
 
@@ -188,4 +190,9 @@ def _with_shares_issued(night: Night, security: str, member: Member, pending: Pe
         count = Count(day, company_count(treatment, security, member, day) + more, member.company_float)
         shares = treatment.stored(member.shares + more)
         member = evolve(member, shares=shares, count=count, issued=(*member.issued, issue))
+        _note(night, security, night.facts.on(Action, issue.ex_date)[issue.target, "merger"].position)
     return member
+
+
+def _note(night: Night, security: str, event: int) -> None:
+    night.book.pending_actions[security] = (*night.book.pending_actions.get(security, ()), event)

@@ -3,7 +3,8 @@
 from decimal import Decimal
 
 from projections.calculation.eligibility import float_factor
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
+from projections.calculation.state import Cause
 from projections.companies.carry import carried_shares, recorded_count
 from projections.companies.departures import exits_by
 from projections.companies.member import Member

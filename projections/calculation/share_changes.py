@@ -10,8 +10,9 @@ from ledger.events.actions import Action
 from ledger.events.market import ShareCount
 from ledger.rulebook.schema import Rulebook, ShareChanges
 from projections.arithmetic import rounded
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
 from projections.calculation.spin_offs import price_new_lines
+from projections.calculation.state import Cause
 from projections.companies.carry import carried_count, carried_issues, company_count, recorded_count
 from projections.companies.member import Count
 from projections.companies.treatments import shown

@@ -12,9 +12,9 @@ from ledger.wording import command
 from projections.arithmetic import ONE, ZERO
 from projections.calculation import actions
 from projections.calculation.eligibility import qualifies
-from projections.calculation.night import Cause, Night
+from projections.calculation.night import Night
 from projections.calculation.replacements import replace_if_short
-from projections.calculation.state import SpunOff
+from projections.calculation.state import Cause, SpunOff
 from projections.companies import formulas
 from projections.companies.departures import kept_since
 from projections.companies.formulas import Line
@@ -90,7 +90,10 @@ def price_new_lines(night: Night, *securities: str) -> None:
         members, cause = night.book.members, Cause("spin_off", line.event, "at its indicative price")
         if line.priced or line.ex_date <= night.previous or not {child, line.parent} & set(securities):
             continue
-        worth = night.worth(members[child], line.indicative) / night.worth(members[line.parent], ONE)
+        new_line, parent = Line(line.indicative, members[child].index_shares), members[line.parent]
+        worth = formulas.value_handed_out(
+            new_line, night.worth(parent, ONE), night.fx(members[child].currency)
+        )
         if not 0 < worth < night.price(line.parent):
             raise CalculationError(
                 f"Event {line.event} hands out {child} on a night when the holding of {line.parent} or "
@@ -99,7 +102,7 @@ def price_new_lines(night: Night, *securities: str) -> None:
                 'index-ledger correct actions FILE --reason "…"',
             )
         night.in_place(cause, child, members[child], line.indicative)
-        night.in_place(cause, line.parent, members[line.parent], night.price(line.parent) - worth)
+        night.in_place(cause, line.parent, parent, night.price(line.parent) - worth)
         night.book.spun_off[child] = evolve(line, priced=True)
 
 

@@ -1,15 +1,31 @@
 """All that a calculation carries from one close to the next."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from attrs import define, evolve, field, frozen
+from attrs import astuple, define, evolve, field, frozen
 
-from projections.arithmetic import ONE
+from projections.arithmetic import ONE, trimmed
 from projections.companies.member import Member
 from projections.facts.closes import Prices
+
+
+class Cause(NamedTuple):
+    """Why the engine took a step: a type of action or decision, or a rule such as the fee, with its event."""
+
+    name: str
+    event: int | None = None
+    note: str = ""
+    clause: str = ""
+    """The key in the rulebook's [clauses], where that is not the name."""
+
+    @property
+    def in_words(self) -> str:
+        what = f"{self.name} decision" if self.clause == "decision" else self.name.replace("_", " ")
+        return f"set by the {what}" + (f": {self.note}" if self.note else "")
 
 
 @frozen
@@ -49,30 +65,38 @@ class Book:
     """Members whose closes are ignored through a day."""
     last_prices: dict[str, Decimal] = field(factory=dict)
     """The closes at which members frozen tonight will stand from the coming close."""
-    insolvent: list[str] = field(factory=list)
+    insolvent: dict[str, int | None] = field(factory=dict)
+    """Members that stay although they are insolvent, each with the event of its insolvency."""
     spun_off: dict[str, SpunOff] = field(factory=dict)
     estimates: list[Estimate] = field(factory=list)
     reserves: tuple[str, ...] = ()
     arrivals: dict[str, date] = field(factory=dict)
     """Members that a merger or spin-off has brought in since the last basket, by its ex-date."""
+    price_causes: dict[str, Cause] = field(factory=dict)
+    """What set each of `prices`. No figure depends on this note or on the two below."""
+    term_events: dict[str, dict[str, int | None]] = field(factory=dict)
+    """For each member, the event that last set its shares, free float or cap factor since the basket."""
+    pending_actions: dict[str, tuple[int, ...]] = field(factory=dict)
+    """For each member, the actions that changed its line between the basket's weight date and its start."""
+
+    def set_price(self, security: str, price: Decimal, cause: Cause | None) -> None:
+        """Put a price in place of a member's last close. With no cause, what set the one before stands."""
+        self.prices[security] = price
+        if cause:
+            self.price_causes[security] = cause
 
     def is_frozen(self, security: str) -> bool:
         return self.fixed.get(security) == date.max
 
+    def drop(self, security: str) -> None:
+        """Forget a member that leaves."""
+        tables = (self.members, self.prices, self.fixed, self.last_prices, self.insolvent, self.spun_off)
+        for table in (*tables, self.arrivals, self.price_causes, self.term_events, self.pending_actions):
+            table.pop(security, None)
+
     def copy(self) -> "Book":
-        return Book(
-            dict(self.members),
-            self.divisor,
-            self.value,
-            dict(self.prices),
-            dict(self.fixed),
-            dict(self.last_prices),
-            list(self.insolvent),
-            dict(self.spun_off),
-            list(self.estimates),
-            self.reserves,
-            dict(self.arrivals),
-        )
+        """A book whose tables can change apart from these. What a table holds is replaced, never changed."""
+        return Book(*map(copy, astuple(self, recurse=False)))
 
 
 @define
@@ -122,3 +146,11 @@ class Adjustment(NamedTuple):
     divisor_before: Decimal | None
     divisor_after: Decimal | None
     note: str
+
+    def tidied(self) -> "Adjustment":
+        """The step without the trailing zeros that arithmetic leaves on prices and share counts."""
+        figures = {name: getattr(self, name) for name in self._fields if name.startswith(("price", "shares"))}
+        tidy: dict[str, Any] = {
+            name: trimmed(figure) for name, figure in figures.items() if figure is not None
+        }
+        return self._replace(**tidy)

@@ -29,16 +29,26 @@ def required_close(facts: Facts, security: str, day: date) -> Close:
 
 
 def carried_price(treatment: Treatment, close: Close, through: date) -> Decimal:
+    """A close, adjusted for its security's actions through a day: 100 becomes 50 across a 2-for-1 split."""
+    return carry(treatment, close, through)[0]
+
+
+def carry(treatment: Treatment, close: Close, through: date) -> tuple[Decimal, Cited[Action] | None]:
+    """The carried price, and the last action that changed it."""
     return _carried(treatment, close, _actions(treatment.facts, close.security, close.day, through))
 
 
-def _carried(treatment: Treatment, close: Close, actions: Iterable[Cited[Action]]) -> Decimal:
-    price = round_price(close.close, treatment.rules.rounding.price)
+def _carried(
+    treatment: Treatment, close: Close, actions: Iterable[Cited[Action]]
+) -> tuple[Decimal, Cited[Action] | None]:
+    price, set_by = round_price(close.close, treatment.rules.rounding.price), None
     for cited in actions:
-        if cited.fact.type in PRICE_CHANGING:
-            after = adjusted(treatment, Line(price, ONE), cited).price
-            price = price if after == price else treatment.stored(after)
-    return price
+        if (
+            cited.fact.type in PRICE_CHANGING
+            and (after := adjusted(treatment, Line(price, ONE), cited).price) != price
+        ):
+            price, set_by = treatment.stored(after), cited
+    return price, set_by
 
 
 def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
@@ -48,7 +58,7 @@ def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
         return ONE
     close = required_close(treatment.facts, action.security, action.ex_date - DAY)
     actions = _actions(treatment.facts, action.security, close.day, action.ex_date)
-    return _carried(treatment, close, actions[: actions.index(cited)])
+    return _carried(treatment, close, actions[: actions.index(cited)])[0]
 
 
 def price_on(treatment: Treatment, security: str, day: date) -> Decimal:

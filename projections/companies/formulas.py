@@ -3,6 +3,8 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+from projections.arithmetic import ONE
+
 
 class Line(NamedTuple):
     price: Decimal
@@ -91,3 +93,14 @@ def distribution_and_rights(line: Line, terms: Combination) -> Line:
     a, b, c, subscription = terms
     total = a + b + c
     return Line((line.price * a + subscription * c) / total, line.shares * total / a)
+
+
+def value_handed_out(
+    child: Line, parent_shares: Decimal, child_fx: Decimal, parent_fx: Decimal = ONE
+) -> Decimal:
+    """How much of a parent's price is the value of a line that it has spun off.
+
+    Say an index holds 1,000 of the parent and 250 of the new line, which is priced at 8 in the same
+    currency. Then 250 × 8 ÷ 1,000 = 2 comes out of the parent's price.
+    """
+    return child.shares * child.price * child_fx / parent_fx / parent_shares

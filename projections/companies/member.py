@@ -60,3 +60,9 @@ class Member:
 
     def with_more(self, index_shares: Decimal) -> "Member":
         return evolve(self, shares=self.shares + index_shares / (self.free_float * self.cap_factor))
+
+    def terms_changed_from(self, old: "Member | None") -> list[str]:
+        """Which of the shares, the free float and the cap factor differ. For a new member, all three do."""
+        terms = ("shares", "free_float", "cap_factor")
+        changed = [term for term in terms if not old or getattr(old, term) != getattr(self, term)]
+        return [*changed, "free_float"] if old and self.float_decided > old.float_decided else changed

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 from attrs import evolve, frozen
 
@@ -44,6 +45,24 @@ def term(value: Decimal | None) -> Decimal:
 
 def ratio(action: Action) -> Ratio:
     return Ratio(term(action.held), term(action.received))
+
+
+@frozen
+class Withholding:
+    """The tax that one dividend bore in one series.
+
+    Say the table's rate is 0.3, and 0.6 of the dividend is franked. Then it bears 0.3 × 0.4 = 0.12.
+    """
+
+    security: str
+    country: str
+    rate: Decimal
+    """The fraction of the whole dividend that was withheld."""
+    event: int
+    """The event that records the table's rate."""
+    table_rate: Decimal
+    exempt: Decimal
+    """The fraction of the dividend that is franked or conduit foreign income, and so bears no tax."""
 
 
 @frozen
@@ -125,15 +144,22 @@ class Treatment:
 
     def after_tax(self, cited: Cited[Action]) -> Decimal | None:
         """The fraction of a dividend that this series takes. None if it ignores the dividend."""
-        action, returns = cited.fact, self.series.returns
-        if self.comes_too_late(action):
+        if tax := self.withholding(cited):
+            return 1 - tax.rate
+        return ONE if self._takes(cited.fact) else None
+
+    def _takes(self, dividend: Action) -> Literal["gross", "net"] | None:
+        """How this series takes a dividend. A price series ignores all but special ones."""
+        if self.comes_too_late(dividend):
             return None
-        if returns == "price":
-            if action.type != "special_dividend":
-                return None
-            returns = self.rules.actions.special_dividend
-        if returns == "gross":
-            return ONE
+        if self.series.returns != "price":
+            return self.series.returns
+        return self.rules.actions.special_dividend if dividend.type == "special_dividend" else None
+
+    def withholding(self, cited: Cited[Action]) -> Withholding | None:
+        """The tax that a dividend bears in this series. None unless the series takes it net."""
+        if self._takes(action := cited.fact) != "net":
+            return None
         country = self.facts.security(action.security).country
         if not (tax := self.facts.tax(country, self.rules.taxes.table, action.ex_date)):
             taken = f"{self.series.ticker} takes the dividend of {action.security} on {action.ex_date}"
@@ -143,7 +169,8 @@ class Treatment:
                 raise CalculationError(cause, "Record one with", "index-ledger import taxes FILE")
             raise CalculationError(cause, "Give one with", "index-ledger correct securities FILE")
         exempt = (action.franked or ZERO) + (action.conduit or ZERO) if self.rules.taxes.franking else ZERO
-        return 1 - tax.fact.rate * (1 - exempt)
+        rate = tax.fact.rate * (1 - exempt) if exempt else tax.fact.rate
+        return Withholding(action.security, country, rate, tax.position, tax.fact.rate, exempt)
 
     def distributed_price(self, cited: Cited[Action], day: date, currency: str = "") -> Decimal:
         """The price of the security that is handed out, in `currency` or else in the parent's."""

@@ -109,9 +109,7 @@ def joining(resume: Resume, stands: Log, corrected: Log, index: str, day: date) 
 
 
 def _unrounded(resume: Resume, log: Log, index: str, day: date) -> dict[str, Decimal]:
-    calculation = resume(Facts(log), index, day)
-    for _ in calculation.days(day, day):
-        pass
+    calculation = resume(Facts(log), index, day).run_to(day)
     books = calculation.state.books if calculation.started else {}
     return {ticker: WORKING.divide(book.value, book.divisor) for ticker, book in books.items()}
 

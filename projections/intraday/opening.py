@@ -12,6 +12,7 @@ from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import WORKING, ZERO
 from projections.calculation import Calculation, State
 from projections.calculation.state import Book
+from projections.companies.formulas import Line, value_handed_out
 from projections.facts import Facts
 from projections.intraday.hours import Hours
 
@@ -57,9 +58,7 @@ def open_session(calculation: Calculation, day: date) -> Opening:
     previous, rules = previous_day(facts, index, day), facts.rules(index, day)
     if day >= calculation.ceases:
         raise RefusedError(f"{index} has ceased, and has no level from {calculation.ceases}.")
-    for _ in calculation.days(previous, previous):
-        pass
-    opened, night = calculation.next_open()
+    opened, night = calculation.run_to(previous).next_open()
     if any(figure.level is None for figure in night.figures.values()):
         raise RefusedError(f"{index} has no level on {day}, during a declared disruption.")
     state = opened.state
@@ -84,7 +83,7 @@ def _positions(facts: Facts, state: State, book: Book) -> dict[str, Position]:
         child, parent = held[security], held.get(line.parent)
         if parent and parent.index_shares and not line.priced and not child.price:
             rate = facts.conversion(child.currency, parent.currency, state.day).rate
-            worth = child.index_shares * line.indicative * rate / parent.index_shares
+            worth = value_handed_out(Line(line.indicative, child.index_shares), parent.index_shares, rate)
             if ZERO < worth < parent.price:
                 held[security] = child._replace(price=line.indicative)
                 held[line.parent] = parent._replace(price=parent.price - worth)

@@ -12,7 +12,7 @@ from ledger.events.composition import REMOVALS, Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
-from projections.companies.departures import is_overruled
+from projections.companies.departures import early_close, is_overruled
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
 from projections.review.liquidity import History
@@ -168,13 +168,10 @@ class Screening:
         return Verdict("trading", kept, f"{ended.type} on {ended.ex_date}", threshold, note)
 
     def _leaves_by_then(self, action: Action) -> bool:
-        rules = self._universe.rules
+        """Whether an exit comes by the basket's effective date, on its ex-date or by an early deletion."""
         if action.ex_date <= self._effective:
             return True
-        if not (ahead := rules.actions.early_deletion_days) or not action.announced:
-            return False
-        close = self._universe.facts.business_days(rules).shift(action.ex_date, -ahead)
-        return action.announced <= close < self._effective
+        return (early_close(self._universe.facts, self._universe.rules, action) or date.max) < self._effective
 
 
 def _shown(screen: Minimum, figure: Decimal) -> str:

@@ -24,7 +24,8 @@ def members_sheet(found: Explanation) -> Sheet:
         | {f"{t}_{name}": events.get(getattr(member, f"{t}_event"), {}).get(name) for t, name in _ORIGINS}
         for member in found.members
     ]
-    return Sheet(rows, [*level, *columns_of(ExplainedMember), "fx_events", *map("_".join, _ORIGINS)])
+    *terms, note = columns_of(ExplainedMember)  # A new column goes last, for those who read by position.
+    return Sheet(rows, [*level, *terms, "fx_events", *map("_".join, _ORIGINS), note])
 
 
 def difference_sheet(found: Difference) -> Sheet:

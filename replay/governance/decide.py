@@ -54,8 +54,7 @@ def _stops(store: Store, facts: Facts, decision: Decision) -> str:
     """What keeps the index from reaching the decision's first day, at the last known prices."""
     try:
         day: date = facts.calculation_days(decision.index).on_or_after(decision.effective)
-        for _ in resume(store, facts, decision.index, decision.effective).days(day, day):
-            pass
+        resume(store, facts, decision.index, decision.effective).run_to(day)
     except CalculationError as error:
         return str(error)
     return ""

@@ -95,9 +95,7 @@ def contents(store: Store | None, log: Log, index: str, day: date) -> dict[str, 
     night: Day | None = None
     if (next_day := closed.calendar.shift(day, 1)) < closed.ceases:
         if (next_basis := left_out(log, index, next_day)) != basis:
-            closed = resume(store, Facts(log.without(next_basis)), index, day)
-            for _ in closed.days(day, day):
-                pass
+            closed = resume(store, Facts(log.without(next_basis)), index, day).run_to(day)
         opened, night = closed.next_open()
         tables["ADJ"] = _members(opened, night)
         held = {row["security"] for row in tables["CLS"] + tables["ADJ"]}

@@ -17,7 +17,7 @@ from projections.calculation.engine import Resume
 from projections.facts import Facts
 from projections.reach import departs_from
 from replay.readmodel import tables
-from replay.readmodel.states import packed, unpacked
+from replay.readmodel.states import SHAPE, packed, unpacked
 from replay.version import VERSION
 
 _position = tables.tracking.c.notification_id
@@ -58,7 +58,7 @@ def manifest(entries: Sequence[SnapshotEntry]) -> str:
 
 def checksum(index: str, chain_hash: str, listed: str) -> str:
     """Ties a manifest, and so each snapshot in it, to one index, one engine, and one log up to a position."""
-    return hashlib.sha256(f"{VERSION}\n{index}\n{chain_hash}\n{listed}".encode()).hexdigest()
+    return hashlib.sha256(f"{VERSION}\n{SHAPE}\n{index}\n{chain_hash}\n{listed}".encode()).hexdigest()
 
 
 class Snapshots:

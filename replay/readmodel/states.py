@@ -10,6 +10,9 @@ from cattrs import Converter
 from ledger.shapes import standard
 from projections.calculation import State
 
+SHAPE = 2
+"""Raise it when `State` gains a field, so that snapshots which lack the field are not resumed from."""
+
 _converter = Converter(forbid_extra_keys=True, detailed_validation=False)
 _converter.register_unstructure_hook(Decimal, str)
 _converter.register_structure_hook(Decimal, lambda text, _: Decimal(text))

@@ -9,7 +9,6 @@ from ledger.log import Log
 from ledger.store import Store
 from projections.calculation import Adjustment
 from projections.facts import Facts
-from replay.levels import tidied
 from replay.readmodel import adjustments_back
 
 _ROWS, _LONGEST = 100, timedelta(days=731)
@@ -30,5 +29,5 @@ def nights_back(store: Store | None, log: Log, series: str, first: date, last: d
     for day, night in groupby(takewhile(lambda step: step.date >= first, back), lambda step: step.date):
         if len(steps) >= _ROWS or (steps and last - day > _LONGEST):
             return Nights(steps, day)
-        steps += map(tidied, reversed(list(night)))
+        steps += map(Adjustment.tidied, reversed(list(night)))
     return Nights(steps, None)

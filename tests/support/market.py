@@ -142,8 +142,6 @@ class Market:
         return [step for close in self.calculation(ticker).days() for step in close.adjustments]
 
     def holdings(self, ticker, on, next_open=False):
-        calculation = self.calculation(ticker)
-        for _ in calculation.days(day(on), day(on)):
-            pass
+        calculation = self.calculation(ticker).run_to(day(on))
         calculation = calculation.next_open()[0] if next_open else calculation
         return {holding.security: holding for holding in calculation.holdings(ticker)}

@@ -63,7 +63,7 @@ def explain(
         published_level=published[-1].level if published else None,
         notes=[*_notes(figure, published, version, differs), *_overdue(facts, index, day)],
         rulebook=_rulebook(facts, index, day),
-        members=members.explained(calculation, holdings, basket, history),
+        members=members.explained(calculation, holdings, basket),
         history=members.member_history(calculation, security, basket, history) if security else None,
         rates=rates.explained(facts, (h.currency for h in holdings), named.currency, day, rules.rounding),
         night=night.explained(calculation, close, eve, security),

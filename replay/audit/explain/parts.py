@@ -6,6 +6,7 @@ from decimal import Decimal
 from attrs import field, frozen
 
 from projections.calculation import Adjustment
+from projections.companies.treatments import Withholding
 from projections.proposals import ApprovedProposal
 from replay.audit.log import LoggedEvent
 
@@ -35,6 +36,8 @@ class ExplainedMember:
     shares_event: int | None
     free_float_event: int | None
     cap_factor_event: int | None
+    price_note: str
+    """Why the price is not the last close. Blank where it is."""
 
 
 @frozen
@@ -55,14 +58,6 @@ class ExplainedRate:
     fx: Decimal
     formula: str
     legs: list[RateLeg]
-
-
-@frozen
-class Withholding:
-    security: str
-    country: str
-    rate: Decimal
-    event: int
 
 
 @frozen

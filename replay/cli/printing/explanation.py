@@ -71,6 +71,8 @@ def _members(found: "Explanation") -> Iterator[str]:
                 last = f"its last close is {one.close:f} on {one.close_date} [{one.close_event}]"
             set_by = f" [{one.price_event}]" if one.price_event != one.close_event else ""
             yield f"  {one.security}: price {cell(one.price)}, {status}{set_by}; {last}."
+            if one.price_note:
+                yield f"    It was {one.price_note}."
 
 
 def _origins(member: "ExplainedMember") -> str:
@@ -110,7 +112,10 @@ def _night(found: "Explanation") -> Iterator[str]:
     yield f"Adjustments after the close of {night.previous}, at that close's prices and rates"
     yield from _steps(night.adjustments, "security")
     for tax in night.taxes:
-        yield f"  {tax.security}: dividend taxed at {tax.rate:f} for {tax.country} [{tax.event}]"
+        relief = (
+            f", as {tax.exempt:f} of it is exempt from the rate of {tax.table_rate:f}" if tax.exempt else ""
+        )
+        yield f"  {tax.security}: dividend taxed at {tax.rate:f} for {tax.country} [{tax.event}]{relief}"
     for when, value, divisor, level in (
         ("Before:", night.value_before, night.divisor_before, night.level_before),
         ("After: ", night.value_after, night.divisor_after, night.level_after),
@@ -139,6 +144,7 @@ def _lineage(found: "Explanation") -> Iterator[str]:
         rows.append(fields_of(change) | {"causes": causes})
     yield from table(rows, ["date", "divisor_before", "divisor_after", "causes"], "  ")
     if found.lineage[0].divisor_before is not None:
+        yield f"  These are the latest {counted(len(found.lineage), 'change')}."
         yield f"  For every step since the base date: index-ledger divisors {found.series} --to {found.date}"
 
 

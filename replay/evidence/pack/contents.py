@@ -11,6 +11,7 @@ from ledger.chain import Link
 from ledger.entry import Entry
 from ledger.log import Log
 from ledger.rulebook.schema import Rulebook
+from projections.arithmetic import trimmed
 from projections.calculation import Calculation, Day
 from projections.corrections.changes import FactChange, fact_changes, outcome_of
 from projections.facts import Facts
@@ -32,6 +33,15 @@ class Level(NamedTuple):
     divisor: Decimal | None
     event: int
     """The publication that stands."""
+
+
+class StandIn(NamedTuple):
+    series: str
+    date: date
+    security: str
+    price: Decimal
+    event: int | None
+    note: str
 
 
 class PackContents:
@@ -58,9 +68,27 @@ class PackContents:
     @cached_property
     def days(self) -> dict[date, Day]:
         """The published days, replayed."""
-        if (last := published_through(self.log, self.index)) is None:
-            return {}
-        return {day.date: day for day in Calculation(self.facts, self.index).days(last, last)}
+        return self._replayed[0]
+
+    @cached_property
+    def stand_ins(self) -> list[StandIn]:
+        """Each price that took the place of a member's close on a published day."""
+        return self._replayed[1]
+
+    @cached_property
+    def _replayed(self) -> tuple[dict[date, Day], list[StandIn]]:
+        last, days, stand_ins = published_through(self.log, self.index), {}, list[StandIn]()
+        calculation = Calculation(self.facts, self.index)
+        for day in calculation.days(last, last) if last else ():
+            days[day.date] = day
+            stand_ins += (
+                StandIn(
+                    ticker, day.date, security, trimmed(book.prices[security]), cause.event, cause.in_words
+                )
+                for ticker, book in calculation.state.books.items()
+                for security, cause in sorted(book.price_causes.items())
+            )
+        return days, stand_ins
 
     @cached_property
     def levels(self) -> list[Level]:
