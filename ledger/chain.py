@@ -1,13 +1,12 @@
 """Checks that events form one unbroken chain, whether or not their bodies are at hand."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 from attrs import frozen
 
-from ledger.entry import GENESIS, Entry, Row, link
+from ledger.entry import BODY_START, GENESIS, Entry, Row, link
 from ledger.errors import StoreError
 
 
@@ -35,78 +34,74 @@ class Link(NamedTuple):
         return self.filing == filing(self.digest, index)
 
 
+L = TypeVar("L", Row, Link)
+_EDITED = "does not match its hash: it was edited or moved."
+
+
 def filing(digest: str, index: str) -> str:
     """Shows whether an event is filed under a given index, without naming the one that it is."""
     return hashlib.sha256(f"{digest}\n{index}".encode()).hexdigest()
 
 
+class BrokenChainError(StoreError):
+    def __init__(self, event: int, problem: str) -> None:
+        super().__init__(f"Event {event} {problem}")
+        self.failure = Failure(event, self.cause)
+
+
+def walk(chain: Iterable[L], after: int = 0, previous: str = GENESIS) -> Iterator[L]:
+    """Each row or link in turn, once it is seen to follow from the one before. It raises at a break.
+
+    It starts at the first event, or else after a position whose hash is taken on trust.
+    """
+    for position, one in enumerate(chain, after + 1):
+        if one.position != position:
+            listed = "stored" if isinstance(one, Row) else "listed"
+            raise BrokenChainError(position, f"is missing: the next one {listed} is {one.position}.")
+        previous = link(position, one.topic, previous, one.digest)
+        if one.hash != previous or (isinstance(one, Row) and one.state[BODY_START - 1 : BODY_START] != b"\n"):
+            raise BrokenChainError(position, _EDITED)
+        yield one
+
+
 def check_chain(rows: Iterable[Row]) -> tuple[list[Row], Failure | None]:
-    """The rows up to the first that fails, and why it does."""
-    sound: list[Row] = []
-    last: Entry | None = None
-    for position, row in enumerate(rows, 1):
-        if row.position != position:
-            return sound, _missing(position, f"the next one stored is {row.position}")
-        chained = link(position, row.topic, last.hash if last else GENESIS, row.digest)
-        if row.hash != chained or row.state[64:65] != b"\n":
-            return sound, _edited(position)
-        if isinstance(entry := _read(row, last), Failure):
-            return sound, entry
-        sound.append(row)
-        last = entry
-    return sound, _cut_short(last, len(sound))
-
-
-def first_edit(rows: Iterable[Row]) -> Failure | None:
-    """By hashes alone, taking the first row's on trust."""
-    for before, row in pairwise(rows):
-        if row.hash != link(row.position, row.topic, before.hash, row.digest):
-            return _edited(row.position)
-    return None
+    """The rows of a whole ledger up to the first that fails, and why it does."""
+    return _check_bodies(walk(rows))
 
 
 def check_links(links: Sequence[Link], bodies: Mapping[int, bytes]) -> tuple[list[Row], Failure | None]:
-    """The same, for a chain of which only some bodies are at hand. Those come back as rows."""
+    """The same for a pack, which holds only some of the bodies. Those come back as rows."""
+    return _check_bodies(_with_bodies(links, bodies), links)
+
+
+def _with_bodies(links: Sequence[Link], bodies: Mapping[int, bytes]) -> Iterator[Row]:
+    for one in (one for one in walk(links) if one.position in bodies):
+        row = Row(one.position, one.topic, one.hash.encode() + b"\n" + bodies[one.position])
+        if row.digest != one.digest:
+            raise BrokenChainError(one.position, _EDITED)
+        yield row
+    if stray := [position for position in bodies if position > len(links)]:
+        sign = f"the chain ends before event {stray[0]}, whose body is here"
+        raise BrokenChainError(len(links) + 1, f"is missing: {sign}.")
+
+
+def _check_bodies(rows: Iterator[Row], links: Sequence[Link] = ()) -> tuple[list[Row], Failure | None]:
     sound: list[Row] = []
     last: Entry | None = None
-    previous = GENESIS
-    for position, one in enumerate(links, 1):
-        if one.position != position:
-            return sound, _missing(position, f"the next one listed is {one.position}")
-        if one.hash != (previous := link(position, one.topic, previous, one.digest)):
-            return sound, _edited(position)
-        if position in bodies:
-            row = Row(position, one.topic, one.hash.encode() + b"\n" + bodies[position])
-            if row.digest != one.digest:
-                return sound, _edited(position)
-            if isinstance(entry := _read(row, last), Failure):
-                return sound, entry
-            if not one.is_filed_under(row.about.index):
-                return sound, Failure(
-                    position, f"Event {position} is listed under another index than its own."
-                )
+    try:
+        for row in rows:
+            last = _read(row, last)
+            if links and not links[row.position - 1].is_filed_under(row.about.index):
+                raise BrokenChainError(row.position, "is listed under another index than its own.")
             sound.append(row)
-            last = entry
-    if stray := [position for position in bodies if position > len(links)]:
-        return sound, _missing(len(links) + 1, f"the chain ends before event {stray[0]}, whose body is here")
-    return sound, _cut_short(last, len(links))
+        if last and last.stamp.batch[1] > (length := len(links or sound)):
+            raise BrokenChainError(length + 1, f"is missing: it was recorded with event {last.position}.")
+    except BrokenChainError as error:
+        return sound, error.failure
+    return sound, None
 
 
-def _missing(position: int, sign: str) -> Failure:
-    return Failure(position, f"Event {position} is missing: {sign}.")
-
-
-def _edited(position: int) -> Failure:
-    return Failure(position, f"Event {position} does not match its hash: it was edited or moved.")
-
-
-def _cut_short(last: Entry | None, length: int) -> Failure | None:
-    if last and last.stamp.batch[1] > length:
-        return _missing(length + 1, f"it was recorded with event {last.position}")
-    return None
-
-
-def _read(row: Row, last: Entry | None) -> Entry | Failure:
+def _read(row: Row, last: Entry | None) -> Entry:
     try:
         entry = row.entry()
         if row.about != entry.event.about:
@@ -119,4 +114,4 @@ def _read(row: Row, last: Entry | None) -> Entry | Failure:
             return entry
     except (StoreError, LookupError, TypeError, ValueError) as error:
         problem = f"cannot be read. {error}"
-    return Failure(row.position, f"Event {row.position} {problem}")
+    raise BrokenChainError(row.position, problem)

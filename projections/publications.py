@@ -1,13 +1,17 @@
 """What was published, in every version."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
+from ledger.errors import RefusedError
 from ledger.events.base import UNDATED
 from ledger.events.governance import OutcomeChosen, OutcomesRevisited
 from ledger.events.publication import Figure, LevelsPublished
 from ledger.log import Log
+
+View = Literal["replayed", "published", "first-published"]
+DayStatus = Literal["published", "restated", "withdrawn", "withheld", "stands", "unpublished"]
 
 
 class Version(NamedTuple):
@@ -50,6 +54,35 @@ def versions(
                     if first <= figure.day <= last:
                         days.setdefault(figure.day, []).append(Version(position, figure, event.restates))
     return {ticker: dict(sorted(days.items())) for ticker, days in found.items()}
+
+
+def first_published(issued: Sequence[Version]) -> Version:
+    """The first version of a day that gave a level, or its very first if the level was always withheld."""
+    return next((one for one in issued if one.figure.level is not None), issued[0])
+
+
+def in_view(issued: Sequence[Version], view: View) -> Version:
+    """The version of a day that one of the two published views shows."""
+    return issued[-1] if view == "published" else first_published(issued)
+
+
+def require_view(view: View) -> None:
+    if view not in get_args(View):
+        raise RefusedError(f"There is no view {view!r}.", "Choose replayed, published or first-published.")
+
+
+def status_of(issued: Sequence[Version], outcomes: Iterable[StandingOutcome]) -> tuple[DayStatus, list[int]]:
+    """What has become of one day's level, and the proposals that restated it or let it stand."""
+    if not issued:
+        return "unpublished", []
+    _, (day, level, _), restates = issued[-1]
+    stands = [
+        one.outcome.proposal for one in outcomes if one.outcome.first_wrong <= day <= one.outcome.through
+    ]
+    corrections = sorted([*stands, *(one.restates for one in issued if one.restates)])
+    if level is None:
+        return "withdrawn" if restates else "withheld", corrections
+    return "restated" if restates else "stands" if stands else "published", corrections
 
 
 def standing(log: Log, index: str) -> list[StandingOutcome]:

@@ -25,8 +25,7 @@ def departs_from(log: Log, position: int, index: str, horizon: date = date.max) 
 
     For a caller who needs no day after `horizon`, any later answer is as good as another.
     """
-    archive = log.archive
-    reach = log.derive(("reach", index), (), lambda: Reach(Log(archive, archive.head), index))
+    archive, reach = log.archive, _reach(log, index)
     low, high = sorted((position, log.stored))
     spans = [(low + 1, high), *log.hidden]
     filed = [found for span in spans for own in (MARKET, index) for found in archive.filed_in(*span, own)]
@@ -130,3 +129,12 @@ def _links(log: Log) -> dict[str, set[str]]:
             links.setdefault(action.security, set()).add(action.other)
             links.setdefault(action.other, set()).add(action.security)
     return links
+
+
+def reaches(log: Log, address: Address, index: str, day: date) -> bool:
+    """Whether a change to one fact could move a level of an index on or before a day."""
+    return address.index in (MARKET, index) and _reach(log, index).of(FactsRetracted((address,))) <= day
+
+
+def _reach(log: Log, index: str) -> Reach:
+    return log.derive(("reach", index), (), lambda: Reach(Log(log.archive, log.archive.head), index))

@@ -14,6 +14,7 @@ from ledger.store import Store, Workers
 from ledger.store.database import WAIT_SECONDS
 from projections.calculation import Adjustment, Holding
 from projections.checks import Finding
+from projections.publications import View
 from replay import levels
 from replay.arguments import parse_as_known, parse_date, parse_decimal
 from replay.audit.explain import Explanation, explain
@@ -21,11 +22,13 @@ from replay.audit.log import EventFilter, LoggedEvent, entries
 from replay.audit.status import Status, status
 from replay.evidence.verdict import Verification
 from replay.evidence.verify import verify
-from replay.governance.approve import EVERY_INDEX, Approval, approve, reject
+from replay.governance.approve import EVERY_INDEX, Approval, reject
 from replay.governance.correct import correct
 from replay.governance.correct_ticks import correct_ticks
 from replay.governance.decide import decide
+from replay.governance.documents import approve_and_notify
 from replay.governance.propose import Assessment, show_impact
+from replay.levels import History
 from replay.operations.adopt import Adoption, adopt
 from replay.operations.check import check
 from replay.operations.imports.files import Import, import_files
@@ -101,12 +104,19 @@ class Ledger:
         first: Day | None = None,
         last: Day | None = None,
         *,
-        view: levels.View = "replayed",
+        view: View = "replayed",
         as_known: AsKnown = None,
         cold: bool = False,
-    ) -> list[levels.Level]:
+    ) -> levels.Levels:
+        """A list of levels, whose `warnings` are those that the command prints."""
         store = None if cold else self._store
         return levels.levels(store, self._log(as_known), series, _day(first), _day(last), view)
+
+    def statuses(
+        self, series: str, first: Day | None = None, last: Day | None = None, *, as_known: AsKnown = None
+    ) -> History:
+        """The `days` and the `warnings` that `levels --status` prints."""
+        return levels.history(self._store, self._log(as_known), series, _day(first), _day(last))
 
     def holdings(
         self, series: str, day: Day, *, next_open: bool = False, as_known: AsKnown = None
@@ -185,10 +195,14 @@ class Ledger:
         reason: str,
         outcome: Outcome | Mapping[str, Outcome] | None = None,
         override: bool = False,
+        out: str | Path | None = None,
     ) -> Approval:
-        """`outcome` is one for every index, or one for each by its id."""
+        """`outcome` is one for every index, or one for each by its id.
+
+        The notices are written to the folder `out`, or else to `notices` beside the ledger.
+        """
         outcomes = {EVERY_INDEX: outcome} if isinstance(outcome, str) else outcome or {}
-        return approve(self._store, proposal, actor, reason, outcomes, override)
+        return approve_and_notify(self._store, proposal, actor, reason, outcomes, override, out)
 
     def reject(self, proposal: int, *, actor: str, reason: str) -> None:
         reject(self._store, proposal, actor, reason)

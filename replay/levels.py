@@ -4,20 +4,32 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import itemgetter
-from typing import Literal
+from typing import NamedTuple
 
 from attrs import frozen
 
-from ledger.errors import RefusedError, require_range
+from ledger.errors import CalculationError, RefusedError, require_range
+from ledger.events.market import Close
 from ledger.log import Log
 from ledger.store import Store
 from projections.arithmetic import WORKING
 from projections.calculation import Adjustment, Calculation, Day, Holding
 from projections.facts import Facts
-from projections.publications import published_through, versions
+from projections.facts.calendars import DAY
+from projections.publications import (
+    DayStatus,
+    View,
+    first_published,
+    in_view,
+    published_through,
+    require_view,
+    standing,
+    status_of,
+    versions,
+)
+from projections.review.schedule import undecided_reviews
 from replay.readmodel import resume
 
-View = Literal["replayed", "published", "first-published"]
 _BASIS_POINT = Decimal("0.0001")
 
 
@@ -29,6 +41,39 @@ class Level:
     """None for an index that has no divisor."""
 
 
+class DayLevel(NamedTuple):
+    date: date
+    level: Decimal | None
+    """As last published, or as calculated if it never was."""
+    first_published: Decimal | None
+    divisor: Decimal | None
+    status: DayStatus
+    event: int | None = None
+    proposals: Sequence[int] = ()
+    """The corrections that restated the day, or that let it stand."""
+
+    @property
+    def view(self) -> View | None:
+        """The one whose trace explains this row. A withdrawn day has none but its first publication."""
+        if self.event is None:
+            return None
+        return "first-published" if self.status == "withdrawn" else "published"
+
+
+class History(NamedTuple):
+    days: Sequence[DayLevel]
+    stopped: str
+    """What keeps the days after these from being calculated."""
+    warnings: Sequence[str]
+    """That, and what `levels` would warn of."""
+
+
+class Levels(list[Level]):
+    """A series' levels, oldest first, with the warnings that every interface shows beside them."""
+
+    warnings: Sequence[str] = ()
+
+
 def levels(
     store: Store | None,
     log: Log,
@@ -36,20 +81,41 @@ def levels(
     first: date | None = None,
     last: date | None = None,
     view: View = "replayed",
-) -> list[Level]:
+) -> Levels:
     """With no store, a replay starts on the base date and reads nothing but the log."""
-    facts, (first, last) = Facts(log), require_range(first, last)
+    facts, span = Facts(log), require_range(first, last)
     index, ticker = _named(facts, series)
+    require_view(view)
     if view == "replayed":
-        days = resume(store, facts, index, first, [ticker]).days(last, _carried_through(log, index))
-        figures = [day.figures[ticker] for day in days if day.date >= first]
-    elif view in ("published", "first-published"):
-        history = versions(log, index, first, last).get(ticker, {}).values()
-        issued = ([v for v in day if view == "published" or v.figure.level is not None] for day in history)
-        figures = [day[-1 if view == "published" else 0].figure for day in issued if day]
+        figures = [day.figures[ticker] for day in _replay(store, facts, index, ticker, *span)]
     else:
-        raise RefusedError(f"There is no view {view!r}. Choose replayed, published or first-published.")
-    return [Level(day, level, divisor) for day, level, divisor in figures if level is not None]
+        figures = [
+            in_view(issued, view).figure for issued in versions(log, index, *span).get(ticker, {}).values()
+        ]
+    found = Levels(Level(day, level, divisor) for day, level, divisor in figures if level is not None)
+    found.warnings = level_warnings(facts, ticker, found, view == "replayed")
+    if not found:
+        found.warnings = [f"{series} has no {view} level{' in that range' if first or last else ' yet'}."]
+    return found
+
+
+def level_warnings(
+    facts: Facts, series: str, found: Sequence[Level | DayLevel], replayed: bool = True
+) -> list[str]:
+    """What a reader of these levels should know. Only replayed ones can run past an undecided review."""
+    index, ticker = _named(facts, series)
+    warnings = _coarse_divisor(facts, index, ticker, found)
+    if found and replayed and (months := undecided_reviews(facts, index, found[-1].date)):
+        passed = f"These levels pass scheduled reviews that have no decision: {', '.join(months)}."
+        warnings.append(f"{passed} See: index-ledger review {index} {months[0]}")
+    return warnings
+
+
+def _replay(
+    store: Store | None, facts: Facts, index: str, ticker: str, first: date, last: date
+) -> Iterator[Day]:
+    days = resume(store, facts, index, first, [ticker]).days(last, _carried_through(facts.log, index))
+    return (day for day in days if day.date >= first)
 
 
 def close_of(
@@ -97,22 +163,13 @@ def divisors(
     store: Store | None, log: Log, series: str, first: date | None = None, last: date | None = None
 ) -> list[Adjustment]:
     """Every adjustment, including those that leave the divisor alone."""
-    facts, (first, last) = Facts(log), require_range(first, last)
-    index, ticker = _named(facts, series)
-    days = resume(store, facts, index, first, [ticker]).days(last, _carried_through(log, index))
-    return [step.tidied() for day in days if day.date >= first for step in day.adjustments]
+    facts, span = Facts(log), require_range(first, last)
+    days = _replay(store, facts, *_named(facts, series), *span)
+    return [step.tidied() for day in days for step in day.adjustments]
 
 
-def overdue_reviews(log: Log, series: str, through: date) -> list[str]:
-    """The months of scheduled reviews that levels through this day pass without a decision."""
-    facts = Facts(log)
-    return undecided(facts, facts.series(series)[0], through)
-
-
-def coarse_divisor(log: Log, series: str, found: Sequence[Level]) -> list[str]:
+def _coarse_divisor(facts: Facts, index: str, ticker: str, found: Sequence[Level | DayLevel]) -> list[str]:
     """A warning if the rulebook's rounding of the divisor can move these levels by over a basis point."""
-    facts = Facts(log)
-    index, ticker = _named(facts, series)
     day, divisor = min(
         ((one.date, one.divisor) for one in found if one.divisor), key=itemgetter(1), default=(date.min, None)
     )
@@ -126,14 +183,6 @@ def coarse_divisor(log: Log, series: str, found: Sequence[Level]) -> list[str]:
     ]
 
 
-def undecided(facts: Facts, index: str, through: date) -> list[str]:
-    if not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
-        return []
-    from projections.review.schedule import undecided_reviews
-
-    return undecided_reviews(facts, index, through)
-
-
 def _named(facts: Facts, series: str) -> tuple[str, str]:
     index, found = facts.series(series)
     return index, found.ticker
@@ -142,3 +191,28 @@ def _named(facts: Facts, series: str) -> tuple[str, str]:
 def _carried_through(log: Log, index: str) -> date:
     """A holiday can be published before any later price arrives, and then belongs to the replay."""
     return published_through(log, index) or date.min
+
+
+def history(
+    store: Store | None, log: Log, series: str, first: date | None = None, last: date | None = None
+) -> History:
+    """A series day by day: what was first published, what stands now, and what is still to be published."""
+    facts, (first, last), days = Facts(log), require_range(first, last), []
+    index, ticker = _named(facts, series)
+    outcomes, through = standing(log, index), published_through(log, index)
+    for day, issued in versions(log, index, first, last).get(ticker, {}).items():
+        (position, (_, level, divisor), _), (status, proposals) = issued[-1], status_of(issued, outcomes)
+        days.append(
+            DayLevel(day, level, first_published(issued).figure.level, divisor, status, position, proposals)
+        )
+    since = max(first, through + DAY if through else date.min)
+    stopped = ""
+    try:
+        # Behind an old correction, it would take years of replay to find that no day is left to publish.
+        if not through or facts.days(Close, through + DAY):
+            for close in _replay(store, facts, index, ticker, since, last):
+                if (figure := close.figures[ticker]).level is not None:
+                    days.append(DayLevel(close.date, figure.level, None, figure.divisor, "unpublished"))
+    except CalculationError as error:
+        stopped = str(error)
+    return History(days, stopped, [*filter(None, [stopped]), *level_warnings(facts, ticker, days)])

@@ -11,13 +11,15 @@ from zoneinfo import ZoneInfo
 from ledger.errors import RefusedError
 from ledger.events.intraday import Tick
 from ledger.events.reference import MINOR_UNITS
+from ledger.intake.cells import has_no_value, text
+from ledger.intake.columns import candidates, plain
 from ledger.intake.currencies import stands_for
+from ledger.intake.kinds import TICKERS, Field
 from ledger.intake.names import Names, UnknownNameError
 from ledger.intake.reading import Directory
-from ledger.intake.report import CellError, Report
+from ledger.intake.report import CellError, Report, quoted
 
 LONGEST_LINE = 10_000
-_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(r"-?([0-9]{1,15}(\.[0-9]{1,20})?|\.[0-9]{1,20})(?P<exponent>[eE][-+]?[01]?[0-9])?")
 _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TIME = re.compile(r"(19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}")
@@ -27,51 +29,38 @@ _PAIR = re.compile("[A-Z]{3}/[A-Z]{3}")
 _LAYOUT = "time,security,price,bid,ask,base,quote,rate"
 
 
-COLUMNS = [*_LAYOUT.split(","), "date", "currency"]
-
-
 _SPELLINGS = {
-    "time": "timestamp, datetime, date time, trade time, zeit, uhrzeit, zeitstempel",
-    "date": "trade date, datum",
-    "security": "symbol, ticker, ric, instrument, wertpapier",
-    "price": "last, last price, last px, px last, px, trade, trade price, trade px, kurs, preis",
-    "bid": "bid price, bid px, px bid, best bid, geld, geldkurs",
-    "ask": "ask price, ask px, px ask, best ask, offer, offer price, offer px, brief, briefkurs",
-    "base": "base currency",
-    "quote": "quote currency",
-    "rate": "fx rate, exchange rate",
-    "currency": "ccy, währung, waehrung",
+    "time": "timestamp datetime tradetime zeit uhrzeit zeitstempel date tradedate datum",
+    "security": f"{TICKERS} instrument wertpapier isin",
+    "price": "last lastprice lastpx pxlast px trade tradeprice tradepx kurs preis",
+    "bid": "bidprice bidpx pxbid bestbid geld geldkurs",
+    "ask": "askprice askpx pxask bestask offer offerprice offerpx brief briefkurs",
+    "base": "basecurrency",
+    "quote": "quotecurrency",
+    "rate": "fxrate exchangerate",
+    "date": "tradedate datum",
+    "currency": "ccy waehrung",
 }
-
-
-_KNOWN = {
-    spelling.replace(" ", ""): column
-    for column, spellings in _SPELLINGS.items()
-    for spelling in [column, *spellings.split(", ")]
-}
+_FIELDS = [Field(name, text, spellings) for name, spellings in _SPELLINGS.items()]
 
 
 class Headings:
     def __init__(self, name: str, header: str) -> None:
         self.delimiter = max(",;\t", key=header.count)
         cells = [cell.strip() for cell in header.lstrip("\ufeff").replace('"', "").split(self.delimiter)]
-        plain = [re.sub(r"[\s_./-]", "", cell.lower()) for cell in cells]
-        names = [_KNOWN.get(cell, cell) for cell in plain]
-        for column, stand_in in (("security", "isin"), ("time", "date")):
-            if column not in names:
-                names = [column if one == stand_in else one for one in names]
-        if twice := [column for column in COLUMNS if names.count(column) > 1]:
+        found = candidates(cells, _FIELDS, {})
+        if twice := [column for column, slots in found.items() if len(slots) > 1]:
             raise RefusedError(f"{name}, row 1: two columns give the {twice[0]}. Remove or rename one.")
-        if "time" not in names or not ("security" in names or {"base", "quote"} <= set(names)):
+        if "time" not in found or not ("security" in found or {"base", "quote"} <= found.keys()):
             raise RefusedError(
                 f"{name}, row 1: the header must name time, and security or base and quote. "
                 f"Use the columns that you need of: {_LAYOUT}"
             )
-        self.width = len(names)
-        self.slots = {column: names.index(column) if column in names else self.width for column in COLUMNS}
+        self.width = len(cells)
+        self.slots = [found[name][0].column or 0 if name in found else self.width for name in _SPELLINGS]
         """A column that is absent is one past the last."""
-        self.gives_ids = "security" in plain
-        self.ignored = [cell for cell, one in zip(cells, names, strict=True) if cell and one not in COLUMNS]
+        self.gives_ids = "security" in map(plain, cells)
+        self.ignored = [cell for at, cell in enumerate(cells) if cell and at not in self.slots]
 
 
 class BadRowError(Exception):
@@ -104,7 +93,7 @@ class Rows:
             raise BadRowError(f"it has {len(cells)} cells under {width} headings. Quote or remove one")
         cells += [""] * (width + 1 - len(cells))
         time, security, price, bid, ask, base, quote, rate, day, currency = (
-            cells[slot] for slot in self.headings.slots.values()
+            cells[slot] for slot in self.headings.slots
         )
         moment, numbers = self._time(time, day), (price, bid, ask, rate)
         self._mark = self._mark or next(filter(None, map(_mark_of, numbers)), "")
@@ -135,13 +124,13 @@ class Rows:
     def _time(self, cell: str, day: str) -> datetime:
         if hour := _TIME_OF_DAY.match(cell):
             if not (dated := day or self._day):
-                raise BadRowError(f"{cell[:40]!r} has no date. Add a date column, or give --date")
+                raise BadRowError(f"{quoted(cell)} has no date. Add a date column, or give --date")
             cell = f"{dated}T{'0' * (3 - hour.end())}{cell}"
         try:
             moment = datetime.fromisoformat(cell if _TIME.match(cell) else "")
         except ValueError:
             raise BadRowError(
-                f"{cell[:40]!r} is not a time. Give one such as 2024-03-15T09:30:07-04:00"
+                f"{quoted(cell)} is not a time. Give one such as 2024-03-15T09:30:07-04:00"
             ) from None
         if not moment.tzinfo:
             moment = moment.replace(tzinfo=self._zone)
@@ -161,9 +150,9 @@ class Rows:
                 )
         if number := _NUMBER.fullmatch(text):
             return Decimal(f"{Decimal(text):f}" if number["exponent"] else text)
-        if cell.lower() in _NO_VALUE:
+        if has_no_value(cell) or cell.lower() == "nan":
             return None
-        raise BadRowError(f"{cell[:40]!r} is not a price. Give digits and a decimal point, such as 1234.5")
+        raise BadRowError(f"{quoted(cell)} is not a price. Give digits and a decimal point, such as 1234.5")
 
     def _security(self, name: str, moment: datetime) -> str:
         """A name that is not known stays as it is, to be counted with those of non-members."""
@@ -183,13 +172,13 @@ class Rows:
         return self._resolved[key]
 
     def _require_currency(self, name: str, cell: str) -> None:
-        if not cell or cell.lower() in _NO_VALUE or not (security := self._securities.get(name)):
+        if has_no_value(cell) or cell.lower() == "nan" or not (security := self._securities.get(name)):
             return
         with suppress(CellError):
             if cell == security.currency or stands_for(cell, security.currency):
                 return
         raise BadRowError(
-            f"it is in {cell[:40]!r}, but {name} is listed in {security.currency}. Give that line's price"
+            f"it is in {quoted(cell)}, but {name} is listed in {security.currency}. Give that line's price"
         )
 
 

@@ -1,11 +1,13 @@
 """Where a stored log ends, and whether its rows lead there."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from sqlalchemy import func, select
 
-from ledger.entry import BODY_START, FORMAT, GENESIS, Row, link
+from ledger.chain import BrokenChainError, walk
+from ledger.entry import FORMAT, Row
 from ledger.errors import StoreError
 from ledger.store import schema
 from ledger.store.archive import SqlArchive
@@ -53,13 +55,11 @@ def whole_head(database: Database) -> Head:
 
 def linked_rows(database: Database, position: int, chained: str) -> Iterator[Row]:
     """Every row through a position. If the last is yielded, they are the very rows that this hash covers."""
-    last, previous = 0, GENESIS
-    for row in SqlArchive(database.reading, position).scan(1, position):
-        previous = link(last + 1, row.topic, previous, row.digest)
-        sound = (row.position, row.state[:BODY_START]) == (last + 1, f"{previous}\n".encode())
-        if not sound or (row.position == position and previous != chained):
-            break
-        last = row.position
-        yield row
+    last = 0
+    with suppress(BrokenChainError):
+        for row in walk(SqlArchive(database.reading, position).scan(1, position)):
+            if row.position < position or row.hash == chained:
+                last = row.position
+                yield row
     if last != position:
-        raise StoreError(f"The chain of {database.name} breaks at event {last + 1}. {_RESTORE}")
+        raise StoreError(f"The chain of {database.name} breaks at event {last + 1}.", _RESTORE)

@@ -10,7 +10,7 @@ from ledger.wording import command
 from projections.calculation import Adjustment
 from projections.checks.findings import Finding
 from projections.checks.scope import Scope
-from projections.review.schedule import undecided
+from projections.review.schedule import undecided, undecided_reviews
 
 _SHORT = "The news came late, or the date of the announcement is wrong."
 
@@ -33,13 +33,13 @@ def check_notice(scope: Scope) -> Iterator[Finding]:
         if announced and decision.type in FORESEEABLE and announced - day <= LOOKAHEAD:
             what = f"The {decision.type} decision on {decision.security or scope.index}"
             yield from _short(scope, what, position, decision.security, announced, day)
-    for position, version in scope.facts.rulebooks(scope.index)[1:]:
+    for amendment in scope.facts.rulebooks(scope.index)[1:]:
+        position, version = amendment
         day, announced = version.effective, version.announced
-        asked = scope.facts.rules(scope.index, day - date.resolution).amendment_notice_days
-        if asked and announced and scope.first <= day <= scope.last and (day - announced).days < asked:
-            problem = (
-                f"The amendment (event {position}) was announced on {announced}, not {asked} days ahead."
-            )
+        if scope.first <= day <= scope.last and version.notice_given < (
+            owed := scope.facts.notice_owed(amendment)
+        ):
+            problem = f"The amendment (event {position}) was announced on {announced}, not {owed} days ahead."
             words = (problem, _SHORT, _accepting(scope.index, day))
             yield scope.finding(day, "short_notice", "", words, [day, announced], True)
 
@@ -80,6 +80,7 @@ def check_reviews(scope: Scope) -> Iterator[Finding]:
     if not scope.by_day or not any(v.fact.rulebook.reviews for v in scope.facts.rulebooks(scope.index)):
         return
     last = scope.by_day[-1].day
+    stopping = undecided_reviews(scope.facts, scope.index, last)
     for dates in undecided(scope.facts, scope.index, scope.first - LOOKAHEAD, last):
         if scope.first <= dates.effective <= last:
             words = (
@@ -87,4 +88,6 @@ def check_reviews(scope: Scope) -> Iterator[Finding]:
                 "It was not proposed, or not approved.",
                 f"index-ledger review {scope.index} {dates.review} --propose",
             )
-            yield scope.finding(dates.effective, "undecided_review", "", words, [dates.review], True)
+            yield scope.finding(
+                dates.effective, "undecided_review", "", words, [dates.review], dates.review in stopping
+            )

@@ -3,6 +3,8 @@
 from datetime import date
 from decimal import localcontext
 
+from attrs import evolve
+
 from ledger.errors import CalculationError
 from ledger.events.market import Close
 from ledger.events.sessions import LOOKAHEAD
@@ -19,6 +21,8 @@ from projections.checks.rates import check_rates
 from projections.checks.scope import Scope
 from projections.checks.terms import check_terms
 from projections.checks.unpriced import check_new_lines, check_rights
+from projections.facts.calendars import DAY
+from projections.publications import published_through
 
 UNACCEPTABLE = ("calculation_stops", "undecided_review")
 """No judgement can stand in for a level or a basket."""
@@ -47,21 +51,35 @@ def run_checks(
     scope = Scope(facts, index, first, last, by_day, members_only=publishing)
     with localcontext(WORKING):
         found = [finding for check in _OF_THE_DATA for finding in check(scope)]
-        found += _of_joiners(scope)
+        found += _of_joiners(scope, first)
         found += check_vacancies(scope, vacancies)
         found += () if publishing else check_reviews(scope)
+        found = found if publishing else _past_days_stop_nothing(scope, found)
     if stop:
         found.append(_stopped(*stop))
     return judged(facts.log, index, [f for f in found if f.stops_publication or not publishing])
 
 
-def _of_joiners(scope: Scope) -> list[Finding]:
-    """Those that join on the first day do so at the close before, which may be published already."""
-    if not scope.by_day or (eve := scope.by_day[0]).day >= scope.first or not eve.joining:
+def _of_joiners(scope: Scope, first: date) -> list[Finding]:
+    """Those that join on the day `first` do so at the close before, which may be published already."""
+    eve = next((one for one in reversed(scope.by_day) if one.day < first), None)
+    if not eve or not eve.joining:
         return []
     before = Scope(scope.facts, scope.index, eve.day, eve.day, [eve], members_only=True)
     found = [f for check in (check_closes, check_missing, check_rates) for f in check(before)]
     return [finding for finding in found if not before.holds(finding.security, eve.day)]
+
+
+def _past_days_stop_nothing(scope: Scope, found: list[Finding]) -> list[Finding]:
+    """`publish` looks at a published day again only for its joiners, and for a review that was undone."""
+    published = published_through(scope.facts.log, scope.index) or date.min
+    joiners = _of_joiners(scope, published + DAY) if scope.is_calculated(published) else []
+    return [
+        one
+        if one.date > published or one.check in UNACCEPTABLE or one in joiners
+        else evolve(one, stops_publication=False)
+        for one in found
+    ]
 
 
 def _stopped(day: date, error: CalculationError) -> Finding:

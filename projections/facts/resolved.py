@@ -119,6 +119,16 @@ class Facts(Tables):
     def rules(self, index: str, day: date = date.max) -> Rulebook:
         return self.rules_version(index, day).fact.rulebook
 
+    def notice_owed(self, amendment: Cited[Rules]) -> int:
+        """The days of notice that an amendment was owed, under the rules in force when it was announced.
+
+        Say a rulebook asks for 60 days. An amendment that abolishes the notice is still owed 60 days, and
+        one that first brings in a notice is owed none.
+        """
+        position, rules = amendment
+        given_on = min(rules.announced or date.max, rules.effective - DAY)
+        return Facts(self.log.at(position - 1)).rules(rules.rulebook.id, given_on).amendment_notice_days
+
     def exchange(self, mic: str) -> Exchange:
         if mic not in self._exchanges:
             spans = [found for found in self.log.on(CalendarRecorded, UNDATED) if found[1].exchange == mic]

@@ -7,12 +7,13 @@ from ledger.errors import RefusedError
 from ledger.events.actions import EXITS
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket, Decision
-from ledger.events.publication import LevelsPublished
+from ledger.events.governance import FactsRetracted
 from ledger.events.reviews import BASE, ReviewDates, ReviewRecorded
 from ledger.rulebook.review.schedule import Schedule
 from ledger.rulebook.schema import Rulebook
 from projections.facts import Facts
 from projections.facts.calendars import DAY
+from projections.publications import published_through
 from projections.review.dates import month_end, month_start, review_dates
 from projections.review.roster import last_basket, roster
 
@@ -41,17 +42,16 @@ def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:
 
 
 def undecided_reviews(facts: Facts, index: str, through: date) -> list[str]:
-    """The months of the reviews that take effect by `through` and have no decision.
+    """The months of the reviews that take effect by `through` and have no decision. Each stops a publication.
 
-    Published days are not searched again. No review was open when they were published, and only an
-    approved correction can have withdrawn one since.
+    No review was open when a day was published. So published days are searched again only from the first
+    for which a correction has since withdrawn something of this index.
     """
     if not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
         return []
-    published = next(facts.log.days_back(LevelsPublished, index), date.min)
-    return [
-        dates.review for dates in undecided(facts, index, published, through) if dates.effective <= through
-    ]
+    withdrawn = (month_start(day, -1) for day in facts.log.days(FactsRetracted, index))
+    first = min([published_through(facts.log, index) or date.min, *withdrawn])
+    return [dates.review for dates in undecided(facts, index, first, through) if dates.effective <= through]
 
 
 def undecided(facts: Facts, index: str, first: date, last: date) -> list[ReviewDates]:

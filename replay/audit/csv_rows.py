@@ -25,7 +25,8 @@ def members_sheet(found: Explanation) -> Sheet:
         for member in found.members
     ]
     *terms, note = columns_of(ExplainedMember)  # A new column goes last, for those who read by position.
-    return Sheet(rows, [*level, *terms, "fx_events", *map("_".join, _ORIGINS), note])
+    columns = [*level, *terms, "fx_events", *map("_".join, _ORIGINS), note]
+    return Sheet([{name: row[name] for name in columns} for row in rows], columns)
 
 
 def difference_sheet(found: Difference) -> Sheet:

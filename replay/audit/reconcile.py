@@ -17,7 +17,8 @@ from ledger.wording import nearest
 from projections.arithmetic import EXACT, ZERO
 from projections.facts import Facts
 from projections.facts.calendars import DAY
-from replay.levels import Level, View, divisors, levels
+from projections.publications import View
+from replay.levels import Level, divisors, levels
 
 
 @frozen

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ledger.errors import RefusedError
 from replay.cli.options import (
     DEFAULT_DB,
     AsKnown,
@@ -40,27 +41,30 @@ def levels(
     first: First = None,
     last: Last = None,
     view: Annotated[View, typer.Option(help="As the facts now give them, or as published.")] = View.replayed,
+    status: Annotated[
+        bool, typer.Option("--status", help="Show whether each day is published, restated or left standing.")
+    ] = False,
     cold: Cold = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
     """Show a series' levels and divisors. They run to the last day on which a member has a price."""
-    from replay.levels import Level, coarse_divisor, levels, overdue_reviews
+    from replay.levels import DayLevel, Level, history, levels
 
-    with known(db, as_known) as (store, log):
-        found = levels(None if cold else store, log, series, first, last, view.value)
-        months = overdue_reviews(log, series, found[-1].date) if found and view is View.replayed else []
-        coarse = coarse_divisor(log, series, found)
-    print_rows(found, Level, output)
-    warn(*coarse)
-    if months:
-        warn(
-            f"These levels pass scheduled reviews that have no decision: {', '.join(months)}. See: "
-            "index-ledger review"
+    if status and view is not View.replayed:
+        raise RefusedError(
+            "--status shows each day both as first and as last published.", "Leave out --view."
         )
-    if not found:
-        warn(f"{series} has no {view.value} level{' in that range' if first or last else ' yet'}.")
+    with known(db, as_known) as (store, log):
+        if status:
+            days = history(None if cold else store, log, series, first, last)
+            print_rows(days.days, DayLevel, output)
+            warn(*days.warnings)
+        else:
+            found = levels(None if cold else store, log, series, first, last, view.value)
+            print_rows(found, Level, output)
+            warn(*found.warnings)
 
 
 @app.command(epilog=example("holdings MVBJK 2024-03-15 --next-open"))

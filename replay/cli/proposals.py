@@ -1,11 +1,11 @@
 """Commands that list proposals, and approve or reject them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from ledger.errors import LedgerError, RefusedError
+from ledger.errors import RefusedError
 from replay.cli.opening import Scheduler, WorkerCount
 from replay.cli.options import (
     DEFAULT_DB,
@@ -23,10 +23,6 @@ from replay.cli.options import (
 )
 from replay.cli.printing.impact import print_assessment
 from replay.cli.printing.output import counted, print_result, print_rows, warn
-from replay.output.formats import fields_of
-
-if TYPE_CHECKING:
-    from ledger.store import Store
 
 app = typer.Typer()
 
@@ -96,15 +92,14 @@ def approve(
     output: Output = Format.table,
 ) -> None:
     """Approve another actor's proposal, which then counts."""
-    from replay.governance.approve import approve
+    from replay.governance.documents import approve_and_notify
 
     chosen: dict[str, str] = {}
     for index, _, outcome in (text.rpartition("=") for text in outcomes or ()):
         if chosen.setdefault(index.upper(), outcome) != outcome:
             raise RefusedError(f"--outcome gives {index or 'every index'} two outcomes. Give one.")
     with opened(db, workers, scheduler) as store:
-        done = approve(store, proposal, actor, reason, chosen, override)
-        written = _write_documents(store, proposal, out)
+        done = approve_and_notify(store, proposal, actor, reason, chosen, override, out)
     lines = [f"Approved proposal {proposal}, in event {done.position}."]
     for one in done.outcomes:
         effect = (
@@ -115,20 +110,9 @@ def approve(
         lines.append(
             f"{one.index}: {one.outcome}, {effect}{', as a deviation from its policy' * one.deviation}."
         )
-    lines += [f"Wrote {path}" for path in written]
-    print_result(fields_of(done) | {"documents": list(map(str, written))}, output, lines, done.outcomes)
-
-
-def _write_documents(store: "Store", proposal: int, out: Path | None) -> list[Path]:
-    """The approval is recorded by now, so a failure here is no refusal."""
-    from replay.governance.documents import write_documents
-
-    try:
-        return write_documents(store, proposal, out or (store.database.path or Path()).parent / "notices")
-    except (LedgerError, OSError) as error:
-        warn(f"The approval is recorded, but its documents were not written. {error}")
-        warn(f"To write them: index-ledger notice {proposal} --out DIR")
-        return []
+    lines += [f"Wrote {path}" for path in done.documents]
+    print_result(done, output, lines, done.outcomes)
+    warn(*done.warnings)
 
 
 @app.command(epilog=example('reject 212 --reason "The recorded close is right"'))

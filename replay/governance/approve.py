@@ -48,6 +48,9 @@ class Approval:
     kind: str
     position: int
     outcomes: list[IndexOutcome]
+    documents: tuple[str, ...] = ()
+    """The paths of the notices, announcements and pro-forma files that were written."""
+    warnings: tuple[str, ...] = ()
 
 
 def reject(store: Store, number: int, actor: str, reason: str) -> int:

@@ -83,15 +83,8 @@ def notices(store: Store | None, log: Log, number: int, impact: Impact | None = 
     ]
 
 
-def notice_documents(
-    store: Store | None, log: Log, proposal: int, impact: Impact | None = None
-) -> dict[str, str]:
-    """By file name: each notice as plain text, and its figures in full as CSV."""
-    issued = notices(store, log, proposal, impact)
-    return {name: text for one in issued for name, text in documents(one).items()}
-
-
-def documents(notice: Notice) -> dict[str, str]:
+def notice_files(notice: Notice) -> dict[str, str]:
+    """By file name: the notice as plain text, and its figures in full as CSV."""
     stem = "-".join(filter(None, ["notice", str(notice.approval.proposal), notice.index]))
     figures = {f"{stem}.csv": figures_text([notice])} if notice.series else {}
     return {f"{stem}.txt": notice_text(notice)} | figures

@@ -14,6 +14,7 @@ from ledger.rulebook.schema import Rulebook
 from ledger.store import Store
 from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
+from projections.facts.tables import Cited
 from projections.publications import published_through
 from replay.operations.guard import leave_published_levels
 
@@ -122,13 +123,9 @@ def _calendars(facts: Facts, rulebook: Rulebook) -> list[CalendarRecorded]:
 
 
 def _short_notice(facts: Facts, rules: Rules) -> tuple[str, ...]:
-    asked = facts.rules(rules.rulebook.id, rules.effective).amendment_notice_days
-    given = (rules.effective - (rules.announced or rules.effective)).days
-    short = (
-        f"The amendment has {max(given, 0)} days' notice, where the rulebook asks for {asked}. "
-        "That is on the record."
-    )
-    return (short,) if asked and given < asked else ()
+    given, owed = rules.notice_given, facts.notice_owed(Cited(facts.log.stored + 1, rules))
+    short = f"The amendment has {given} days' notice, where the rulebook asks for {owed}."
+    return (f"{short} That is on the record.",) if given < owed else ()
 
 
 def _borrowed_tickers(rulebook: Rulebook) -> tuple[str, ...]:

@@ -1,13 +1,15 @@
 """Records official levels."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from ledger.chain import first_edit
+from ledger.chain import BrokenChainError, walk
 from ledger.errors import CalculationError, LedgerError, RefusedError, StoreError, require_reason
 from ledger.events.base import Event, Source
 from ledger.events.composition import Decision
@@ -19,7 +21,8 @@ from projections.calculation import Calculation, Day
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
-from replay.levels import Level, coarse_divisor, undecided
+from projections.review.schedule import undecided_reviews
+from replay.levels import Level, level_warnings
 from replay.operations.check import clear_for_publication
 from replay.readmodel import RowCollector, Update, catch_up
 from replay.version import VERSION
@@ -81,8 +84,12 @@ def _refuse_edited_events(log: Log, indices: Sequence[str]) -> None:
         through = published_through(log, index)
         return log.on(LevelsPublished, through, index)[0][0] if through else 1
 
-    if failure := first_edit(log.rows(min(map(last_publication, indices), default=log.stored))):
-        raise StoreError(f"{failure.problem} Nothing was published. Restore the ledger from a copy.")
+    rows = log.rows(min(map(last_publication, indices), default=log.stored))
+    try:
+        for trusted in islice(rows, 1):
+            deque(walk(rows, trusted.position, trusted.hash), maxlen=0)
+    except BrokenChainError as error:
+        raise StoreError(f"{error} Nothing was published.", "Restore the ledger from a copy.") from None
 
 
 def _refuse_together(errors: Sequence[LedgerError], count: int) -> None:
@@ -123,7 +130,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
         warnings += (f"{index} has ceased, and has no level from {calculation.ceases}.",)
     if not days:
         return _Prepared(Publication(index, {}, warnings))
-    if months := undecided(facts, index, days[-1].date):
+    if months := undecided_reviews(facts, index, days[-1].date):
         raise RefusedError(
             f"{index} has no decision on its review of {', '.join(months)}, so nothing was published. "
             f"Propose one with: index-ledger review {index} {months[0]} --propose"
@@ -135,7 +142,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
         ticker: [Level(day, level, divisor) for day, level, divisor in own if level is not None]
         for ticker, own in figures.items()
     }
-    warnings += tuple(coarse_divisor(facts.log, *next(iter(levels.items()))))
+    warnings += tuple(level_warnings(facts, *next(iter(levels.items())), replayed=False))
     event = LevelsPublished(index, series, facts.log.stored, VERSION)
     return _Prepared(Publication(index, levels, warnings), [*judgements, event], collector.finish())
 

@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 from ledger.events.reviews import ReviewDates, ReviewRecorded
 from projections.calculation import Adjustment, Holding
 from projections.checks import Finding
+from projections.publications import View
 from projections.review.schedule import standing_records
 from replay import levels
 from replay.audit import status
@@ -24,7 +25,7 @@ from replay.governance.reviews.tables import VerdictRow, verdict_rows
 from replay.operations.check import check
 from replay.output.formats import json_text
 from replay.web.contents import StoredEvent, stored
-from replay.web.downloads import Format, answering, as_file, as_json, as_rows
+from replay.web.downloads import Format, answering, as_file, as_json, as_rows, warning_of
 from replay.web.parameters import (
     ChosenDay,
     Dates,
@@ -45,7 +46,8 @@ from replay.web.visit import looking_up, point_of_knowledge
 PREFIX = "/api/v1"
 DESCRIPTION = (
     "Read-only. Decimals are strings, weights and rates are fractions of 1, and dates are ISO. "
-    "The headers Ledger-Position and Ledger-Hash name the log that an answer comes from."
+    "The headers Ledger-Position and Ledger-Hash name the log that an answer comes from. "
+    "Where the command would print warnings beside a list, Ledger-Warnings has them as a JSON list."
 )
 router = APIRouter(
     prefix=PREFIX,
@@ -68,11 +70,18 @@ def get_verification(request: Request) -> Response:
 
 @answering(router, "/series/{series}/levels", list[levels.Level])
 def list_levels(
-    visit: Visiting, series: Series, span: Dates, view: levels.View = "replayed", output: Format = "json"
+    visit: Visiting, series: Series, span: Dates, view: View = "replayed", output: Format = "json"
 ) -> Response:
     """Levels and divisors: replayed from the facts, as last published, or as first published."""
     found = visit.ask(levels.levels, series, *span, view)
-    return as_rows(visit, found, levels.Level, output, f"{series}-levels-{view}")
+    return warning_of(found.warnings, as_rows(visit, found, levels.Level, output, f"{series}-levels-{view}"))
+
+
+@answering(router, "/series/{series}/statuses", list[levels.DayLevel])
+def list_statuses(visit: Visiting, series: Series, span: Dates, output: Format = "json") -> Response:
+    """Each day's level as first and as last published, and whether it was restated or left standing."""
+    days, _, warnings = visit.ask(levels.history, series, *span)
+    return warning_of(warnings, as_rows(visit, days, levels.DayLevel, output, f"{series}-statuses"))
 
 
 @answering(router, "/series/{series}/levels/{date}", Explanation, "text/csv")
@@ -80,7 +89,7 @@ def explain_level(
     visit: Visiting,
     series: Series,
     day: Day,
-    view: levels.View = "replayed",
+    view: View = "replayed",
     security: Annotated[str, Query(description="Only this member, with its history.")] = "",
     output: Format = "json",
 ) -> Response:

@@ -1,5 +1,6 @@
 """Answers as JSON, CSV and files, in the same bytes that the command line writes."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, TypeVar, get_origin
@@ -46,6 +47,13 @@ def as_file(visit: Visit, content: str | bytes, name: str, media_type: str) -> R
     return Response(
         body, media_type=media_type, headers=_citation(visit) | {"Content-Disposition": disposition}
     )
+
+
+def warning_of(warnings: Sequence[str], response: Response) -> Response:
+    """A list of rows has no place for warnings, so they go in a header."""
+    if warnings:
+        response.headers["Ledger-Warnings"] = json.dumps(warnings)
+    return response
 
 
 def _citation(visit: Visit) -> dict[str, str]:

@@ -9,9 +9,8 @@ from ledger.store import Store
 from projections.corrections.impact import Impact
 from projections.corrections.intraday import LevelChange
 from projections.proposals import Proposal, proposal
-from replay.governance.notices import notice_documents
+from replay.governance.documents import documents
 from replay.governance.propose import impact_of
-from replay.governance.reviews.documents import review_documents
 from replay.web.visit import Visit
 
 
@@ -34,5 +33,5 @@ def _assemble(store: Store, log: Log, number: int) -> ProposalPage:
         found = impact_of(store, log, proposed)
     except (CalculationError, RefusedError) as error:
         return ProposalPage(None, str(error), {})
-    notices = notice_documents(store, log, number, found.impact) if proposed.status == "approved" else {}
-    return ProposalPage(found.impact, "", notices | review_documents(log, proposed), found.intraday)
+    texts = documents(store, log, number, found.impact) if proposed.status == "approved" else {}
+    return ProposalPage(found.impact, "", texts, found.intraday)

@@ -49,7 +49,7 @@ EXPORTS = [
 WRITES = ["import prices next.csv", "approve {pending} --actor chair --reason checked", "rebuild"]
 SESSION = """
 import json, pathlib, sys
-from tests.desk import Desk
+from tests.support.desk import Desk
 desk = Desk(pathlib.Path(sys.argv[1]), sys.argv[2], init=False)
 print(json.dumps([desk.attempt(line) for line in sys.argv[3:]]))
 """

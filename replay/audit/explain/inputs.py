@@ -2,19 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import partial
 
 from ledger.events.actions import Action
-from ledger.events.base import MARKET, UNDATED, Fact, Key, Single
+from ledger.events.base import MARKET, UNDATED, Address, Fact, Key, Single
 from ledger.events.columns import unpack_names
 from ledger.events.composition import Decision
+from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close, ClosesRecorded, Rate, SharesRecorded, file_events
 from ledger.events.reference import Security, TaxesRecorded
+from ledger.events.registry import deliveries
 from ledger.log import Log
+from ledger.store.store import Store
+from projections.corrections.effects import Effects
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from replay.audit.explain.corrected import corrections
 from replay.audit.explain.parts import CorrectedInput, Explanation
 from replay.audit.log import LoggedEvent
+from replay.readmodel import resume
 
 
 def cited(log: Log, positions: Iterable[int | None]) -> list[LoggedEvent]:
@@ -51,8 +57,13 @@ def positions(found: Explanation) -> Iterator[int | None]:
     yield from (version.event for version in found.published)
 
 
-def corrected_inputs(facts: Facts, found: Explanation, events: Iterable[LoggedEvent]) -> list[CorrectedInput]:
-    """A price or rate that is carried, or an action that is absent, may be so because one was withdrawn."""
+def corrected_inputs(
+    store: Store | None, facts: Facts, found: Explanation, events: Iterable[LoggedEvent]
+) -> list[CorrectedInput]:
+    """The corrections of the day's own inputs, and of whatever earlier facts still move its level.
+
+    A price or rate that is carried, or an action that is absent, may be so because one was withdrawn.
+    """
     wanted: dict[tuple[type[Fact], date, str], set[Key | str]] = {}
 
     def want(kind: type[Fact], days: Iterable[date], names: Iterable[Key | str], index: str = MARKET) -> None:
@@ -79,6 +90,16 @@ def corrected_inputs(facts: Facts, found: Explanation, events: Iterable[LoggedEv
             want(event.FACT, [event.day], members)
         elif isinstance(event, TaxesRecorded) and found.night:
             want(event.FACT, [event.about.day], [tax.country for tax in found.night.taxes])
+
+    def is_earlier(address: Address) -> bool:
+        own = wanted.get((deliveries()[address.kind].FACT, address.day, address.index), set())
+        if found.history and members.isdisjoint(FactsRetracted((address,)).named_securities()):
+            return False
+        return own.isdisjoint((address.key, *address.key[:1]))
+
+    effects = Effects(partial(resume, store, tickers=[found.series]), facts, found.index, found.date)
+    for address in effects.corrected(is_earlier):
+        want(deliveries()[address.kind].FACT, [address.day], [address.key], address.index)
     changes = [
         change
         for (kind, day, index), names in wanted.items()

@@ -9,13 +9,15 @@ from ledger.errors import CalculationError, RefusedError
 from ledger.events.publication import Figure
 from ledger.log import Log
 from ledger.store import Store
-from projections.arithmetic import trimmed
+from projections import publications
+from projections.arithmetic import ZERO, trimmed
 from projections.facts import Facts
 from projections.proposals import approved
+from projections.publications import View
 from replay.audit.explain import inputs, members, night, rates, versions
 from replay.audit.explain.parts import Explanation, PublishedVersion, RulebookVersion
 from replay.audit.explain.replayed import replayed
-from replay.levels import View, undecided
+from replay.levels import Level, level_warnings
 
 
 def explain(
@@ -33,8 +35,15 @@ def explain(
     facts = Facts(log)
     index, named = facts.series(series)
     ticker = named.ticker
-    published = versions.published(log, index, ticker, day)
-    if version := versions.in_view(published, view, ticker, day):
+    publications.require_view(view)
+    issued = publications.versions(log, index, day, day).get(ticker, {}).get(day, [])
+    published, version = versions.explained(log, index, day, issued), None
+    if view != "replayed":
+        if not issued:
+            raise RefusedError(
+                f"{ticker} has no published level for {day}.", "Check the date, or leave out --view."
+            )
+        version = published[issued.index(publications.in_view(issued, view))]
         # The publication moves no level, but takes the replay through a last day that has no prices.
         facts = Facts(log.at(version.calculated_at).without(version.without).plus([log.event(version.event)]))
     try:
@@ -61,7 +70,11 @@ def explain(
         market_value=trimmed(book.value),
         unrounded_level=night.unrounded(book),
         published_level=published[-1].level if published else None,
-        notes=[*_notes(figure, published, version, differs), *_overdue(facts, index, day)],
+        status=publications.status_of(issued, publications.standing(log, index))[0],
+        notes=[
+            *_notes(figure, published, version, differs),
+            *level_warnings(facts, ticker, [Level(day, figure.level or ZERO, figure.divisor)]),
+        ],
         rulebook=_rulebook(facts, index, day),
         members=members.explained(calculation, holdings, basket),
         history=members.member_history(calculation, security, basket, history) if security else None,
@@ -70,12 +83,14 @@ def explain(
         lineage=[] if rules.method == "shares" else history.lineage(),
         published=published,
     )
-    return _with_sources(log, facts, found, stands)
+    return _with_sources(store, log, facts, found, stands)
 
 
-def _with_sources(log: Log, facts: Facts, found: Explanation, stands: Sequence[int]) -> Explanation:
+def _with_sources(
+    store: Store | None, log: Log, facts: Facts, found: Explanation, stands: Sequence[int]
+) -> Explanation:
     events = inputs.cited(log, inputs.positions(found))
-    corrected = inputs.corrected_inputs(facts, found, events)
+    corrected = inputs.corrected_inputs(store, facts, found, events)
     more = {position for one in corrected for position in (one.was_event, one.event)}
     more |= inputs.files_behind(log, found, events)
     events += inputs.cited(log, more - {event.position for event in events})
@@ -110,11 +125,6 @@ def _notes(
         yield "This level has not been published."
     if differs:
         yield differs
-
-
-def _overdue(facts: Facts, index: str, day: date) -> Iterator[str]:
-    if months := undecided(facts, index, day):
-        yield f"It passes scheduled reviews that have no decision: {', '.join(months)}."
 
 
 def _rulebook(facts: Facts, index: str, day: date) -> RulebookVersion:

@@ -8,6 +8,7 @@ from attrs import field, frozen
 from projections.calculation import Adjustment
 from projections.companies.treatments import Withholding
 from projections.proposals import ApprovedProposal
+from projections.publications import DayStatus
 from replay.audit.log import LoggedEvent
 
 
@@ -154,6 +155,7 @@ class Explanation:
     market_value: Decimal
     unrounded_level: Decimal
     published_level: Decimal | None
+    status: DayStatus
     notes: list[str]
     """What a reader must not miss, such as why the published level is not the replayed one."""
     rulebook: RulebookVersion

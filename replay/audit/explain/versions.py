@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from datetime import date
 
-from ledger.errors import RefusedError
 from ledger.events.publication import Figure, LevelsPublished
 from ledger.log import Log
 from ledger.wording import as_text
 from projections.proposals import approved
-from projections.publications import standing, versions
+from projections.publications import Version, standing
 from replay.audit.explain.parts import PublishedVersion
-from replay.levels import View
 
 
-def published(log: Log, index: str, ticker: str, day: date) -> list[PublishedVersion]:
-    issued = versions(log, index, day, day).get(ticker, {}).get(day, [])
+def explained(log: Log, index: str, day: date, issued: Sequence[Version]) -> list[PublishedVersion]:
     events, found = dict(log.events(LevelsPublished, index, day)), []
     for number, (position, figure, restates) in enumerate(issued, 1):
         event, stamp = events[position], log.entry(position).stamp
@@ -41,19 +38,6 @@ def published(log: Log, index: str, ticker: str, day: date) -> list[PublishedVer
             )
         )
     return found
-
-
-def in_view(
-    issued: Sequence[PublishedVersion], view: View, ticker: str, day: date
-) -> PublishedVersion | None:
-    """The version to explain. None for a replay of the facts as they stand."""
-    if view == "replayed":
-        return None
-    if view not in ("published", "first-published"):
-        raise RefusedError(f"There is no view {view!r}. Choose replayed, published or first-published.")
-    if not issued:
-        raise RefusedError(f"{ticker} has no published level for {day}. Check the date, or leave out --view.")
-    return issued[-1] if view == "published" else next((v for v in issued if v.level is not None), issued[0])
 
 
 def departure(log: Log, index: str, version: PublishedVersion, replayed: Figure) -> tuple[str, list[int]]:

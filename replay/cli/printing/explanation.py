@@ -1,10 +1,12 @@
 """Prints the explanation of a level, as a worksheet whose numbers in brackets are events."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
+from ledger.wording import MOST_LISTED, the_rest
 from replay.cli.options import Format
-from replay.cli.printing.output import counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, counted, print_result, table, warn
 from replay.output.plaintext import cell
 
 if TYPE_CHECKING:
@@ -161,9 +163,12 @@ def _published(found: "Explanation") -> Iterator[str]:
 def _corrected(found: "Explanation") -> Iterator[str]:
     if found.corrected_inputs:
         yield "Corrected inputs"
-    for one in found.corrected_inputs:
-        was = f"{one.was} [{one.was_event}]" if one.was_event else one.was
-        yield f"  {one.fact}: {was} → {one.becomes} [{one.event}], under proposal {one.proposal}"
+    for number, grouped in groupby(found.corrected_inputs, lambda one: one.proposal):
+        inputs = list(grouped)
+        for one in inputs[:MOST_LISTED]:
+            was = f"{one.was} [{one.was_event}]" if one.was_event else one.was
+            yield f"  {one.fact}: {was} → {one.becomes} [{one.event}], under proposal {number}"
+        yield from the_rest(len(inputs), MOST_LISTED, "  ", f" under proposal {number}{IN_JSON}")
 
 
 def _proposals(found: "Explanation") -> Iterator[str]:

@@ -29,6 +29,7 @@ from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.wording import counted
 from projections.facts import Facts
+from projections.facts.tables import Cited
 
 NOTES: dict[str, tuple[type[article8.Note], str]] = {
     "methodology-review": (article8.MethodologyReviewed, "b"),
@@ -57,7 +58,7 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
         case article8.Note():
             yield _note(event)
         case RulebookAdopted(fact=rules):
-            yield from _rulebook(Facts(facts.log.at(entry.position)), rules)
+            yield from _rulebook(facts, entry.position, rules)
         case LevelsPublished():
             yield from _publication(event)
         case Proposed() | Approved() | Rejected() | ImpactShown():
@@ -137,7 +138,7 @@ def _note(note: article8.Note) -> Classification:
     return Classification(point, kind, note.subject)
 
 
-def _rulebook(facts: Facts, rules: Rules) -> Iterator[Classification]:
+def _rulebook(facts: Facts, position: int, rules: Rules) -> Iterator[Classification]:
     book, amends = rules.rulebook, rules.effective > rules.rulebook.base_date
     parts = [
         f"{book.name}, effective {rules.effective}",
@@ -145,8 +146,7 @@ def _rulebook(facts: Facts, rules: Rules) -> Iterator[Classification]:
         f"approver {rules.approver}" if rules.approver else "",
     ]
     yield Classification("b", "amendment" if amends else "rulebook", ", ".join(filter(None, parts)))
-    given = max(0, (rules.effective - (rules.announced or rules.effective)).days)
-    if amends and given < (asked := facts.rules(book.id, rules.effective).amendment_notice_days):
+    if amends and (given := rules.notice_given) < (asked := facts.notice_owed(Cited(position, rules))):
         yield Classification(
             "e", "short notice", f"amendment on {given} days' notice, where the rulebook asks for {asked}"
         )

@@ -16,7 +16,7 @@ from projections.calculation import Calculation, Day
 from projections.corrections.changes import FactChange, fact_changes, outcome_of
 from projections.facts import Facts
 from projections.proposals import Proposal, proposals
-from projections.publications import Version, published_through, versions
+from projections.publications import Version, first_published, published_through, versions
 from replay.evidence.article8.register import Record, register
 from replay.evidence.scope import Scope
 from replay.evidence.seals import Seal
@@ -96,7 +96,7 @@ class PackContents:
             Level(
                 ticker,
                 day,
-                next((one.figure.level for one in issued if one.figure.level is not None), None),
+                first_published(issued).figure.level,
                 issued[-1].figure.level,
                 self.days[day].figures[ticker].level if day in self.days else None,
                 issued[-1].figure.divisor,

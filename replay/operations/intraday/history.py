@@ -12,7 +12,7 @@ from projections.corrections.intraday import opening_of
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.record import IntradayLevel
-from replay.levels import View
+from projections.publications import View
 from replay.readmodel.snapshots import resuming
 
 TICK_COLUMNS = ["time", "security", "price", "bid", "ask", "base", "quote", "rate"]

@@ -1,13 +1,19 @@
 """Where the ledger stands, and whether it verifies."""
 
+from datetime import date
 from typing import NamedTuple
 
 from fastapi import APIRouter, Request, Response
 
+from ledger.log import Log
 from ledger.rulebook.schema import Rulebook, Series
+from ledger.store import Store
+from projections.facts import Facts
+from projections.facts.calendars import DAY
+from projections.publications import published_through
 from replay.audit.status import list_proposals
+from replay.levels import History, history
 from replay.web.findings import Findings, awaiting_publication
-from replay.web.history import History, latest
 from replay.web.parameters import Visiting
 from replay.web.rendering import render
 from replay.web.visit import Visit
@@ -55,3 +61,9 @@ def verification(request: Request) -> Response:
 @router.get("/api")
 def api(visit: Visiting) -> Response:
     return render(visit, "api", {"description": visit.request.app.openapi()})
+
+
+def latest(store: Store | None, log: Log, series: str) -> History:
+    """The last few weeks that were published, and whatever follows them."""
+    through = published_through(log, Facts(log).series(series)[0])
+    return history(store, log, series, through - 31 * DAY if through else date.min)

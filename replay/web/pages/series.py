@@ -8,13 +8,14 @@ from markupsafe import Markup
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.governance import OutcomeChosen
+from projections.publications import View
 from projections.reach import departs_from
 from replay.audit.diff import diff
 from replay.audit.explain import explain
-from replay.levels import View, holdings
+from replay.levels import DayLevel, history, holdings
 from replay.output.charts import Line, line_chart
 from replay.web.adjustments import nights_back
-from replay.web.history import DayLevel, history, markers
+from replay.web.markers import markers
 from replay.web.pages.indices import render_index
 from replay.web.parameters import ChosenDay, Dates, Day, NextOpen, PageNumber, Series, Visiting
 from replay.web.rendering import paged
@@ -34,13 +35,13 @@ def _render(visit: Visit, series: str, template: str, values: Mapping[str, objec
 def levels(
     visit: Visiting, series: Series, span: Dates, corrected: bool = False, page: PageNumber = 1
 ) -> Response:
-    days, stopped = visit.ask(history, series)
+    days, _, warnings = visit.ask(history, series)
     shown = [day for day in days if span.holds(day.date)]
     rows = [pair for pair in zip(days, [None, *days], strict=False) if span.holds(pair[0].date)]
     starts = {name: days[-1].date - length for name, length in _RANGES.items() if days}
     values = {
         "days": days,
-        "stopped": stopped,
+        "warnings": warnings,
         "span": span,
         "ranges": {name: first for name, first in starts.items() if first > days[0].date},
         "chart": _chart(visit, series, shown),
@@ -122,7 +123,7 @@ def _first_reached(visit: Visit, series: str, earlier: int) -> date | None:
 
 
 def _last_day(visit: Visit, series: str) -> date:
-    days, stopped = visit.ask(history, series)
+    days, stopped, _ = visit.ask(history, series)
     if not (standing := [day.date for day in days if day.status != "withdrawn"]):
         raise CalculationError(stopped or f"{series} has no level yet.")
     return standing[-1]

@@ -126,14 +126,14 @@ def test_an_addition_that_cannot_be_weighted_stops_the_review(market):
     result = listing.review(overrides=[Override("EXTRA", "add", "Representative")])
 
     assert result.basket is None
-    assert "cannot weight EXTRA: no share count" in result.stopped
+    assert "cannot weight EXTRA: no share count" in result.stopped.cause
 
 
 def test_caps_that_cannot_be_met_stop_the_review_but_keep_its_verdicts(market):
     result = crowd(market, "stream", count=22).review()
 
     assert result.basket is None
-    assert "the caps of 22 members add up to only 99%" in result.stopped
+    assert "the caps of 22 members add up to only 99%" in result.stopped.cause
     assert len(result.record.candidates) == 22
 
 

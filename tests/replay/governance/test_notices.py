@@ -8,7 +8,7 @@ import pytest
 from freezegun import freeze_time
 
 from ledger.store import Store
-from replay.governance.notices import notice_documents
+from replay.governance import documents as approved
 from tests.support.desk import prices_text
 
 CLAUSE = '[clauses]\ncorrections = "Section 9"\n'
@@ -23,7 +23,7 @@ def proposed(desk, settings=CLAUSE):
 
 def documents(desk, number):
     with Store(desk.db) as store:
-        return notice_documents(store, store.log(), number)
+        return approved.documents(store, store.log(), number)
 
 
 def test_a_notice_gives_the_error_its_cause_the_clause_and_both_levels(desk):
