@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from attrs import fields, frozen
 
-from ledger.events.base import About, Fact, Key, Single, topic
+from ledger.events.base import Fact, Key, Single, topic
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import nearest
 
@@ -25,6 +25,7 @@ class Action(Fact):
 
     KIND = "actions"
     SECURITY_FIELDS = ("security", "other")
+    DAY_FIELD = "ex_date"
     ex_date: date
     security: str
     type: ActionType
@@ -45,10 +46,6 @@ class Action(Fact):
     new_par: Decimal | None = None
     dividend_date: date | None = None
     """The ex-date of the estimated dividend that a true-up confirms."""
-
-    @property
-    def about(self) -> About:
-        return About(self.ex_date)
 
     @property
     def is_late(self) -> bool:

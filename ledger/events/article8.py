@@ -5,7 +5,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from ledger.events.base import MARKET, About, Event, topic
+from ledger.events.base import MARKET, Event, topic
 
 Stage = Literal["received", "investigated", "answered", "closed"]
 Channel = Literal["telephone", "electronic"]
@@ -31,10 +31,6 @@ class Note(Event):
     documents: tuple[Document, ...] = ()
     keep_until: date
     """The last day through which the record and its documents must at least be kept."""
-
-    @property
-    def about(self) -> About:
-        return About(self.day, self.index)
 
     def describe(self) -> str:
         details = self.values_in_words("day", "index", "subject", "keep_until")

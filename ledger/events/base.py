@@ -41,11 +41,17 @@ class Address:
 
 
 class Statement:
-    """What facts and events share. Neither default will do, so that no new kind is passed over in silence."""
+    """What facts and events share. Each kind must say which securities it names and how it reads."""
 
     __slots__ = ()
     SECURITY_FIELDS: ClassVar[tuple[str, ...]]
     """The fields that each hold the id of a security. Every class gives them, even if there are none."""
+    DAY_FIELD: ClassVar[str] = "day"
+
+    @property
+    def about(self) -> About:
+        """Where it is filed: under the day in its `DAY_FIELD` and under its `index`, if it has them."""
+        return About(getattr(self, self.DAY_FIELD, UNDATED), getattr(self, "index", MARKET))
 
     def named_securities(self) -> Iterable[str]:
         """The securities that it names."""
@@ -72,10 +78,6 @@ class Fact(Statement):
     KIND: ClassVar[str]
 
     @property
-    def about(self) -> About:
-        return About()
-
-    @property
     def key(self) -> Key:
         return ()
 
@@ -100,10 +102,6 @@ class Event(Statement):
     TOPIC: ClassVar[str]
     LEAD: ClassVar[timedelta | None] = None
     """How long before its day the event can first move a level. None if it never moves one."""
-
-    @property
-    def about(self) -> About:
-        return About()
 
     @classmethod
     def reach(cls, day: date) -> date | None:
@@ -132,7 +130,8 @@ class Delivery(Event, Generic[F]):
 
     @property
     def about(self) -> About:
-        return self.unpack()[0].about
+        """A delivery that is stored in columns has its own day. Any other is filed where its facts are."""
+        return super().about if hasattr(self, "day") else self.unpack()[0].about
 
     @property
     def size(self) -> int:

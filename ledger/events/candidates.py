@@ -5,7 +5,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from ledger.events.base import About, Key, Rows, topic
+from ledger.events.base import Key, Rows, topic
 from ledger.events.market import SecurityFact
 
 
@@ -21,10 +21,6 @@ class Profile(SecurityFact):
     """Scales the weight of a company that is only materially engaged."""
     exception: str = ""
     """The committee's reason to admit a company that is not principally engaged."""
-
-    @property
-    def about(self) -> About:
-        return About(self.day, self.index)
 
 
 @topic("profiles.v1", delivers=Profile)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from ledger.events.base import About, Fact, Key, Single, topic
+from ledger.events.base import Fact, Key, Single, topic
 from ledger.events.sessions import LOOKAHEAD
 
 
@@ -27,6 +27,7 @@ class Basket(Fact):
     """The whole index, in force from the open of `effective`. Its lines are sorted by security."""
 
     KIND = "baskets"
+    DAY_FIELD = "effective"
     index: str
     effective: date
     lines: tuple[BasketLine, ...]
@@ -34,10 +35,6 @@ class Basket(Fact):
     """The close at which the lines were fixed. Actions after it are applied to them."""
     reserves: tuple[str, ...] = ()
     """The selection list, best first, from which a deleted member can be replaced."""
-
-    @property
-    def about(self) -> About:
-        return About(self.effective, self.index)
 
     @property
     def held(self) -> list[BasketLine]:
@@ -76,6 +73,7 @@ class Decision(Fact):
 
     KIND = "decisions"
     SECURITY_FIELDS = ("security", "other")
+    DAY_FIELD = "effective"
     index: str
     effective: date
     type: DecisionType
@@ -87,10 +85,6 @@ class Decision(Fact):
     weight: Decimal | None = None
     free_float: Decimal | None = None
     announced: date | None = None
-
-    @property
-    def about(self) -> About:
-        return About(self.effective, self.index)
 
     @property
     def key(self) -> Key:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from attrs import frozen
 
-from ledger.events.base import MOST_NAMED, About, Event, topic
+from ledger.events.base import MOST_NAMED, Event, topic
 from ledger.wording import some
 
 
@@ -29,10 +29,6 @@ class FindingsAccepted(Event):
     index: str
     day: datetime.date
     findings: tuple[AcceptedFinding, ...]
-
-    @property
-    def about(self) -> About:
-        return About(self.day, self.index)
 
     def named_securities(self) -> Iterable[str]:
         """A finding about an exchange rate names its pair, such as EUR/USD, in place of a security."""

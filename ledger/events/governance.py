@@ -142,6 +142,7 @@ class OutcomeChosen(Event):
     """What an approved proposal does to the levels that one index had published `through` that day."""
 
     SECURITY_FIELDS = ()
+    DAY_FIELD = "through"
     index: str
     proposal: int
     outcome: Outcome
@@ -150,10 +151,6 @@ class OutcomeChosen(Event):
     through: date
     age: int
     """Calculation days from the first wrong day to the proposal."""
-
-    @property
-    def about(self) -> About:
-        return About(self.through, self.index)
 
     @property
     def deviates(self) -> bool:
@@ -175,10 +172,6 @@ class OutcomesRevisited(Event):
     outcomes: tuple[int, ...]
     """The positions of those `forward` and `stand` outcomes."""
 
-    @property
-    def about(self) -> About:
-        return About(index=self.index)
-
     def describe(self) -> str:
         earlier = some(self.outcomes, MOST_NAMED)
         return f"proposal {self.proposal} changes facts again that the outcome in event {earlier} let stand"
@@ -195,10 +188,6 @@ class Continuity(Fact):
     series: str
     proposal: int
     factor: Decimal
-
-    @property
-    def about(self) -> About:
-        return About(self.day, self.index)
 
     @property
     def key(self) -> Key:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from attrs import field, frozen
 
 from ledger.errors import RefusedError
-from ledger.events.base import About, Event, Fact, Key, Rows, topic
+from ledger.events.base import Event, Fact, Key, Rows, topic
 from ledger.events.columns import BAR, pack_names, pack_numbers, unpack_names, unpack_numbers
 from ledger.events.publication import issued_in_words
 from ledger.wording import counted, some
@@ -47,10 +47,6 @@ class SessionEvent(Event):
 
     index: str
     day: date
-
-    @property
-    def about(self) -> About:
-        return About(self.day, self.index)
 
 
 @topic("ticks.v1")
@@ -161,10 +157,6 @@ class TickCorrection(Fact):
     bid: Decimal | None = None
     ask: Decimal | None = None
     rate: Decimal | None = None
-
-    @property
-    def about(self) -> About:
-        return About(self.day, self.index)
 
     @property
     def key(self) -> Key:

@@ -9,7 +9,7 @@ from typing import Self
 
 from attrs import field, frozen
 
-from ledger.events.base import About, Delivery, Fact, Key, topic
+from ledger.events.base import Delivery, Fact, Key, topic
 from ledger.events.columns import (
     BAR,
     pack_days,
@@ -35,10 +35,6 @@ class SecurityFact(Fact):
     security: str
 
     @property
-    def about(self) -> About:
-        return About(self.day)
-
-    @property
     def key(self) -> Key:
         return (self.security,)
 
@@ -59,10 +55,6 @@ class ClosesRecorded(Delivery[Close]):
     securities: str = field(converter=_shared)
     closes: str
     volumes: str = ""
-
-    @property
-    def about(self) -> About:
-        return About(self.day)
 
     @property
     def size(self) -> int:
@@ -98,10 +90,6 @@ class Rate(Fact):
     rate: Decimal
 
     @property
-    def about(self) -> About:
-        return About(self.day)
-
-    @property
     def key(self) -> Key:
         """A pair has one rate a day, whichever way round it is quoted."""
         return tuple(sorted((self.base, self.quote)))
@@ -117,10 +105,6 @@ class RatesRecorded(Delivery[Rate]):
     bases: str
     quotes: str
     rates: str
-
-    @property
-    def about(self) -> About:
-        return About(self.day)
 
     def unpack(self) -> Sequence[Rate]:
         rows = zip(unpack_names(self.bases), unpack_names(self.quotes), self.rates.split(BAR), strict=True)
@@ -150,10 +134,6 @@ class SharesRecorded(Delivery[ShareCount]):
     shares: str
     free_floats: str = ""
     announced: str = ""
-
-    @property
-    def about(self) -> About:
-        return About(self.day)
 
     def unpack(self) -> Sequence[ShareCount]:
         names = unpack_names(self.securities)

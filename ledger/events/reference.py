@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from ledger.events.base import About, Fact, Key, Rows, topic
+from ledger.events.base import Fact, Key, Rows, topic
 
 MINOR_UNITS = {"GBX": "GBP", "ILA": "ILS", "ZAC": "ZAR"}
 """Quotation currencies that are a hundredth of another."""
@@ -55,10 +55,6 @@ class Alias(Fact):
     until: date | None = None
 
     @property
-    def about(self) -> About:
-        return About(self.day)
-
-    @property
     def key(self) -> Key:
         return (self.alias,)
 
@@ -86,10 +82,6 @@ class Tax(Fact):
     country: str
     rate: Decimal
     table: str = ""
-
-    @property
-    def about(self) -> About:
-        return About(self.day)
 
     @property
     def key(self) -> Key:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from ledger.events.base import About, Event, Fact, Key, Rows, topic
+from ledger.events.base import Event, Fact, Key, Rows, topic
 
 LOOKAHEAD = timedelta(days=31)
 """No rule looks further than this for a coming action or session."""
@@ -43,10 +43,6 @@ class Session(Fact):
     status: Literal["open", "closed", "early"]
     closes_at: time | None = None
     """Local time of an early close."""
-
-    @property
-    def about(self) -> About:
-        return About(self.day)
 
     @property
     def key(self) -> Key:

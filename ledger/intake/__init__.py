@@ -9,16 +9,7 @@ from ledger.errors import RefusedError
 from ledger.events.base import Address, Source
 from ledger.intake.reading import Directory, OfficialLevel, Reading, ReadOptions
 
-__all__ = [
-    "KINDS",
-    "Directory",
-    "OfficialLevel",
-    "ReadOptions",
-    "Reading",
-    "read",
-    "read_addresses",
-    "read_levels",
-]
+__all__ = ["KINDS", "Directory", "ReadOptions", "Reading", "read", "read_addresses", "read_levels"]
 
 KINDS: tuple[str, ...] = (
     "securities", "aliases", "prices", "fx", "shares", "taxes",

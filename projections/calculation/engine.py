@@ -48,10 +48,7 @@ class Calculation:
         self.state = state or State(first.base_date, {ticker: Book() for ticker in self.tickers})
         self.state.books = {ticker: self.state.books[ticker] for ticker in self.tickers}
         self.calendar = facts.calculation_days(index)
-        self.ceases = min(
-            (d.effective for _, d in facts.between(Decision, index=index) if d.type == "cease"),
-            default=date.max,
-        )
+        self.ceases = facts.ceases(index)
         """The first day with no level."""
         self._treatments: list[Treatment] = []
         self._positions: dict[str, Positions] = {}

@@ -5,26 +5,61 @@ changed with it, so the correction moved every later level. To find that out, th
 correction's facts put back as they were.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from typing import NamedTuple
 
 from ledger.errors import CalculationError
-from ledger.events.base import UNDATED, Address, Source
+from ledger.events.base import UNDATED, Address, Fact, Source
 from ledger.events.governance import Approved, FactsRetracted
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import LOOKAHEAD
+from ledger.log import Log
 from projections.arithmetic import WORKING
 from projections.calculation import Resume
 from projections.calculation.state import Book
-from projections.corrections.changes import Wanted, changes_for, outcome_of
+from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
 from projections.proposals import proposal
 from projections.reach import reaches
 
 _MOST_FACTS_TOLD_APART = 32
 """A correction of more facts than this is named with all of them that the index reads."""
+
+
+Originals = Mapping[Address, Fact | None]
+"""The facts that a correction replaced. None stands for a fact that it added."""
+
+
+class Corrected(NamedTuple):
+    """What an approved proposal did to one fact, with the events that record the two sides."""
+
+    proposal: int
+    was: Fact | None
+    was_event: int | None
+    becomes: Fact | None
+    event: int
+
+
+def approved_corrections(log: Log, index: str, day: date) -> list[dict[Address, Corrected]]:
+    """For each approval that corrected or replaced facts, those that an index can have read by a day."""
+    reviews, retractions = set(log.positions(ReviewRecorded)), set(log.positions(FactsRetracted))
+    found = []
+    for approval, event in log.on(Approved, UNDATED):
+        batch = range(approval, log.entry(approval).stamp.batch[1] + 1)
+        if retractions.isdisjoint(batch) and not reviews.isdisjoint(batch):
+            continue  # The first decision on a review corrects nothing, and is slow to read.
+        approved, before, changes = proposal(log, event.proposal), Facts(log.at(approval - 1)), {}
+        for position, change in enumerate(approved.events, approval + 1):
+            for address, fact in outcome_of([change]).items():
+                if reaches(log, address, index, day):
+                    was_event, was = before.find(address) or (None, None)
+                    if was or approved.proposed.kind == "correction":
+                        changes[address] = Corrected(approved.number, was, was_event, fact, position)
+        found.append(changes)
+    return found
 
 
 class Effects:
@@ -34,9 +69,9 @@ class Effects:
         self._resume, self._facts, self._index, self._day = resume, facts, index, day
         self._as_it_is = cache(partial(self._book, []))
 
-    def corrected(self, wanted: Callable[[Address], bool]) -> list[Address]:
-        """The facts through which each correction moved the level or its divisor, among those wanted."""
-        moved = self._select(list(self._originals(wanted)))
+    def of(self, corrections: Sequence[Originals]) -> list[Address]:
+        """The facts through which any of these corrections moved the level or its divisor."""
+        moved = self._select([originals for originals in corrections if originals])
         several = [originals for originals in moved if 1 < len(originals) <= _MOST_FACTS_TOLD_APART]
         singles = [{address: fact} for originals in several for address, fact in originals.items()]
         alone = {address for single in self._select(singles) for address in single}
@@ -44,29 +79,11 @@ class Effects:
         named = (alone.intersection(originals) if originals in several else None for originals in moved)
         return [address for own, originals in zip(named, moved, strict=True) for address in own or originals]
 
-    def _select(self, corrections: Sequence[Wanted]) -> list[Wanted]:
+    def _select(self, corrections: Sequence[Originals]) -> list[Originals]:
         lasting = list(filter(self._leaves_a_mark, corrections))
         return lasting + self._moving([originals for originals in corrections if originals not in lasting])
 
-    def _originals(self, wanted: Callable[[Address], bool]) -> Iterator[Wanted]:
-        """For each correction, what it replaced, of the facts that can reach the day."""
-        log, day = self._facts.log, self._day
-        reviews, retractions = set(log.positions(ReviewRecorded)), set(log.positions(FactsRetracted))
-        for position, approval in log.on(Approved, UNDATED):
-            batch = range(position, log.entry(position).stamp.batch[1] + 1)
-            replaces = not retractions.isdisjoint(batch)
-            if not replaces and not reviews.isdisjoint(batch):
-                continue  # A first decision on a review corrects nothing, and is slow to read.
-            approved, before = proposal(log, approval.proposal), Facts(log.at(position - 1))
-            originals = {
-                address: (cited.fact if (cited := before.find(address)) else None, Source(""))
-                for address in outcome_of(approved.events)
-                if wanted(address) and reaches(log, address, self._index, day)
-            }
-            if originals and (replaces or approved.proposed.kind == "correction"):
-                yield originals
-
-    def _leaves_a_mark(self, originals: Wanted) -> bool:
+    def _leaves_a_mark(self, originals: Originals) -> bool:
         """Whether both the level and the divisor or holdings differ a month on, and so for good.
 
         This spares a replay of all the years since.
@@ -78,7 +95,7 @@ class Effects:
         shares = [{name: held.index_shares for name, held in book.members.items()} for book in (now, then)]
         return now.divisor != then.divisor or shares[0] != shares[1]
 
-    def _moving(self, corrections: Sequence[Wanted]) -> list[Wanted]:
+    def _moving(self, corrections: Sequence[Originals]) -> list[Originals]:
         """Most corrections are forgotten within a day, so one replay clears many of them at once."""
         if not corrections:
             return []
@@ -89,9 +106,9 @@ class Effects:
             return list(corrections)
         return self._moving(corrections[:half]) + self._moving(corrections[half:])
 
-    def _book(self, undone: Sequence[Wanted], day: date) -> Book | None:
+    def _book(self, undone: Sequence[Originals], day: date) -> Book | None:
         """The series at a close without these corrections. None if it could not then be calculated."""
-        wanted = {address: fact for originals in reversed(undone) for address, fact in originals.items()}
+        wanted = {a: (fact, Source("")) for originals in reversed(undone) for a, fact in originals.items()}
         events = [change.event for change in changes_for(self._facts, wanted, exactly=True)]
         try:
             state = self._resume(Facts(self._facts.log.plus(events)), self._index, day).run_to(day).state

@@ -8,12 +8,11 @@ later change is either left out as well, or measured against all that is now kno
 from collections.abc import Sequence
 
 from ledger.events.base import Address, Event
-from ledger.events.governance import FactsRetracted
 from ledger.log import Log
 from projections.corrections.changes import outcome_of
 from projections.proposals import proposal
 from projections.publications import StandingOutcome
-from projections.reach import departs_from
+from projections.reach import reaches
 
 
 def revisited(
@@ -37,6 +36,4 @@ def _written(log: Log, standing: StandingOutcome) -> set[Address]:
 
 def _matter(log: Log, standing: StandingOutcome, addresses: set[Address]) -> bool:
     """Whether any of these facts can reach a day that stands."""
-    index, through = standing.outcome.index, standing.outcome.through
-    changed = log.plus(FactsRetracted((address,)) for address in sorted(addresses))
-    return departs_from(changed, log.stored, index, through) <= through
+    return any(reaches(log, one, standing.outcome.index, standing.outcome.through) for one in addresses)

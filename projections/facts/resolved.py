@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import TERMS, Action
 from ledger.events.base import UNDATED
+from ledger.events.composition import Decision
 from ledger.events.governance import RulebookAdopted, Rules
 from ledger.events.market import Close, ShareCount
 from ledger.events.reference import Security, Tax
@@ -145,6 +146,16 @@ class Facts(Tables):
 
     def business_days(self, rules: Rulebook) -> Calendar:
         return self.calendar(rules.business_days or rules.calendar)
+
+    def trades_on(self, mic: str, rules: Rulebook, day: date) -> bool:
+        """Whether an exchange is open. One with no calendar is taken to keep the index's business days."""
+        exchange = self.exchange(mic)
+        return (exchange if exchange.covers(day) else self.business_days(rules)).is_open(day)
+
+    def ceases(self, index: str) -> date:
+        """The first day on which an index has no level, or `date.max` if the committee has not ended it."""
+        decisions = (decision for _, decision in self.between(Decision, index=index))
+        return min((one.effective for one in decisions if one.type == "cease"), default=date.max)
 
     def calculation_days(self, index: str) -> Calendar:
         """Each day follows the calendar of the rulebook version in force on it."""

@@ -6,7 +6,7 @@ from datetime import date
 from ledger.errors import RefusedError
 from ledger.events.actions import EXITS
 from ledger.events.candidates import Profile
-from ledger.events.composition import Basket, Decision
+from ledger.events.composition import Basket
 from ledger.events.governance import FactsRetracted
 from ledger.events.reviews import BASE, ReviewDates, ReviewRecorded
 from ledger.rulebook.review.schedule import Schedule
@@ -21,10 +21,9 @@ from projections.review.roster import last_basket, roster
 def scheduled(facts: Facts, index: str, first: date, last: date) -> list[ReviewDates]:
     """The reviews implemented from `first` through `last`, within the index's life."""
     first = max(first, facts.rules(index, date.min).base_date)
-    ends = [d.effective for _, d in facts.between(Decision, index=index) if d.type == "cease"]
-    last = min([last, *(end - DAY for end in ends)])
+    last = min(last, (ceases := facts.ceases(index)) - DAY)
     found = (dates for month in _months(first, last) for dates in _in_month(facts, index, month))
-    return [d for d in found if first <= d.implementation <= last and all(d.effective < end for end in ends)]
+    return [d for d in found if first <= d.implementation <= last and d.effective < ceases]
 
 
 def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from attrs import evolve
@@ -133,9 +133,7 @@ class Universe:
         raise CalculationError("no close is recorded by that day (import prices)")
 
     def _missed_a_session(self, security: str, last_close: date) -> bool:
-        exchange = self.facts.exchange(self.facts.security(security).exchange)
-        usual = self.facts.business_days(self.rules)
-        sessions = Calendar(lambda day: (exchange if exchange.covers(day) else usual).is_open(day))
+        sessions = Calendar(partial(self.facts.trades_on, self.facts.security(security).exchange, self.rules))
         return any(sessions.days(last_close + DAY, self.day))
 
     def _shares(self, security: str) -> Measured:

@@ -10,7 +10,8 @@ from pathlib import Path
 from attrs import frozen
 
 from ledger.errors import RefusedError
-from ledger.intake import OfficialLevel, ReadOptions, read_levels
+from ledger.intake import ReadOptions, read_levels
+from ledger.intake.reading import OfficialLevel
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import nearest

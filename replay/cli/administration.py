@@ -4,11 +4,22 @@ from typing import Annotated
 
 import typer
 
-from replay.cli.opening import opened
-from replay.cli.options import DEFAULT_DB, Db, Format, Output, example
-from replay.cli.printing.output import counted, print_result
+from replay.cli.opening import DEFAULT_DB, Db
+from replay.cli.options import example, opened
+from replay.cli.printing.output import Format, Output, counted, print_result, print_rows, warn
 
 app = typer.Typer()
+
+
+@app.command(epilog=example("rebuild"))
+def rebuild(db: Db = DEFAULT_DB, output: Output = Format.table) -> None:
+    """Rebuild the analysts' tables and the snapshots. It records no event."""
+    from replay.readmodel import Progress, rebuild
+
+    with opened(db) as store:
+        found = rebuild(store)
+    print_rows(found, Progress, output, ["index", "position", "through"])
+    warn(*(f"The tables of {one.index} stop early. {one.stopped}" for one in found if one.stopped))
 
 
 @app.command(epilog=example("copy backup.db", "copy postgresql://ops@localhost/indices --db ledger.db"))

@@ -17,7 +17,6 @@ from replay.cli import (
     operations,
     proposals,
     publishing,
-    readmodel,
     recording,
     reviews,
     verifying,
@@ -34,7 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 _DAILY = (ledgers, recording, levels, reviews, operations, publishing, corrections, proposals)
-for _area in (*_DAILY, audit, verifying, evidence, console, readmodel, administration):
+for _area in (*_DAILY, audit, verifying, evidence, console, administration):
     app.registered_commands += _area.app.registered_commands
     app.registered_groups += _area.app.registered_groups
 

@@ -10,24 +10,19 @@ import typer
 from replay.arguments import parse_as_known
 from replay.cli import reading
 from replay.cli.levels import Cold, View
+from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known
 from replay.cli.options import (
-    DEFAULT_DB,
     FOUND_SOMETHING,
-    AsKnown,
     Day,
-    Db,
     First,
-    Format,
     Last,
     Number,
-    Output,
     ProposalNumber,
     Series,
     decimal_option,
     example,
-    known,
 )
-from replay.cli.printing.output import warn
+from replay.cli.printing.output import Format, Output, warn
 
 app = typer.Typer()
 

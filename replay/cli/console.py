@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.options import DEFAULT_DB, Db, example
+from replay.cli.opening import DEFAULT_DB, Db
+from replay.cli.options import example
 from replay.cli.printing.output import warn
 
 app = typer.Typer()

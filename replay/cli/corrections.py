@@ -7,16 +7,11 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli import reading
-from replay.cli.opening import Scheduler, WorkerCount
+from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount
 from replay.cli.options import (
-    DEFAULT_DB,
-    Actor,
-    Db,
     DryRun,
-    Format,
     Index,
     Number,
-    Output,
     ProposalNumber,
     Reason,
     date_option,
@@ -25,6 +20,7 @@ from replay.cli.options import (
     opened,
 )
 from replay.cli.printing.impact import print_assessment
+from replay.cli.printing.output import Format, Output
 
 app = typer.Typer()
 _DECISIONS = "add, delete, substitute, keep, price, float, reweight, disruption, resume or cease"

@@ -7,8 +7,9 @@ import typer
 
 from ledger.wording import command
 from replay.cli import records
-from replay.cli.options import DEFAULT_DB, AsKnown, Db, Format, Index, Output, example, known, opened
-from replay.cli.printing.output import counted, print_result, warn
+from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known
+from replay.cli.options import Index, example, opened
+from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
 app.registered_commands += records.app.registered_commands

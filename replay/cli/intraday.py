@@ -15,20 +15,9 @@ import typer
 from ledger.errors import RefusedError
 from ledger.wording import some
 from replay.cli.levels import View
-from replay.cli.options import (
-    DEFAULT_DB,
-    Actor,
-    AsKnown,
-    Day,
-    Db,
-    Format,
-    Index,
-    Output,
-    date_option,
-    example,
-    known,
-)
-from replay.cli.printing.output import counted, print_rows, warn
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
+from replay.cli.options import Day, Index, date_option, example
+from replay.cli.printing.output import Format, Output, counted, print_rows, warn
 
 if TYPE_CHECKING:
     from projections.intraday.record import IntradayLevel

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from replay.cli.options import DEFAULT_DB, Actor, AsKnown, Db, First, Format, Last, Output, example, known
-from replay.cli.printing.output import print_result, print_rows, say, table, warn
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
+from replay.cli.options import First, Last, example
+from replay.cli.printing.output import Format, Output, print_result, print_rows, say, table, warn
 
 app = typer.Typer()
 _LATEST_SHOWN = 50

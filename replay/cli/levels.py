@@ -6,20 +6,9 @@ from typing import Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.options import (
-    DEFAULT_DB,
-    AsKnown,
-    Day,
-    Db,
-    First,
-    Format,
-    Last,
-    Output,
-    Series,
-    example,
-    known,
-)
-from replay.cli.printing.output import print_rows, warn
+from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known
+from replay.cli.options import Day, First, Last, Series, example
+from replay.cli.printing.output import Format, Output, print_rows, warn
 
 app = typer.Typer()
 

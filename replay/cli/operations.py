@@ -7,23 +7,9 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli import intraday
-from replay.cli.options import (
-    DEFAULT_DB,
-    FOUND_SOMETHING,
-    Actor,
-    AsKnown,
-    Day,
-    Db,
-    First,
-    Format,
-    Index,
-    Last,
-    Output,
-    Reason,
-    example,
-    known,
-)
-from replay.cli.printing.output import counted, print_rows, say, warn
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
+from replay.cli.options import FOUND_SOMETHING, Day, First, Index, Last, Reason, example
+from replay.cli.printing.output import Format, Output, counted, print_rows, say, warn
 
 if TYPE_CHECKING:
     from projections.checks import Finding

@@ -6,23 +6,10 @@ from typing import Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.opening import Scheduler, WorkerCount
-from replay.cli.options import (
-    DEFAULT_DB,
-    Actor,
-    AsKnown,
-    Db,
-    DryRun,
-    Format,
-    Output,
-    ProposalNumber,
-    Reason,
-    example,
-    known,
-    opened,
-)
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, Scheduler, WorkerCount, known
+from replay.cli.options import DryRun, ProposalNumber, Reason, example, opened
 from replay.cli.printing.impact import print_assessment
-from replay.cli.printing.output import counted, print_result, print_rows, warn
+from replay.cli.printing.output import Format, Output, counted, print_result, print_rows, warn
 
 app = typer.Typer()
 

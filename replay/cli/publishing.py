@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.opening import Scheduler, WorkerCount, opened
-from replay.cli.options import DEFAULT_DB, Actor, Db, Format, Output, Reason, date_option, example
-from replay.cli.printing.output import counted, print_result, warn
+from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount, opened
+from replay.cli.options import Reason, date_option, example
+from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
 

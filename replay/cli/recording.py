@@ -6,20 +6,9 @@ from typing import Annotated
 import typer
 
 from replay.cli import reading
-from replay.cli.opening import Scheduler, WorkerCount
-from replay.cli.options import (
-    DEFAULT_DB,
-    Actor,
-    Db,
-    DryRun,
-    Format,
-    Output,
-    Reason,
-    date_option,
-    example,
-    opened,
-)
-from replay.cli.printing.output import counted, print_result, warn
+from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount
+from replay.cli.options import DryRun, Reason, date_option, example, opened
+from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
 

@@ -6,21 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from replay.cli.options import (
-    DEFAULT_DB,
-    FOUND_SOMETHING,
-    Actor,
-    AsKnown,
-    Db,
-    Format,
-    Output,
-    Reason,
-    date_option,
-    example,
-    known,
-    opened,
-)
-from replay.cli.printing.output import print_result, print_rows, warn
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
+from replay.cli.options import FOUND_SOMETHING, Reason, date_option, example, opened
+from replay.cli.printing.output import Format, Output, print_result, print_rows, warn
 
 app = typer.Typer()
 

@@ -6,22 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.options import (
-    DEFAULT_DB,
-    Actor,
-    AsKnown,
-    Db,
-    First,
-    Format,
-    Index,
-    Last,
-    Output,
-    Reason,
-    date_option,
-    example,
-    known,
-)
-from replay.cli.printing.output import print_rows, warn
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
+from replay.cli.options import First, Index, Last, Reason, date_option, example
+from replay.cli.printing.output import Format, Output, print_rows, warn
 
 if TYPE_CHECKING:
     from ledger.events.reviews import Override

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.opening import Scheduler, WorkerCount, opened
-from replay.cli.options import DEFAULT_DB, FOUND_SOMETHING, Db, Format, Output, example
-from replay.cli.printing.output import counted, print_result, warn
+from replay.cli.opening import DEFAULT_DB, Db, Scheduler, WorkerCount, opened
+from replay.cli.options import FOUND_SOMETHING, example
+from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 if TYPE_CHECKING:
     from replay.evidence.verdict import Verification

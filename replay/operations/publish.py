@@ -24,7 +24,8 @@ from projections.publications import published_through
 from projections.review.schedule import undecided_reviews
 from replay.levels import Level, level_warnings
 from replay.operations.check import clear_for_publication
-from replay.readmodel import RowCollector, Update, catch_up
+from replay.readmodel import RowCollector, catch_up
+from replay.readmodel.rows import Update
 from replay.version import VERSION
 from replay.workers import over_indices
 
@@ -171,9 +172,8 @@ def _expects_no_price(calculation: Calculation, day: date) -> bool:
         return True
     if (disrupted := calculation.state.disrupted_days) is not None and "resume" not in decided:
         return disrupted <= facts.rules(index, day).disruption.withheld_days
-    usual = facts.business_days(facts.rules(index, day))
-    exchanges = [facts.exchange(facts.security(security).exchange) for security in calculation.state.closes]
-    return not any((exchange if exchange.covers(day) else usual).is_open(day) for exchange in exchanges)
+    mics = {facts.security(security).exchange for security in calculation.state.closes}
+    return not any(facts.trades_on(mic, facts.rules(index, day), day) for mic in mics)
 
 
 def _unpriced(calculation: Calculation, through: date, accept: bool) -> tuple[str, ...]:

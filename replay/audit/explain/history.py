@@ -1,11 +1,16 @@
-"""A series' past adjustments, newest first."""
+"""The one replay that an explanation makes, and the adjustments that came before it."""
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import groupby, islice, takewhile, tee
+from itertools import chain, groupby, islice, takewhile, tee
+from typing import NamedTuple
 
-from projections.calculation import Adjustment
+from ledger.store import Store
+from projections.calculation import Adjustment, Calculation, Day, State
+from projections.facts import Facts
 from replay.audit.explain.parts import DivisorChange
+from replay.levels import days_to
+from replay.readmodel import adjustments_back, resume
 
 _LINEAGE_NIGHTS = 10
 
@@ -14,11 +19,10 @@ class History:
     def __init__(self, steps: Iterator[Adjustment]) -> None:
         self._steps = steps
 
-    def back(self, since: date = date.min, security: str | None = None) -> Iterator[Adjustment]:
+    def back(self, since: date = date.min) -> Iterator[Adjustment]:
         """Each walk goes only as far as it must, and shares what the others have read."""
         self._steps, steps = tee(self._steps)
-        recent = takewhile(lambda step: step.date >= since, steps)
-        return (step for step in recent if security in (None, step.security))
+        return takewhile(lambda step: step.date >= since, steps)
 
     def lineage(self) -> list[DivisorChange]:
         moved = (step for step in self.back() if step.divisor_before != step.divisor_after)
@@ -31,3 +35,23 @@ class History:
                 DivisorChange(day, steps[0].divisor_before, steps[-1].divisor_after, causes, events)
             )
         return changes[::-1]
+
+
+class Replayed(NamedTuple):
+    calculation: Calculation
+    close: Day
+    eve: State | None
+    """At the close before. The base date has none."""
+    history: History
+
+
+def replayed(store: Store | None, facts: Facts, index: str, ticker: str, day: date) -> Replayed:
+    calculation = resume(store, facts, index, day, [ticker])
+    eve = calculation.state.copy() if calculation.started else None
+    earlier = adjustments_back(store, facts, index, ticker, eve.day) if eve else ()
+    steps: list[Adjustment] = []
+    for close in days_to(calculation, day):
+        steps += close.adjustments
+        if close.date < day == calculation.calendar.shift(close.date, 1):
+            eve = calculation.state.copy()
+    return Replayed(calculation, close, eve, History(chain(reversed(steps), earlier)))

@@ -15,8 +15,9 @@ from projections.facts import Facts
 from projections.proposals import approved
 from projections.publications import View
 from replay.audit.explain import inputs, members, night, rates, versions
+from replay.audit.explain.corrected import corrected_inputs
+from replay.audit.explain.history import replayed
 from replay.audit.explain.parts import Explanation, PublishedVersion, RulebookVersion
-from replay.audit.explain.replayed import replayed
 from replay.levels import Level, level_warnings
 
 
@@ -90,7 +91,7 @@ def _with_sources(
     store: Store | None, log: Log, facts: Facts, found: Explanation, stands: Sequence[int]
 ) -> Explanation:
     events = inputs.cited(log, inputs.positions(found))
-    corrected = inputs.corrected_inputs(store, facts, found, events)
+    corrected = corrected_inputs(store, facts, found, events)
     more = {position for one in corrected for position in (one.was_event, one.event)}
     more |= inputs.files_behind(log, found, events)
     events += inputs.cited(log, more - {event.position for event in events})

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ledger.wording import some, the_rest
-from replay.cli.options import Format
 from replay.cli.printing.explanation import event_lines, proposal_lines
-from replay.cli.printing.output import IN_JSON, counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, Format, counted, print_result, table, warn
 
 if TYPE_CHECKING:
     from replay.audit.diff import Cause, Difference

@@ -5,8 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from ledger.wording import MOST_LISTED, the_rest
-from replay.cli.options import Format
-from replay.cli.printing.output import IN_JSON, counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, Format, counted, print_result, table, warn
 from replay.output.plaintext import cell
 
 if TYPE_CHECKING:

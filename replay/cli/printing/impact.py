@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ledger.wording import the_rest
-from replay.cli.options import Format
-from replay.cli.printing.output import IN_JSON, counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, Format, counted, print_result, table, warn
 
 if TYPE_CHECKING:
     from projections.corrections.impact import IndexImpact, SeriesImpact

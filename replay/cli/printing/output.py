@@ -3,14 +3,24 @@
 import io
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
 
 from ledger.wording import counted as counted
-from replay.cli.options import Format
 from replay.output.formats import columns_of, csv_text, fields_of, json_text
 from replay.output.plaintext import printable as printable
 from replay.output.plaintext import table as table
 
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+Output = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 IN_JSON = ", which --format json lists"
 
 

@@ -6,9 +6,8 @@ from typing import Any
 from ledger.events.reference import Security
 from ledger.wording import some
 from projections.review.proforma import ProForma
-from replay.cli.options import Format
 from replay.cli.printing.impact import assessment_lines
-from replay.cli.printing.output import print_result, print_rows, say, table, warn
+from replay.cli.printing.output import Format, print_result, print_rows, say, table, warn
 from replay.governance.reviews.proposals import ReviewProposal
 from replay.governance.reviews.tables import (
     BasketRow,

@@ -159,10 +159,7 @@ def _require_market(opening: Opening) -> None:
     mics = {facts.security(security).exchange for security in members}
 
     def trades(on: date, also: set[str]) -> bool:
-        exchanges = [facts.exchange(mic) for mic in mics | also]
-        return any(
-            e.is_open(on) if e.covers(on) else facts.business_days(rules).is_open(on) for e in exchanges
-        )
+        return any(facts.trades_on(mic, rules, on) for mic in mics | also)
 
     if (home := rules.intraday.home_market) and not trades(day, {home}):
         raise RefusedError(

@@ -8,7 +8,8 @@ import pytest
 
 from ledger.errors import RefusedError
 from ledger.events.market import ClosesRecorded
-from ledger.intake import OfficialLevel, ReadOptions, read, read_levels
+from ledger.intake import ReadOptions, read, read_levels
+from ledger.intake.reading import OfficialLevel
 
 CLEAN = (
     "date,security,close,volume\n2024-03-04,ACME,1234.5,1200\n2024-03-15,ACME,1250,\n2024-03-15,NA,0.25,7\n"

@@ -8,8 +8,8 @@ import pytest
 
 from projections.calculation import Calculation
 from replay.audit.explain import explain
-from replay.cli.options import Format
 from replay.cli.printing.explanation import print_explanation
+from replay.cli.printing.output import Format
 from tests.projections.calculation.test_agreement import adopt
 from tests.reference import generator
 from tests.reference.rules import RULES
