@@ -64,3 +64,11 @@ def test_the_readme_opens_the_ledger_that_the_demo_writes():
     default = inspect.signature(demo).parameters["folder"].default
 
     assert Path(path) == default / "ledger.db"
+
+
+def test_every_source_file_that_the_docs_name_exists():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    paths = re.findall(r"[` ]((?:ledger|projections|replay|tests)/[\w/.-]*)`", text)
+
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).exists()] == []

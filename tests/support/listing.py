@@ -21,6 +21,14 @@ MONTH = {
     "solgame": "2024-06",
 }
 
+RULES = """
+extends = "wagr"
+id = "TEST"
+base_date = 2024-01-02
+series = [{ ticker = "TEST", currency = "USD" }]
+review.weighting = { rule = "capped" }
+"""
+
 
 class Listing:
     """By default, a company is worth 1 billion and trades 10 million a day. A euro buys a dollar."""

@@ -192,3 +192,82 @@ def test_a_fee_that_scales_the_shares_is_in_each_members_history(market):
 
     assert (found.level, found.divisor, found.members[0].shares) == (999, None, Decimal("4.995"))
     assert [step.note for step in found.history.adjustments] == ["every share count × 0.999"]
+
+
+@pytest.mark.parametrize(
+    ("exempt", "borne", "price"),
+    [({"franked": 1}, "0", 90), ({"franked": "0.4", "conduit": "0.2"}, "0.12", Decimal("91.2"))],
+)
+def test_a_franked_dividend_shows_the_tax_that_it_bore(market, exempt, borne, price):
+    market.tax("2024-01-01", "US", "0.3")
+    started(market, f"[taxes]\nfranking = true\n{NET}")
+    market.action("2024-03-05", "ACME", "cash_dividend", amount=10, **exempt)
+    market.closes("2024-03-05", ACME=90, BOLT=50)
+
+    night = explained(market, "2024-03-05").night
+
+    assert night.adjustments[0].price_after == price
+    assert [(tax.rate, tax.table_rate) for tax in night.taxes] == [(Decimal(borne), Decimal("0.3"))]
+
+
+def test_a_price_frozen_by_a_bid_cites_the_bid_and_says_which_close_it_is(market):
+    started(market, '[actions]\ntakeover_bid = "freeze"\n')
+    market.action("2024-03-05", "ACME", "takeover_bid")
+    bid = head(market)
+    market.closes("2024-03-05", ACME=120, BOLT=50)
+    market.closes("2024-03-07", ACME=130, BOLT=50)
+
+    acme = member(market, "2024-03-07", "ACME")
+
+    assert (acme.price, acme.price_event) == (120, bid)
+    assert "takeover bid" in acme.price_note
+    assert "its close of 120 on 2024-03-05" in acme.price_note
+
+
+def test_a_price_frozen_at_the_committees_price_cites_the_decision(market):
+    started(market, '[actions]\ndelisting = "freeze"\n')
+    market.decide("2024-03-05", "price", "ACME", price=80)
+    decision = head(market)
+    market.action("2024-03-05", "ACME", "delisting")
+    market.closes("2024-03-07", BOLT=50)
+
+    acme = member(market, "2024-03-07", "ACME")
+
+    assert (acme.price, acme.price_status, acme.price_event) == (80, "frozen", decision)
+
+
+def test_a_joiner_with_no_close_since_its_split_cites_the_split(market):
+    started(market)
+    market.closes("2024-03-05", ACME=100, BOLT=50, COG=30)
+    market.split("2024-03-06", "COG", held=1, received=3)
+    split = head(market)
+    market.shares("2024-03-08", ACME=10, BOLT=20, COG=5)
+    market.closes("2024-03-08", ACME=100, BOLT=50)
+
+    cog = member(market, "2024-03-08", "COG")
+
+    assert (cog.price, cog.price_event, cog.price_note) == (10, split, "set by the split")
+
+
+def test_a_halted_parent_cites_the_spin_off_that_came_out_of_its_price(market):
+    started(market)
+    market.action("2024-03-05", "ACME", "spin_off", held=4, received=1, other="CUB")
+    spin_off = head(market)
+    market.closes("2024-03-05", BOLT=50, CUB=8)
+
+    acme = member(market, "2024-03-05", "ACME")
+
+    assert (acme.price, acme.price_event) == (100 - 2, spin_off)
+
+
+def test_a_member_that_trades_again_cites_its_close(market):
+    started(market, '[actions]\ninsolvency = "market_or_zero"\n')
+    market.action("2024-03-05", "ACME", "insolvency")
+    insolvency = head(market)
+    market.closes("2024-03-06", BOLT=50)
+    market.closes("2024-03-07", ACME=3, BOLT=50)
+
+    unpriced, priced = (member(market, day, "ACME") for day in ("2024-03-06", "2024-03-07"))
+
+    assert (unpriced.price, unpriced.price_event) == (0, insolvency)
+    assert (priced.price, priced.price_event, priced.price_note) == (3, head(market), "")

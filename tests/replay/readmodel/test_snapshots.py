@@ -7,9 +7,9 @@ import pytest
 from ledger.store import Store
 from projections.facts import Facts
 from replay.readmodel import adjustments_back, resume, snapshots
-from tests.replay.readmodel.conftest import run_to_may
 from tests.support import sql
 from tests.support.desk import Desk, prices_text
+from tests.support.spring import run_to_may
 
 QUERIES = ("levels TEST --from 2024-05-02", "holdings TEST 2024-05-02", "divisors TEST --from 2024-04-03")
 DAMAGE = [

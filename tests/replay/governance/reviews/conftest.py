@@ -2,13 +2,8 @@ from datetime import date, timedelta
 
 import pytest
 
-RULES = """
-extends = "wagr"
-id = "TEST"
-base_date = 2024-01-02
-series = [{ ticker = "TEST", currency = "USD" }]
-review.weighting = { rule = "capped" }
-"""
+from tests.support.listing import RULES
+
 NEW_YORK_HOLIDAYS = {
     "2023-11-23", "2023-12-25", "2024-01-01", "2024-01-15", "2024-02-19",
     "2024-03-29", "2024-05-27", "2024-06-19", "2024-07-04",

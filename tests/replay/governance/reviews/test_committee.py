@@ -4,7 +4,7 @@ from freezegun import freeze_time
 from ledger.store import Store
 from projections.proposals import proposal
 from replay.governance.reviews.documents import review_documents
-from tests.replay.governance.reviews.conftest import RULES
+from tests.support.listing import RULES
 
 
 def propose(desk, what="2024-03"):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.replay.operations.conftest import NEW_YORK, clocked
+from tests.support.floor import NEW_YORK, clocked
 
 RATES = "time,security,price,base,quote,rate"
 QUOTES = "time,security,bid,ask"
