@@ -1,14 +1,7 @@
 """Decimal contexts and rounding, independent of the caller's context."""
 
-from decimal import (
-    ROUND_HALF_EVEN,
-    ROUND_HALF_UP,
-    Context,
-    Decimal,
-    DivisionByZero,
-    InvalidOperation,
-    Overflow,
-)
+import decimal
+from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 from functools import cache
 
 ZERO, ONE = Decimal(0), Decimal(1)
@@ -16,14 +9,14 @@ ZERO, ONE = Decimal(0), Decimal(1)
 
 @cache
 def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
-    traps = [InvalidOperation, DivisionByZero, Overflow]
+    traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
     return Context(digits, rounding, Emin=-999_999, Emax=999_999, capitals=1, clamp=0, flags=[], traps=traps)
 
 
 WORKING = _context(34)
-"""For formulas, which divide."""
+"""The context for formulas, which divide and so must stop somewhere: at 34 significant digits."""
 EXACT = _context(300, ROUND_HALF_UP)
-"""For sums of products, which then come out the same in any order."""
+"""The context for sums of products. It is so wide that a sum comes out the same in any order."""
 _SETTLED = _context(27)
 
 
@@ -33,15 +26,23 @@ def _unit(places: int) -> Decimal:
 
 
 def rounded(number: Decimal, places: int | None) -> Decimal:
-    """Half up. A quotient that is truly a half can end in 4999… at 34 digits, so the last few go first."""
+    """Round half up to some decimal places, or not at all if `places` is None.
+
+    A quotient that is truly 2.345 can come out as 2.34499…9 at 34 digits. So the number is first rounded to
+    27 digits, and both give 2.35 at two places.
+    """
     return number if places is None else EXACT.quantize(_SETTLED.plus(number), _unit(places))
 
 
 def significant(number: Decimal, digits: int | None) -> Decimal:
+    """Round half up to some significant digits, if any are given: 1.23456 to four digits is 1.235."""
     return number if digits is None else _context(digits, ROUND_HALF_UP).plus(_SETTLED.plus(number))
 
 
 def trimmed(number: Decimal) -> Decimal:
-    """Without trailing zeros, which depend on how the inputs were spelt, and without an exponent."""
+    """The number with no exponent and no trailing zeros: 1.500 becomes 1.5, and 1E+3 becomes 1000.
+
+    Trailing zeros depend on how the inputs were spelt, so they must not reach a report.
+    """
     number = EXACT.normalize(number)
     return EXACT.quantize(number, ONE) if number == EXACT.to_integral_value(number) else number

@@ -1,17 +1,18 @@
-"""What a fact said and what it says now, in words that show the difference."""
+"""Describes a fact before and after a change, in words that show the difference."""
 
 from attrs import asdict
 
 from ledger.events.base import Fact
 from ledger.events.composition import Basket, BasketLine
-from ledger.events.governance import (
-    Rules,
-)
+from ledger.events.governance import Rules
 from ledger.wording import as_text, flat_settings
 
 
 def contrast(old: Fact | None, new: Fact | None) -> tuple[str, str]:
-    """Of a basket or a rulebook that replaces another, only the lines or settings that differ."""
+    """The old fact and its replacement in words.
+
+    Where a basket or a rulebook replaces another, only the lines or settings that differ are given.
+    """
     if isinstance(old, Basket | Rules) and isinstance(new, Basket | Rules):
         was, now = _parts(old), _parts(new)
         names = [name for name in was | now if was.get(name) != now.get(name)]
@@ -24,6 +25,7 @@ def contrast(old: Fact | None, new: Fact | None) -> tuple[str, str]:
 
 
 def line_terms(line: BasketLine) -> str:
+    """The figures that a basket gives for one security, such as "shares 1000, free_float 0.8"."""
     values = asdict(line).items()
     return ", ".join(
         f"{name} {value:f}" for name, value in values if name != "security" and value is not None

@@ -18,7 +18,7 @@ class Proposal:
     proposed: Proposed
     stamp: Stamp
     verdict: Entry | None
-    """The approval or rejection."""
+    """The approval or rejection, or None while the proposal is pending."""
     shown: str
     """The digest of the impact that was last shown."""
 
@@ -34,6 +34,7 @@ class Proposal:
 
 
 def _verdicts(log: Log) -> dict[int, int]:
+    """The position of each approval or rejection, by the number of its proposal."""
     approved = {event.proposal: position for position, event in log.on(Approved, UNDATED)}
     return approved | {event.proposal: position for position, event in log.on(Rejected, UNDATED)}
 
@@ -43,14 +44,9 @@ def proposal(log: Log, number: int) -> Proposal:
     if entry is None or not isinstance(entry.event, Proposed):
         raise RefusedError(f"There is no proposal {number}. List them with: index-ledger proposals")
     shown = [event.impact for _, event in log.on(ImpactShown, UNDATED) if event.proposal == number]
-    verdict = _verdicts(log).get(number)
-    return Proposal(
-        number,
-        entry.event,
-        entry.stamp,
-        log.entry(verdict) if verdict else None,
-        [entry.event.impact, *shown][-1],
-    )
+    decided_at = _verdicts(log).get(number)
+    verdict = log.entry(decided_at) if decided_at else None
+    return Proposal(number, entry.event, entry.stamp, verdict, shown[-1] if shown else entry.event.impact)
 
 
 def proposals(log: Log, pending_only: bool = False) -> list[Proposal]:
@@ -71,11 +67,13 @@ class ApprovedProposal:
     approved_at: datetime
     approval_reason: str
     outcome: Outcome | None
-    """For this index. None where no published figure changed."""
+    """The outcome chosen for the index in question, or None if none of its published figures changed."""
     deviation: bool
+    """Whether that outcome departs from the rulebook's correction policy."""
 
 
 def approved(log: Log, number: int, index: str) -> ApprovedProposal:
+    """Who proposed and approved a proposal, and its outcome for one index. Refused unless it is approved."""
     proposed = proposal(log, number)
     if proposed.verdict is None or proposed.status != "approved":
         raise RefusedError(

@@ -1,4 +1,4 @@
-"""What was published, in every version."""
+"""The published levels in all their versions, and the corrections that left some of them standing."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -20,6 +20,7 @@ class Version(NamedTuple):
     position: int
     figure: Figure
     restates: int | None
+    """The proposal under which the figure was published again, if it is a restatement."""
 
 
 class StandingOutcome(NamedTuple):
@@ -28,12 +29,13 @@ class StandingOutcome(NamedTuple):
     position: int
     outcome: OutcomeChosen
     riders: tuple[int, ...] = ()
-    """Later approvals that changed the same facts and no published figure. They are left out with it."""
+    """Later approvals that changed the same facts but no published figure. They are hidden with this one."""
     released: bool = False
-    """A later `forward` on the same facts has dropped its continuity factor."""
+    """Whether a later `forward` outcome on the same facts has dropped this outcome's continuity factor."""
 
     @property
     def hidden(self) -> tuple[int, ...]:
+        """The positions of the approvals that a replay must leave out to give the levels that stand."""
         return (self.position, *self.riders)
 
 
@@ -44,7 +46,10 @@ def published_through(log: Log, index: str) -> date | None:
 def versions(
     log: Log, index: str, first: date = date.min, last: date = date.max
 ) -> dict[str, dict[date, list[Version]]]:
-    """By ticker and day, oldest first. A publication is filed under its last day."""
+    """Every publication of the days from `first` through `last`, by ticker and day, oldest first.
+
+    A publication is filed under its last day, so one that is filed after `last` can still cover these days.
+    """
     found: dict[str, dict[date, list[Version]]] = {}
     for position, event in sorted(log.events(LevelsPublished, index, first), key=lambda cited: cited[0]):
         if event.first_day <= last:
@@ -76,9 +81,8 @@ def status_of(issued: Sequence[Version], outcomes: Iterable[StandingOutcome]) ->
     if not issued:
         return "unpublished", []
     _, (day, level, _), restates = issued[-1]
-    stands = [
-        one.outcome.proposal for one in outcomes if one.outcome.first_wrong <= day <= one.outcome.through
-    ]
+    chosen = (one.outcome for one in outcomes)
+    stands = [outcome.proposal for outcome in chosen if outcome.first_wrong <= day <= outcome.through]
     corrections = sorted([*stands, *(one.restates for one in issued if one.restates)])
     if level is None:
         return "withdrawn" if restates else "withheld", corrections
@@ -86,11 +90,13 @@ def status_of(issued: Sequence[Version], outcomes: Iterable[StandingOutcome]) ->
 
 
 def standing(log: Log, index: str) -> list[StandingOutcome]:
-    """In the order of approval, which is also the order of the days through which they stand."""
+    """The outcomes under which published levels of an index still stand.
+
+    They come in the order of approval, which is also the order of the days through which they stand. An
+    outcome no longer stands once a later correction of the same facts has restated its days.
+    """
     outcomes = sorted(log.events(OutcomeChosen, index), key=lambda cited: cited[0])
-    found = {
-        position: StandingOutcome(position, one) for position, one in outcomes if one.outcome != "restate"
-    }
+    found = {at: StandingOutcome(at, one) for at, one in outcomes if one.outcome != "restate"}
     chosen = {one.proposal: one.outcome for _, one in outcomes}
     for position, revisit in log.on(OutcomesRevisited, UNDATED, index) if found else ():
         for earlier in (found[at] for at in revisit.outcomes if at in found):
@@ -105,9 +111,14 @@ def standing(log: Log, index: str) -> list[StandingOutcome]:
 
 
 def hidden_by(outcomes: Iterable[StandingOutcome]) -> tuple[int, ...]:
+    """The positions of all the approvals that these outcomes keep out of the published levels."""
     return tuple(sorted({position for one in outcomes for position in one.hidden}))
 
 
 def left_out(log: Log, index: str, day: date) -> tuple[int, ...]:
-    """The approvals that the published level of a day does not reflect."""
+    """The approvals that the published level of a day does not reflect.
+
+    Say a correction is approved as `forward` when levels are published through 5 March. Its approval is left
+    out for 5 March and every earlier day, and counts from 6 March.
+    """
     return hidden_by(one for one in standing(log, index) if day <= one.outcome.through)

@@ -23,7 +23,7 @@ from ledger.log import Log
 def departs_from(log: Log, position: int, index: str, horizon: date = date.max) -> date:
     """The first day on which an index may differ between a view of the log and the log at `position`.
 
-    For a caller who needs no day after `horizon`, any later answer is as good as another.
+    The search stops at `horizon`. An answer after it says only that no day through `horizon` differs.
     """
     archive, reach = log.archive, _reach(log, index)
     low, high = sorted((position, log.stored))
@@ -40,7 +40,10 @@ def departs_from(log: Log, position: int, index: str, horizon: date = date.max) 
 
 
 class Reach:
-    """`log` holds every recorded event, so that one answer serves all views of it."""
+    """Works out the first day of one index that an event can affect.
+
+    `log` holds every recorded event, so that one answer serves all views of it.
+    """
 
     def __init__(self, log: Log, index: str) -> None:
         self._log, self._index = log, index
@@ -49,7 +52,10 @@ class Reach:
         self._screens = any(rules.review for rules in versions)
 
     def bound(self, topic: str, about: About) -> date | None:
-        """The earliest that an event can reach, going by its filing alone."""
+        """The earliest day that an event could affect, judged by its topic and date without decoding it.
+
+        The answer is None if the event cannot affect this index.
+        """
         if about.index not in (MARKET, self._index):
             return None
         if topic == CalendarRecorded.TOPIC:
@@ -87,7 +93,10 @@ class Reach:
         return delivery.reach(day) or date.max
 
     def _of_action(self, day: date, kind: str, *parties: str) -> date:
-        """A decision to keep looks for a coming spin-off, and an early deletion for all but dividends."""
+        """The first day that an action can affect, which is before its ex-date if a rule looks ahead to it.
+
+        A decision to keep looks for a coming spin-off. An early deletion looks at all but cash dividends.
+        """
         if not self._reads(parties):
             return date.max
         in_cash = kind in CASH_DIVIDENDS or kind == "dividend_true_up"
@@ -95,22 +104,23 @@ class Reach:
         return (foreseen and ActionRecorded.reach(day)) or day
 
     def _of_decision(self, day: date, kind: str) -> date:
+        """A decision to keep can set aside an early deletion, and so affect days before its own date."""
         return (self._deletes_early and kind == "keep" and DecisionRecorded.reach(day)) or day
 
     def _reads(self, securities: Iterable[str]) -> bool:
-        return not (self._latest_basket.isdisjoint(securities) and self._orbit.isdisjoint(securities))
+        """Whether the calculation of the index can ever read a fact about one of these securities."""
+        return not (self._latest_basket.isdisjoint(securities) and self._ever_linked.isdisjoint(securities))
 
     @cached_property
     def _latest_basket(self) -> set[str]:
-        """It settles most questions without a look at the whole history."""
+        """The securities of the latest basket, which settle most questions without the whole history."""
         last = next(self._log.days_back(BasketRecorded, self._index), date.min)
-        return {
-            name for _, e in self._log.on(BasketRecorded, last, self._index) for name in e.named_securities()
-        }
+        baskets = self._log.on(BasketRecorded, last, self._index)
+        return {name for _, basket in baskets for name in basket.named_securities()}
 
     @cached_property
-    def _orbit(self) -> set[str]:
-        """All that the index has ever named, and all that a chain of corporate actions links to those."""
+    def _ever_linked(self) -> set[str]:
+        """Every security that the index has named, or that a chain of corporate actions links to one."""
         log, index = self._log, self._index
         kinds: list[type[Event]] = [BasketRecorded, DecisionRecorded, ProfilesRecorded]
         named = {name for kind in kinds for _, e in log.events(kind, index) for name in e.named_securities()}
@@ -123,6 +133,7 @@ class Reach:
 
 
 def _links(log: Log) -> dict[str, set[str]]:
+    """For each security, the other parties to its mergers and distributions, in both directions."""
     links: dict[str, set[str]] = {}
     for _, event in log.events(ActionRecorded):
         if (action := event.fact).other:

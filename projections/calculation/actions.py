@@ -16,6 +16,11 @@ _CONFIRMED_WITHIN = timedelta(days=366)
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:
+    """Adjust a member's price and shares for an action, or note why the action changes nothing.
+
+    A dividend goes through the divisor, if the index has one. A split, or a payment that is reinvested in the
+    same share, leaves the member's value and the divisor alone, unless the index is price-weighted.
+    """
     action, method = cited.fact, night.rules.method
     member = night.book.members[action.security]
     before = Line(night.price(action.security), member.shares)
@@ -40,7 +45,10 @@ def apply(night: Night, cited: Cited[Action]) -> None:
 
 
 def settle(night: Night, cause: Cause, security: str, exact: Line, neutral: bool) -> None:
-    """Round what a formula gave as the rulebook asks, and book it."""
+    """Round what a formula gave as the rulebook asks, and book it.
+
+    A `neutral` action leaves the divisor alone, so the level bears whatever the rounding gains or loses.
+    """
     old = night.book.members[security]
     price = night.treatment.stored(exact.price)
     member = old if exact.shares == old.shares else evolve(old, shares=night.treatment.stored(exact.shares))
@@ -71,7 +79,11 @@ def note_estimates(night: Night, actions: list[Cited[Action]]) -> None:
 
 
 def _is_estimate(action: Action, tonight: list[Cited[Action]]) -> bool:
-    """A true-up names only an ex-date, so it confirms a special dividend only where no other shares it."""
+    """Whether a later true-up could confirm this dividend.
+
+    A true-up names only an ex-date. So it confirms a special dividend only if no cash dividend shares that
+    date.
+    """
     if action.type != "special_dividend":
         return action.type == "cash_dividend"
     regular = (action.security, action.ex_date, "cash_dividend")
@@ -79,7 +91,11 @@ def _is_estimate(action: Action, tonight: list[Cited[Action]]) -> bool:
 
 
 def true_up(night: Night, cited: Cited[Action]) -> None:
-    """Add the points by which a confirmed dividend differs from its estimate. No past level changes."""
+    """Add the points by which a confirmed dividend differs from its estimate. No past level changes.
+
+    Say the estimate was 50 yen, and each yen was worth 0.02 index points on the ex-date. A confirmation at 60
+    yen adds (60 − 50) × 0.02 = 0.2 points.
+    """
     action, estimates = cited.fact, night.book.estimates
     for slot, estimate in enumerate(estimates):
         if (estimate.security, estimate.ex_date) == (action.security, action.dividend_date):
@@ -96,4 +112,5 @@ def true_up(night: Night, cited: Cited[Action]) -> None:
 
 
 def _trued_up(night: Night, action: Action) -> bool:
+    """Whether the rulebook trues up the dividends of this security's country."""
     return night.facts.security(action.security).country in night.rules.taxes.true_up_countries

@@ -18,15 +18,20 @@ from projections.companies.treatments import term
 from projections.facts import Cited
 
 FIRST_DIVISOR = Decimal(1_000_000_000)
-"""For an index that starts from weights: so large that rounding it is harmless."""
+"""The divisor of an index that starts from weights. It is so large that rounding it is harmless."""
 
 Lines = dict[str, tuple[Member, Decimal]]
+"""Each member with its price, by security."""
 Sized = dict[tuple[str, Decimal], tuple[Mapping[str, Decimal], Lines]]
-"""A night's basket of weights, by currency and value, with the prices that it was bought at."""
+"""The lines bought tonight for a basket of weights, and their prices, by series currency and market value."""
 
 
 def start(night: Night, cited: Cited[Basket]) -> None:
-    """The base date's close. The book is empty, and both of the night's days are the base date."""
+    """Fill an empty book from the first basket, at the close of the base date, and set the first divisor.
+
+    Shares worth 5,000,000 and a base value of 1,000 give a divisor of 5,000. Both of the night's days,
+    `previous` and `day`, are the base date.
+    """
     rules, book, basket = night.rules, night.book, cited.fact
     by_weight = _by_weight(night, basket)
     if by_weight and rules.base_value is None:
@@ -54,6 +59,11 @@ def start(night: Night, cited: Cited[Basket]) -> None:
 
 
 def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized: Sized) -> None:
+    """Replace the members by a basket's at the previous close, without moving the level.
+
+    A basket of shares changes the market value, and the divisor follows. A basket of weights, or any basket
+    of an index with no divisor, is scaled to the value that the index already has.
+    """
     book = night.book
     book.pending_actions = {}
     same_value = _by_weight(night, cited.fact) or night.rules.method == "shares"
@@ -71,6 +81,7 @@ def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized:
 
 
 def _left_out(basket: Basket, lines: Lines) -> str:
+    """The note that names the basket's securities which left before it took effect."""
     dropped = [line.security for line in basket.held if line.security not in lines]
     return f"already out: {', '.join(dropped)}" if dropped else ""
 
@@ -116,7 +127,7 @@ def _lines(
 
 
 def _passed_on(basket: Basket, pending: PendingBasket) -> dict[str, Decimal]:
-    """The weights of those that stay, and of each target for its successor."""
+    """The weights of the securities that stay, with each merged target's weight passed to its successor."""
     given = {line.security: line.weight for line in basket.lines}
     weights = {security: term(given[security]) for security in pending.staying}
     for _, action in pending.entry_actions:
@@ -132,7 +143,10 @@ def _at_weights(
     prices: Mapping[str, Decimal],
     target: Decimal,
 ) -> Lines:
-    """Weights that hold at this very close, so that no action comes between them and their shares."""
+    """Buy shares for weights that hold at this very close, so that no action comes in between.
+
+    In an index worth 1,000,000, a weight of 25% at a price of 50 buys 5,000 shares.
+    """
     shares = {
         security: night.bought(security, weights[security], price) for security, price in prices.items()
     }
@@ -154,6 +168,7 @@ def _positive(cited: Cited[Basket], value: Decimal) -> Decimal:
 
 
 def _member(night: Night, line: BasketLine, fixed_on: date) -> Member:
+    """A basket's line as a member on its weight date. A weight buys shares at that day's price and rate."""
     security, rounding = line.security, night.rules.rounding
     currency = night.facts.security(security).currency
     if line.weight is not None:

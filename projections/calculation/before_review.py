@@ -14,7 +14,10 @@ from projections.review.roster import roster
 def members_before(
     facts: Facts, index: str, dates: ReviewDates, state: State | None = None
 ) -> tuple[CurrentMembers, State | None]:
-    """The members, and the state from which the next review's calculation can carry on."""
+    """The members that a review starts from, and the state from which a later review can calculate on.
+
+    If the index cannot be calculated, the members come from its baskets and decisions, with a warning.
+    """
     rules = facts.rules(index, date.min)
     if dates.review == BASE or dates.implementation < rules.base_date:
         return CurrentMembers(), None

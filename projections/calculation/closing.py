@@ -41,12 +41,17 @@ def take_closes(state: State, treatments: Sequence[Treatment], securities: Seque
 
 
 def _closes_between(facts: Facts, securities: Sequence[str], previous: date, day: date) -> dict[str, Close]:
-    """The last close of each on the days between two calculation days, when its own market was open."""
+    """Each security's last close between two calculation days, when its market was open but the index not."""
     days = map(facts.closes, facts.days(Close, previous + DAY, day - DAY))
     return {c.fact.security: c.fact for closes in days for c in map(closes.get, securities) if c}
 
 
 def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[str, Close]) -> None:
+    """Drop the stand-in prices that a close has overtaken, and set those that this close calls for.
+
+    A price stands in for a member that has not traded since an adjustment, or is frozen, priced by the
+    committee, insolvent or newly spun off.
+    """
     book.fixed = {security: through for security, through in book.fixed.items() if through >= state.day}
     book.prices = {s: price for s, price in book.prices.items() if s in state.carried or s in book.fixed}
     book.price_causes = {s: cause for s, cause in book.price_causes.items() if s in book.prices}
@@ -63,11 +68,8 @@ def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[st
     for security, line in sorted(book.spun_off.items()):
         traded = security not in state.carried or state.carried[security] >= line.ex_date
         if not (line.priced or traded or security in book.fixed):
-            book.set_price(
-                security,
-                line.indicative,
-                Cause("spin_off", line.event, "indicative, until the new line trades"),
-            )
+            cause = Cause("spin_off", line.event, "indicative, until the new line trades")
+            book.set_price(security, line.indicative, cause)
         priced = line.priced or bool(state.price(book, security))
         if priced and not line.priced and line.parent not in between:
             _take_out_of_halted_parent(state, book, treatment, security, line)
@@ -78,15 +80,19 @@ def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[st
 def _take_out_of_halted_parent(
     state: State, book: Book, treatment: Treatment, security: str, line: SpunOff
 ) -> None:
-    """A parent that has not traded since the ex-date is carried at a price that still holds the new line."""
+    """Take a spun-off line's value out of a parent that has not traded since the ex-date.
+
+    The parent's carried price still includes that value, which would otherwise count twice. Say the parent
+    last closed at 100, and handed out 1 share for every 4. When that share is priced at 8, the parent's is
+    98.
+    """
     parent, child = book.members.get(line.parent), book.members[security]
     fixed = book.fixed.get(line.parent)
     if not parent or fixed == state.day or state.carried.get(line.parent, state.day) >= line.ex_date:
         return
     rates = (treatment.rate(one.currency, treatment.series.currency, state.day) for one in (child, parent))
-    worth = value_handed_out(
-        Line(state.price(book, security), child.index_shares), parent.index_shares, *rates
-    )
+    new_line = Line(state.price(book, security), child.index_shares)
+    worth = value_handed_out(new_line, parent.index_shares, *rates)
     cause = Cause("spin_off", line.event, f"its last close, less the value of {security}")
     book.set_price(line.parent, state.price(book, line.parent) - worth, cause)
     if book.prices[line.parent] < 0:

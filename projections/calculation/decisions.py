@@ -14,6 +14,7 @@ from projections.arithmetic import ONE, rounded
 from projections.calculation import exits
 from projections.calculation.eligibility import float_factor, rulebook_weights
 from projections.calculation.night import Night
+from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
 from projections.companies.carry import outstanding
 from projections.companies.departures import exits_by
@@ -27,7 +28,7 @@ _BEFORE_ACTIONS = ("keep", "substitute", "add", "delete", "float", "reweight", "
 def settle_dropped(
     night: Night, decisions: Sequence[Cited[Decision]], listed: Collection[str]
 ) -> list[Cited[Decision]]:
-    """Book the decisions on members that tonight's basket drops anyway, and give the others."""
+    """Book the decisions on members that tonight's basket drops anyway, and return the other decisions."""
     others = []
     for cited in decisions:
         decision = cited.fact
@@ -42,20 +43,27 @@ def settle_dropped(
 
 
 def before_actions(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
-    """All but prices. Losses are borne first and weights are met last, so that no name's place matters."""
+    """Carry out the decisions that precede the night's corporate actions, which is all but decided prices.
+
+    Losses are borne first and weights are met last, so that no result depends on the securities' names.
+    """
     early = [cited for cited in decisions if cited.fact.type in _BEFORE_ACTIONS]
     for cited in early:
         if cited.fact.type in REMOVALS and cited.fact.security in night.book.members:
             exits.write_down(night, _cause(cited), cited.fact.security, cited.fact.price)
-    for cited in sorted(
-        early, key=lambda cited: (cited.fact.effective, _BEFORE_ACTIONS.index(cited.fact.type))
-    ):
+    in_turn = sorted(early, key=lambda cited: (cited.fact.effective, _BEFORE_ACTIONS.index(cited.fact.type)))
+    for cited in in_turn:
         apply(night, cited)
     if len(early) > 1:
         _meet_weights(night, early)
 
 
 def _meet_weights(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
+    """Give each member its decided weight again, once all of the night's decisions are carried out.
+
+    Say two companies are added at 10% and 20%, and the other members are worth 700. The index is then worth
+    700 ÷ 0.7 = 1,000, of which the two get 100 and 200.
+    """
     members = night.book.members
     asked = {cited.fact.other or cited.fact.security: cited for cited in decisions if cited.fact.weight}
     asked = {security: cited for security, cited in asked.items() if security in members}
@@ -64,12 +72,11 @@ def _meet_weights(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
     weight = sum(term(cited.fact.weight) for cited in asked.values())
     rest = sum(night.value_of(security) for security in members if security not in asked)
     if weight >= 1 if rest else weight != 1:
-        raise _impossible(
-            night, next(iter(asked.values())), f"the weights decided for that day add up to {weight}"
-        )
+        first = next(iter(asked.values()))
+        raise _impossible(night, first, f"the weights decided for that day add up to {weight}")
     whole = rest / (1 - weight) if rest else night.value
     for security, cited in asked.items():
-        member = _worth(night, security, whole * term(cited.fact.weight))
+        member = _member_worth(night, security, whole * term(cited.fact.weight))
         cause = _cause(cited)._replace(note="to its weight after the night's other decisions")
         night.through_divisor(cause, security, member, night.price(security))
 
@@ -79,6 +86,7 @@ def _cause(cited: Cited[Decision]) -> Cause:
 
 
 def apply(night: Night, cited: Cited[Decision]) -> None:
+    """Carry out one decision. A decided price holds for the coming close, and 0 means worthless."""
     decision, book = cited.fact, night.book
     security, cause = decision.security, _cause(cited)
     if decision.type in REMOVALS:
@@ -93,7 +101,7 @@ def apply(night: Night, cited: Cited[Decision]) -> None:
         raise _impossible(night, cited, f"{security} is not a member then")
     elif decision.type == "delete":
         exits.write_down(night, cause, security, decision.price)
-        exits.remove(night, cause, security)
+        remove(night, cause, security)
     elif decision.type == "substitute":
         exits.write_down(night, cause, security, decision.price)
         _add(night, cited, decision.other, night.value_of(security))
@@ -106,14 +114,14 @@ def apply(night: Night, cited: Cited[Decision]) -> None:
 
 
 def _can_keep(night: Night, security: str) -> bool:
-    """A member, or a company that a member is about to hand out. One that has left must be added again."""
+    """Whether a security is a member, or is about to be handed out. One that has left must be added again."""
     coming = (action for _, action in night.facts.actions(night.previous, night.day + LOOKAHEAD))
-    return security in night.book.members or any(
-        a.other == security for a in coming if a.type in DISTRIBUTIONS
-    )
+    handed_out = (action.other for action in coming if action.type in DISTRIBUTIONS)
+    return security in night.book.members or security in handed_out
 
 
 def _impossible(night: Night, cited: Cited[Decision], why: str) -> CalculationError:
+    """The error that stops the calculation at a decision, with the command that withdraws an approved one."""
     (position, decision), log = cited, night.facts.log
     number = log.entry(position).stamp.proposal if position <= log.stored else None
     what = f"The decision to {decision.type} for {decision.index} on {decision.effective}"
@@ -124,6 +132,10 @@ def _impossible(night: Night, cited: Cited[Decision], why: str) -> CalculationEr
 
 
 def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal | None) -> None:
+    """Bring in a security at its decided weight or shares, or else at the `replaced` value or its own count.
+
+    A weight is its share of the index afterwards: 10% beside members worth 900 is 900 × 0.1 ÷ 0.9 = 100.
+    """
     decision, members = cited.fact, night.book.members
     if security in members:
         raise _impossible(night, cited, f"{security} is already a member")
@@ -157,19 +169,23 @@ def _at_its_share_count(night: Night, cited: Cited[Decision], security: str) -> 
 
 
 def _resized(night: Night, cited: Cited[Decision]) -> Member:
+    """The member after a decision on its weight or its free float."""
     decision = cited.fact
     security, member = decision.security, night.book.members[decision.security]
     if night.rules.method == "price":
         raise _impossible(night, cited, "a price-weighted index holds one share of each member")
     if decision.type == "reweight":
-        weight = term(decision.weight)
-        return _worth(night, security, (night.value - night.value_of(security)) * weight / (1 - weight))
+        weight, others = term(decision.weight), night.value - night.value_of(security)
+        return _member_worth(night, security, others * weight / (1 - weight))
     free_float = rounded(term(decision.free_float), night.rules.rounding.free_float)
     return evolve(member, free_float=free_float, float_decided=True)
 
 
-def _worth(night: Night, security: str, value: Decimal) -> Member:
-    """A company's own share count stays, and its cap factor gives the weight."""
+def _member_worth(night: Night, security: str, value: Decimal) -> Member:
+    """The member, resized to be worth `value`. A company's own count stays, and the cap factor changes.
+
+    Say 1,000 shares with a float of 0.8 are priced at 10. To be worth 4,000 they get a cap factor of 0.5.
+    """
     member, sized = night.book.members[security], night.sized(security, value, night.price(security))
     if member.notional:
         return sized
@@ -177,11 +193,12 @@ def _worth(night: Night, security: str, value: Decimal) -> Member:
 
 
 def _reweigh(night: Night, cited: Cited[Decision], cause: Cause) -> None:
+    """Bring the members back to the rulebook's weights. Frozen and insolvent members leave."""
     book = night.book
     if night.rules.method == "price":
         raise _impossible(night, cited, "a price-weighted index holds one share of each member")
     live = sorted(name for name in book.members if night.is_live(name) and name not in book.insolvent)
     weights = rulebook_weights(night, live)
     whole = night.value / sum(weights.values())
-    lines = {name: (_worth(night, name, whole * weights[name]), night.price(name)) for name in live}
+    lines = {name: (_member_worth(night, name, whole * weights[name]), night.price(name)) for name in live}
     night.recompose(cause, lines, same_value=True)

@@ -12,17 +12,15 @@ from projections.review import interim
 
 
 def qualifies(night: Night, security: str, cause: Literal["merger", "spin_off"]) -> bool:
+    """Whether an acquirer or a spun-off company may be a member, as judged at the previous close."""
     return interim.qualifies(night.facts, night.rules, security, night.previous, cause)
 
 
 def rulebook_weights(night: Night, members: Sequence[str]) -> dict[str, Decimal]:
+    """The weights that the rulebook's weighting gives these members at the previous close."""
     return interim.reweigh(night.facts, night.rules, members, night.previous)
 
 
-def floats_on(night: Night, day: date) -> Floats:
-    """As a review on that day would find them. Its first answer reads the whole history, so keep it."""
-    return Floats(night.facts, night.rules, day)
-
-
 def float_factor(night: Night, security: str, day: date) -> Decimal:
-    return rounded(floats_on(night, day).of(security).factor, night.rules.rounding.free_float)
+    """A company's free float as a review on that day would find it, rounded as the rulebook asks."""
+    return rounded(Floats(night.facts, night.rules, day).of(security).factor, night.rules.rounding.free_float)

@@ -11,7 +11,6 @@ from ledger.errors import CalculationError
 from ledger.events.composition import DISRUPTIONS, Basket, Decision
 from ledger.events.market import Close
 from ledger.events.publication import Figure
-from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import WORKING, rounded
 from projections.calculation import baskets
 from projections.calculation.closing import take_closes
@@ -26,17 +25,22 @@ from projections.facts.calendars import DAY
 
 
 class Day(NamedTuple):
+    """One calculation day's figures, and the adjustments that led to them."""
+
     date: date
     figures: dict[str, Figure]
-    """By ticker. A disruption can withhold the level."""
+    """Each series' level and divisor, by ticker. A disruption can withhold them."""
     adjustments: list[Adjustment]
     """The steps of the night before, for all series."""
     taxes: dict[str, list[Withholding]]
-    """By ticker, the tax that each of that night's dividends bore."""
+    """The tax that each of that night's dividends bore, by ticker."""
 
 
 class Calculation:
-    """The series of one index, from the base date or from the state at some close, which it takes over."""
+    """Calculates the series of one index, from its base date or from the state at a later close.
+
+    A state that is passed in is changed as the calculation moves on. Copy it first to keep it.
+    """
 
     def __init__(
         self, facts: Facts, index: str, tickers: Sequence[str] | None = None, state: State | None = None
@@ -49,16 +53,17 @@ class Calculation:
         self.state.books = {ticker: self.state.books[ticker] for ticker in self.tickers}
         self.calendar = facts.calculation_days(index)
         self.ceases = facts.ceases(index)
-        """The first day with no level."""
+        """The first day on which the index has no level, or `date.max`."""
         self._treatments: list[Treatment] = []
         self._positions: dict[str, Positions] = {}
         self._securities: tuple[str, ...] = ()
         self._priced_through = date.min
 
     def days(self, through: date = date.max, carried_through: date = date.min) -> Iterator[Day]:
-        """Each calculation day in turn. While one is yielded, `state` is at its close.
+        """Calculate each day in turn. While a day is yielded, `state` is at its close.
 
-        It stops after the last day on which a member has a price, unless told to carry prices further.
+        The run stops after the last day on which a member has a close, unless `carried_through` is later.
+        Prices are then carried forward through that day.
         """
         last = min(through, self.ceases - DAY)
         if not self.started and self.state.day <= last:
@@ -74,7 +79,7 @@ class Calculation:
             yield Day(day, figures, *night)
 
     def run_to(self, day: date, carrying_prices: bool = True) -> Self:
-        """Move to the close of `day`. Unless it is carrying prices, it stops after the last day with one."""
+        """Move to the close of `day`. Without `carrying_prices`, stop where the members' closes end."""
         deque(self.days(day, day if carrying_prices else date.min), maxlen=0)
         return self
 
@@ -82,7 +87,7 @@ class Calculation:
         return holdings(self.state, self._treatments_on(self.state.day)[self.tickers.index(ticker)])
 
     def next_open(self) -> tuple["Calculation", Day]:
-        """A copy with the coming night's adjustments made, at this close's prices and rates."""
+        """A copy with the coming night's adjustments made, and its figures at unchanged prices and rates."""
         opened = Calculation(self.facts, self.index, self.tickers, self.state.copy())
         day = self.calendar.shift(self.state.day, 1)
         with localcontext(WORKING):
@@ -91,7 +96,7 @@ class Calculation:
         return opened, Day(day, figures, *night)
 
     def under(self, facts: Facts) -> "Calculation":
-        """It carries on with other facts, which must agree with its own up to the close it is at."""
+        """A calculation that carries on from this one with other facts, which must agree up to this close."""
         carried_on = Calculation(facts, self.index, self.tickers, self.state)
         carried_on._positions, carried_on._securities = self._positions, self._securities
         return carried_on
@@ -113,6 +118,7 @@ class Calculation:
             return Day(day, self._figures(), adjustments, {})
 
     def _night(self, day: date) -> tuple[list[Adjustment], dict[str, list[Withholding]]]:
+        """Make every series' adjustments between the last close and the open of `day`."""
         state, treatments = self.state, self._treatments_on(day)
         if self.facts.rules(self.index, state.day) is not treatments[0].rules:
             self._figures()  # an amendment can round the rates of the last close differently
@@ -141,6 +147,7 @@ class Calculation:
         return adjustments, taxes
 
     def _figures(self) -> dict[str, Figure]:
+        """Value every book at the state's close, and give each series' figure."""
         for treatment in self._treatments:
             ticker = treatment.series.ticker
             book = self.state.books[ticker]
@@ -165,7 +172,7 @@ class Calculation:
         return Figure(day, level, None if rules.method == "shares" else book.divisor)
 
     def _treatments_on(self, day: date) -> list[Treatment]:
-        rules: Rulebook = self.facts.rules(self.index, day)
+        rules = self.facts.rules(self.index, day)
         if not self._treatments or self._treatments[0].rules is not rules:
             series = {one.ticker: one for one in rules.series}
             self._treatments = [Treatment(self.facts, rules, series[ticker]) for ticker in self.tickers]
@@ -174,7 +181,7 @@ class Calculation:
     def _members(self) -> tuple[str, ...]:
         if not self._securities:
             names = {name for book in self.state.books.values() for name in book.members}
-            # One copy of each name makes the daily look-up of this list a matter of addresses.
+            # Interned names compare by address, which speeds the daily look-up of this list in a cache.
             self._securities = tuple(sorted(map(intern, names)))
         return self._securities
 
@@ -195,4 +202,7 @@ class Calculation:
 
 
 Resume = Callable[[Facts, str, date], Calculation]
-"""Gives a calculation of an index whose next day is no later than a date, from a snapshot if it has one."""
+"""A function that gives a calculation of an index whose next day is no later than a given date.
+
+It starts from a snapshot if it has one.
+"""

@@ -7,7 +7,7 @@ from ledger.events.actions import EXITS, Action
 from projections.arithmetic import ONE
 from projections.calculation import mergers, spin_offs
 from projections.calculation.night import Night
-from projections.calculation.replacements import replace_if_short
+from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
 from projections.companies.carry import carried_shares
 from projections.companies.departures import is_overruled
@@ -15,7 +15,10 @@ from projections.facts import Cited
 
 
 def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
-    """Every loss is borne before anybody leaves, so that no result depends on the securities' names."""
+    """Carry out a night's exits: first the write-downs, then the mergers, then the removals.
+
+    Every loss is borne before any member leaves, so that no result depends on the securities' names.
+    """
     removals, deals = [], []
     for cited in sorted(leaving, key=lambda cited: cited.fact.type == "delisting"):
         action = cited.fact
@@ -24,7 +27,7 @@ def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
         spin_offs.price_new_lines(night, action.security, action.other)
         if action.type == "merger":
             deals.append(cited)
-        elif not _stays(night, action, night.cause(cited)):
+        elif not _stays(night, cited):
             write_down(night, night.cause(cited), action.security, _exit_price(night, action))
             removals.append(cited)
     if night.rules.actions.new_company == "join":
@@ -33,24 +36,24 @@ def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
         if night.is_live(cited.fact.security):
             mergers.apply(night, cited)
     # The smallest goes first, so that a replacement stands in for the largest.
-    for cited in sorted(
-        removals, key=lambda cited: (night.value_of(cited.fact.security), cited.fact.security)
-    ):
+    removals.sort(key=lambda cited: (night.value_of(cited.fact.security), cited.fact.security))
+    for cited in removals:
         if night.is_live(cited.fact.security):
             remove(night, night.cause(cited), cited.fact.security)
 
 
 def settle_dropped(night: Night, tonight: Sequence[Cited[Action]], dropped: Collection[str]) -> set[str]:
-    """Write down the members that a basket drops on the night of their exit, and name them."""
+    """Write down to its exit price each member that a basket drops on the night of its exit.
+
+    The result names the members that were given such a price.
+    """
     settled = set()
     for cited in sorted(tonight, key=lambda cited: cited.fact.type == "delisting"):
         action, security = cited.fact, cited.fact.security
         if security not in dropped or action.type not in EXITS - {"merger"} or not night.is_live(security):
             continue
-        if (price := _exit_price(night, action)) is not None and not _stays(
-            night, action, night.cause(cited)
-        ):
-            # The price is for a share after tonight's changes of capital, which the basket comes before.
+        if (price := _exit_price(night, action)) is not None and not _stays(night, cited):
+            # The exit price is per share after tonight's changes of capital, but the basket precedes them.
             each = carried_shares(night.treatment, security, ONE, night.previous, night.day)
             write_down(night, night.cause(cited), security, price * each)
             settled.add(security)
@@ -58,19 +61,20 @@ def settle_dropped(night: Night, tonight: Sequence[Cited[Action]], dropped: Coll
 
 
 def _exit_price(night: Night, action: Action) -> Decimal | None:
+    """The price that an exit's terms give, in the listing currency, or None to leave at the last close."""
     return None if action.price is None else night.treatment.local(action.price, action, night.previous)
 
 
-def _stays(night: Night, action: Action, cause: Cause) -> bool:
-    """Book an exit that leaves the member in the index for now."""
+def _stays(night: Night, cited: Cited[Action]) -> bool:
+    """Whether a member stays in spite of its exit: kept, held as insolvent, or frozen. If so, book that."""
+    action, cause = cited.fact, night.cause(cited)
     security, insolvent, treatments = action.security, night.book.insolvent, night.rules.actions
     if is_overruled(night.facts, night.rules.id, action):
         night.record(cause._replace(note="no adjustment: kept by the committee"), security)
     elif security in insolvent or (action.type == "insolvency" and treatments.insolvency == "market_or_zero"):
         insolvent.setdefault(security, cause.event)
-        night.record(
-            cause._replace(note="insolvent: at the market price, or zero on a day without one"), security
-        )
+        note = "insolvent: at the market price, or zero on a day without one"
+        night.record(cause._replace(note=note), security)
     elif action.type != "insolvency" and treatments.delisting == "freeze":
         night.freeze(cause, action)
     else:
@@ -79,7 +83,7 @@ def _stays(night: Night, action: Action, cause: Cause) -> bool:
 
 
 def meet_bid(night: Night, cited: Cited[Action]) -> None:
-    """A takeover bid that leaves the company listed."""
+    """Freeze the target of a takeover bid that leaves it listed, or note that the rulebook ignores bids."""
     action, cause = cited.fact, night.cause(cited)
     if not night.is_live(action.security) or action.security in night.book.insolvent:
         return
@@ -91,17 +95,16 @@ def meet_bid(night: Night, cited: Cited[Action]) -> None:
 
 
 def emerge(night: Night, cited: Cited[Action]) -> None:
+    """Treat a member as solvent again, so that a day without a close no longer prices it at zero."""
     if (security := cited.fact.security) in night.book.insolvent:
         del night.book.insolvent[security]
         night.record(Cause("emergence", cited.position, "no longer insolvent", "insolvency"), security)
 
 
 def write_down(night: Night, cause: Cause, security: str, price: Decimal | None) -> None:
-    """The index bears the difference from the last close. A price of zero means worthless."""
+    """Set a leaving member to its exit price, if it has one. The index bears the difference from the close.
+
+    A price of 0 means worthless, and becomes the rulebook's price for a worthless share, such as 0.01.
+    """
     if price is not None and (price := price or night.rules.actions.worthless_price) != night.price(security):
         night.write_down(Cause("write_down", cause.event, f"for the {cause.name}"), security, price)
-
-
-def remove(night: Night, cause: Cause, security: str) -> None:
-    replace_if_short(night, cause, night.value_of(security))
-    night.through_divisor(cause, security, None, night.price(security))

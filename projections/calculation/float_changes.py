@@ -11,17 +11,21 @@ from ledger.events.candidates import ForeignLimit, HolderBlock
 from ledger.events.market import SecurityFact
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import rounded
-from projections.calculation.eligibility import floats_on
 from projections.calculation.night import Night
 from projections.calculation.share_changes import is_large
 from projections.calculation.spin_offs import price_new_lines
 from projections.calculation.state import Cause
+from projections.companies.free_float import Floats
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
 
 def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[SecurityFact]]:
-    """Each security's latest, once the notice that starts on its date has run."""
+    """Each security's latest holder block or foreign limit whose notice ends between two calculation days.
+
+    Notice starts on the fact's date. With two business days, a block dated Monday is due at Wednesday's
+    close.
+    """
     changes = rules.share_changes
     if (changes.timing, changes.measure, rules.method) != ("after_notice", "float_shares", "divisor"):
         return []
@@ -35,8 +39,11 @@ def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[
 
 
 def apply(night: Night, changes: Iterable[Cited[SecurityFact]]) -> None:
-    """Each one, unless a count with a float of its own has come since."""
-    floats = cache(partial(floats_on, night))
+    """Lower each member's float to what its holders and limit left on the date of the change.
+
+    A member is passed over if its float, on that date or at the last close, is a supplied or a decided one.
+    """
+    floats = cache(partial(Floats, night.facts, night.rules))
     for position, change in changes:
         security = change.security
         if not night.is_live(security) or floats(night.previous).of(security).source != "holders":
@@ -46,6 +53,10 @@ def apply(night: Night, changes: Iterable[Cited[SecurityFact]]) -> None:
 
 
 def _lower(night: Night, position: int, security: str, new: Decimal) -> None:
+    """Apply a fall in float if it passes the rulebook's threshold. A rise is ignored.
+
+    A notional line is scaled instead: a fall from 0.8 to 0.6 turns 1,000 shares into 750.
+    """
     member = night.book.members[security]
     if member.float_decided or (member.notional and not member.count):
         return

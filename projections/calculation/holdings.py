@@ -24,12 +24,13 @@ class Holding:
     weight: Decimal
     currency: str
     price_date: date | None
-    """Of the last close."""
+    """The date of the member's last close, or None if it has had none in the index."""
     price_status: str
-    """One of close, carried, adjusted, frozen, committee, indicative and insolvent."""
+    """Where the price comes from: close, carried, adjusted, frozen, committee, indicative or insolvent."""
 
 
 def holdings(state: State, treatment: Treatment) -> list[Holding]:
+    """One series' members at the state's close, each with its value and weight in the series' currency."""
     book = state.books[treatment.series.ticker]
     with localcontext(WORKING):
         rows = []

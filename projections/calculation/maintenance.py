@@ -39,6 +39,7 @@ class Agenda:
     floats: list[Cited[SecurityFact]]
     early_exits: list[Cited[Action]]
     sized: Sized = field(factory=dict)
+    """The shares that one series bought for tonight's basket of weights, for the other series to reuse."""
 
     @staticmethod
     def of(facts: Facts, rules: Rulebook, previous: date, day: date) -> "Agenda":
@@ -54,7 +55,12 @@ class Agenda:
 
 
 def _in_turn(facts: Facts, tonight: list[Cited[Action]], previous: date) -> list[Cited[Action]]:
-    """Terms count shares held at the previous close, so only a close between two ex-dates parts them."""
+    """Put a night's actions in order: by type, unless a close of the security falls between their ex-dates.
+
+    Terms count the shares held at the previous close. Say a split goes ex on Monday, which is not a
+    calculation day, and a dividend on Tuesday. If the share traded on Monday, the split goes first. If not,
+    the dividend does, as it would on a shared ex-date.
+    """
     if len(tonight) < 2:
         return tonight
     days, types = facts.days(Close, previous + DAY, tonight[-1].fact.ex_date - DAY), list(TERMS)
@@ -70,6 +76,11 @@ def _in_turn(facts: Facts, tonight: list[Cited[Action]], previous: date) -> list
 
 
 def maintain(night: Night, agenda: Agenda) -> None:
+    """Take one series through a night: continuity, the basket, decisions, actions, exits and the fee.
+
+    The fee accrues on calendar days. At 1% a year over 360 days, the night from Friday to Monday multiplies
+    the level by 1 − 0.01 × 3 ÷ 360.
+    """
     rules = night.rules
     for position, step in agenda.continuity:
         if step.series == night.treatment.series.ticker:
@@ -93,7 +104,10 @@ def maintain(night: Night, agenda: Agenda) -> None:
 
 
 def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
-    """Those that the basket drops are first given their exit prices. It returns the decisions that remain."""
+    """Implement tonight's basket, and return the decisions that are still to be carried out.
+
+    The members that the basket drops are first written down to their exit prices.
+    """
     cited = agenda.baskets[-1]
     pending = pending_basket(night, cited.fact)
     listed = {*(line.security for line in cited.fact.held), *pending.late_entrants}
@@ -107,7 +121,7 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
 
 
 def _apply_actions(night: Night, agenda: Agenda) -> None:
-    """Distributions, changes of capital and share counts."""
+    """Apply the night's distributions and changes of capital, then its share counts and free floats."""
     for cited in agenda.actions:
         action = cited.fact
         if action.type == "dividend_true_up":
@@ -117,9 +131,8 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
         elif action.type not in PRICE_CHANGING or action.security not in night.book.members:
             continue
         elif not night.is_live(action.security):
-            night.record(
-                Cause(action.type, cited.position, "no adjustment: the price is frozen"), action.security
-            )
+            cause = Cause(action.type, cited.position, "no adjustment: the price is frozen")
+            night.record(cause, action.security)
         elif action.type not in SPLITS and not night.price(action.security):
             night.record(Cause(action.type, cited.position, "no adjustment: priced at zero"), action.security)
         elif action.type in DISTRIBUTIONS:
@@ -138,7 +151,11 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
 
 
 def _apply_exits(night: Night, agenda: Agenda, prices: list[Cited[Decision]]) -> None:
-    """A committee's price is the coming close, so it waits for the exits, unless its own member has one."""
+    """Apply the night's exits, takeover bids and decided prices.
+
+    A decided price stands for the coming close, so it is set after the exits. It is set before them only if
+    its own member has an exit or a bid tonight.
+    """
     leaving = [cited for cited in agenda.actions if cited.fact.type in EXITS]
     bids = [cited for cited in agenda.actions if cited.fact.type == "takeover_bid"]
     concerned = {cited.fact.security for cited in (*leaving, *bids, *agenda.early_exits)}

@@ -24,7 +24,7 @@ from projections.facts.calendars import DAY
 
 
 def in_order(deals: Sequence[Cited[Action]]) -> Iterator[Cited[Action]]:
-    """A company that is both acquirer and target first takes in its own target."""
+    """A night's mergers in order: if A buys B and B buys C, then C goes into B before B goes into A."""
     waiting = list(deals)
     while waiting:
         acquirers = {deal.fact.other for deal in waiting}
@@ -35,6 +35,11 @@ def in_order(deals: Sequence[Cited[Action]]) -> Iterator[Cited[Action]]:
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:
+    """Take a merger's target out of the index, or freeze it, as the rulebook says.
+
+    An acquirer that is a member gains the target's whole value, or the shares that the terms give. An outside
+    acquirer can take the target's place. The divisor takes up whatever value is not passed on.
+    """
     action, treatments, cause = cited.fact, night.rules.actions, night.cause(cited)
     target, acquirer = action.security, night.book.members.get(action.other)
     rule = treatments.member_acquirer if acquirer else treatments.outside_acquirer
@@ -61,29 +66,35 @@ def apply(night: Night, cited: Cited[Action]) -> None:
 
 
 def combined(treatment: Treatment, acquirer: Member, target: Member, deal: Action, day: date) -> Member:
-    """The acquirer with the shares that it issues, which a later share count must not add again."""
+    """The acquirer with the shares that it issues for the target.
+
+    Say the index holds 1,000 of the acquirer and 400 of the target, and 1 share is given for every 2. It then
+    holds 1,200 of the acquirer. The issue is kept with the member, so that no later count adds it again.
+    """
     each = _exchanged(treatment, deal, day)
     grown = acquirer.with_more(target.index_shares * each)
-    grown = evolve(
-        grown, shares=treatment.stored(grown.shares), notional=acquirer.notional or target.notional
-    )
+    notional = acquirer.notional or target.notional
+    grown = evolve(grown, shares=treatment.stored(grown.shares), notional=notional)
     if any(member.notional and not member.count for member in (acquirer, target)):
         return evolve(grown, since=deal.ex_date - DAY, count=None)
     issued = company_count(treatment, deal.security, target, day) * each
     shares = company_count(treatment, deal.other, acquirer, day) + issued
     count = Count(day, shares, acquirer.company_float)
-    return evolve(
-        grown, count=count, issued=(*acquirer.issued, Issue(deal.security, deal.ex_date, day, issued))
-    )
+    issue = Issue(deal.security, deal.ex_date, day, issued)
+    return evolve(grown, count=count, issued=(*acquirer.issued, issue))
 
 
 def _exchanged(treatment: Treatment, deal: Action, day: date) -> Decimal:
-    """What one share of the target becomes. The terms count the acquirer's shares as on the ex-date."""
+    """The number of the acquirer's shares that one share of the target has become by `day`.
+
+    The terms count the acquirer's shares as on the ex-date, so only its later actions change the ratio.
+    """
     held, received = ratio(deal)
     return carried_shares(treatment, deal.other, received / held, deal.ex_date, day)
 
 
 def _succeeds(night: Night, action: Action, rule: str) -> bool:
+    """Whether an outside acquirer takes the target's place: the rule allows it, it is listed and eligible."""
     if not action.other or not (rule == "replace" or (rule == "replace_for_stock" and action.held)):
         return False
     listed = not exits_by(night.facts, night.rules, [action.other], night.previous, night.day)
@@ -91,7 +102,7 @@ def _succeeds(night: Night, action: Action, rule: str) -> bool:
 
 
 def _bring_in_successor(night: Night, action: Action, cause: Cause) -> None:
-    """By the stock terms, or for cash at the target's value."""
+    """Add an outside acquirer with the shares that the terms give, or for cash at the target's value."""
     price = night.entry_price(action.other, night.day)
     successor = night.sized(action.other, night.value_of(action.security), price)
     if action.held and night.rules.method != "price":
@@ -103,7 +114,7 @@ def _bring_in_successor(night: Night, action: Action, cause: Cause) -> None:
 def exchanged_line(
     treatment: Treatment, target: Member, deal: Action, day: date, new: bool = False
 ) -> Member:
-    """The target's line as shares of an acquirer outside the index. A `new` one had no shares before."""
+    """The target's line as shares of an acquirer outside the index. A `new` acquirer had no shares before."""
     facts, each, since = treatment.facts, _exchanged(treatment, deal, day), deal.ex_date - DAY
     currency, factors = facts.security(deal.other).currency, (target.free_float, target.cap_factor)
     line = Member(currency, target.shares * each, since, *factors, notional=True)
@@ -119,7 +130,11 @@ def exchanged_line(
 
 
 def bring_in_new_companies(night: Night, deals: Sequence[Cited[Action]]) -> None:
-    """Members that merge into a new company. It takes the first one's place, then the rest."""
+    """Add each newly formed company that has a profile, and into which several members merge for stock.
+
+    The company takes the first target's place here, and takes in the others as any member would. Its price
+    follows from the first deal: a target at 30, paid 6 in cash and 2 shares, gives (30 − 6) ÷ 2 = 12.
+    """
     facts = night.facts
     for_stock = [cited for cited in deals if cited.fact.held and night.is_live(cited.fact.security)]
     for survivor in sorted({cited.fact.other for cited in for_stock} - night.book.members.keys()):

@@ -1,6 +1,6 @@
 """The book-keeping of one series between a close and the next open.
 
-Every change to a book goes through here, so that each is recorded, and so that the level is seen to hold.
+Every change to a book goes through here, so that each is listed as an adjustment and the level is checked.
 """
 
 from collections.abc import Mapping
@@ -20,17 +20,18 @@ from projections.companies.treatments import Treatment, Withholding
 from projections.facts import Cited
 from projections.facts.closes import round_price
 
-# Far above what 34 digits lose in a night, and far below any rulebook's rounding.
+# The level may drift by this fraction in a night: far above what 34 digits lose, far below any rounding.
 _TOLERANCE = Decimal("1e-24")
 
 
 def stored_divisor(divisor: Decimal, rounding: Rounding) -> Decimal:
+    """A divisor rounded as the rulebook asks: to its significant digits, then to its decimal places."""
     divisor = significant(divisor, rounding.significant_digits)
     return trimmed(divisor) if rounding.divisor is None else rounded(divisor, rounding.divisor)
 
 
 class Night:
-    """It uses the prices and rates of `previous`, and takes effect on `day`."""
+    """One series' adjustments, made at the prices and rates of `previous` and in effect from `day`."""
 
     def __init__(self, treatment: Treatment, state: State, day: date) -> None:
         self.treatment, self.facts, self.rules = treatment, treatment.facts, treatment.rules
@@ -47,19 +48,22 @@ class Night:
         self._rates = {treatment.series.currency: ONE}
 
     def cause(self, cited: Cited[Action]) -> Cause:
+        """An action as the cause of a step, with a note if the step comes ahead of the ex-date."""
         ex_date = cited.fact.ex_date
         return Cause(cited.fact.type, cited.position, f"ahead of {ex_date}" if ex_date > self.day else "")
 
     def is_live(self, security: str) -> bool:
-        """Whether it is a member that corporate actions still reach."""
+        """Whether a security is a member that corporate actions still reach, which a frozen one is not."""
         book = self.book
         return security in book.members and not (book.fixed and book.is_frozen(security))
 
     def price(self, security: str) -> Decimal:
+        """A member's price at this point of the night: its last close, as adjusted so far."""
         prices = self.book.prices
         return prices[security] if security in prices else self.state.closes[security]
 
     def fx(self, currency: str) -> Decimal:
+        """What one unit of a currency buys of the series' currency, at the previous close."""
         if currency not in self._rates:
             self._rates[currency] = self.treatment.rate(
                 currency, self.treatment.series.currency, self.previous
@@ -67,6 +71,7 @@ class Night:
         return self._rates[currency]
 
     def worth(self, member: Member | None, price: Decimal) -> Decimal:
+        """The market value of a member at a price, in the series' currency."""
         if not member:
             return ZERO
         return member.index_shares * price * (self._rates.get(member.currency) or self.fx(member.currency))
@@ -76,7 +81,10 @@ class Night:
         return self.worth(member, self.price(security)) if member else ZERO
 
     def entry_price(self, security: str, through: date | None = None) -> Decimal:
-        """The price at which a security would come in, after its actions through a day."""
+        """The price at which a security would come in, after its actions through a day.
+
+        For a security that is not a live member, this also puts its last close into the state.
+        """
         if self.is_live(security):
             return self.price(security)
         close = required_close(self.facts, security, self.previous)
@@ -89,14 +97,14 @@ class Night:
         return price
 
     def notional(self, security: str, shares: Decimal, since: date | None = None) -> Member:
-        """A new member whose shares are not the company's count."""
+        """A line for a security whose `shares` come from a weight or a deal, not from the company's count."""
         shares, since = ONE if self.rules.method == "price" else shares, since or self.previous
         follows = self.rules.share_changes.timing != "review" or self.rules.share_changes.at_merger
         count = recorded_count(self.treatment, security, since) if follows else None
         return Member(self.facts.security(security).currency, shares, since, notional=True, count=count)
 
     def sized(self, security: str, value: Decimal, price: Decimal) -> Member:
-        """A new member that is worth `value` in the series' currency."""
+        """A notional line for a security that is worth `value` in the series' currency."""
         return self.notional(security, self.bought(security, value, price))
 
     def bought(self, security: str, value: Decimal, price: Decimal) -> Decimal:
@@ -110,24 +118,36 @@ class Night:
         return value / (price * self.fx(self.facts.security(security).currency))
 
     def through_divisor(self, cause: Cause, security: str, member: Member | None, price: Decimal) -> None:
-        """Change, add or remove a member, and let the divisor take up the change in market value."""
+        """Change, add or remove a member, and let the divisor take up the change in market value.
+
+        Say a member worth 100,000 leaves an index worth 1,000,000. A divisor of 1,000 becomes 900, and the
+        level stays at 1,000.
+        """
         self._change(cause, security, member, price, absorb=True)
 
     def in_place(
         self, cause: Cause, security: str, member: Member | None, price: Decimal, rounding: Decimal = ZERO
     ) -> None:
-        """A change that leaves the market value as it is, by the end of the night and but for `rounding`."""
+        """Change, add or remove a member, and leave the divisor alone.
+
+        By the end of the night such changes must cancel out, except for `rounding`: a gain or loss in market
+        value that the level bears.
+        """
         self._level += rounding / self.divisor
         self._change(cause, security, member, price, absorb=False)
 
     def write_down(self, cause: Cause, security: str, price: Decimal) -> None:
-        """A new price, whose gain or loss the index bears."""
+        """Set a member's price and let the level bear it: halving a member of 10% takes 1,000 to 950."""
         member = self.book.members[security]
         self.in_place(cause, security, member, price, self.worth(member, price) - self.value_of(security))
         self.book.price_causes[security] = cause
 
     def freeze(self, cause: Cause, action: Action) -> None:
-        """Hold a member's price until the next basket, at its close on the day of the event if any."""
+        """Hold a member's price until the next basket.
+
+        The price is the committee's if one is decided for tonight, or else the close on the action's ex-date,
+        or else the last close.
+        """
         security = action.security
         decided = self.book.fixed.get(security) == self.day
         note = "price frozen until the next basket"
@@ -144,12 +164,13 @@ class Night:
         self.record(cause, security)
 
     def scale_level(self, cause: Cause, factor: Decimal, security: str = "") -> None:
+        """Multiply the level by a factor, through the divisor, as a fee or a true-up does."""
         self._level *= factor
         self.divisor /= factor
         self.record(cause, security)
 
     def recompose(self, cause: Cause, lines: Mapping[str, tuple[Member, Decimal]], same_value: bool) -> None:
-        """Replace all members at once."""
+        """Replace all members at once. Unless they have the `same_value`, the divisor takes up the change."""
         for security in sorted(self.book.members.keys() - lines.keys()):
             self._set(cause, security, None, ZERO)
         for security, (member, price) in lines.items():
@@ -165,6 +186,7 @@ class Night:
         prices: tuple[Decimal | None, Decimal | None] = (None, None),
         shares: tuple[Decimal | None, Decimal | None] = (None, None),
     ) -> None:
+        """List one step as an adjustment, with its divisors rounded for display only."""
         if prices[1] is None and (member := self.book.members.get(security)):
             prices, shares = (self.price(security),) * 2, (member.shares,) * 2
         before = self._stored
@@ -176,7 +198,11 @@ class Night:
         self.adjustments.append(Adjustment._make((*step, *prices, *shares, *divisors, cause.note)))
 
     def finish(self) -> None:
-        """Check that the level held, then round the divisor, once."""
+        """Check that the level held, then round the divisor, once for the whole night.
+
+        An index with no divisor scales its shares instead. Where a divisor would have gone from 1 to 0.8,
+        every share count is multiplied by 1.25.
+        """
         book = self.book
         moved = sum((self.value_of(name) - before for name, before in self._values_at_close.items()), ZERO)
         level = (book.value + moved) / self.divisor
@@ -205,6 +231,7 @@ class Night:
         self.record(cause, security, (old_price, price), shares)
 
     def _absorb(self, cause: Cause, change: Decimal, absorb: bool) -> None:
+        """Add a change to the market value and, if `absorb` is set, move the divisor in proportion."""
         if self.value + change <= self.value * _TOLERANCE:
             raise CalculationError(
                 f"After the {cause.name} of event {cause.event}, {self.rules.id} holds nothing of value on "
@@ -237,17 +264,17 @@ class Night:
             book.prices.pop(security, None)
         else:
             unchanged = book.prices.get(security) == price
-            book.set_price(
-                security, price, None if unchanged else self.cause_of_price(security, price, cause)
-            )
+            set_by = None if unchanged else self.cause_of_price(security, price, cause)
+            book.set_price(security, price, set_by)
         return value
 
     def cause_of_price(self, security: str, price: Decimal, step: Cause) -> Cause:
-        """A member that joins at a close which an action has since adjusted owes its price to that action."""
+        """What set a price: the step itself, or the action that adjusted a joining member's last close."""
         return self._entries.get((security, price), step) if self._entries else step
 
 
 def usable_divisor(divisor: Decimal, ticker: str, day: date) -> Decimal:
+    """The divisor as given. The calculation stops if it has rounded to 0."""
     if not divisor:
         raise CalculationError(
             f"The divisor of {ticker} rounds to 0 on {day}: the market value is too small for the "

@@ -1,4 +1,4 @@
-"""Draws on the last selection list when a deletion would leave too few members."""
+"""Removes a member, and draws on the last selection list if that would leave too few."""
 
 from decimal import Decimal
 
@@ -10,10 +10,21 @@ from projections.companies.departures import exits_by
 from projections.companies.member import Member
 
 
+def remove(night: Night, cause: Cause, security: str) -> None:
+    """Take a member out at its present price, through the divisor, and replace it if the index is short."""
+    replace_if_short(night, cause, night.value_of(security))
+    night.through_divisor(cause, security, None, night.price(security))
+
+
 def replace_if_short(
     night: Night, cause: Cause, value: Decimal, by_float_value: bool = False, leaving: int = 1
 ) -> None:
-    """At the leaver's `value`, or else uncapped. `leaving` members are still in the book, but about to go."""
+    """Add the first reserve that is still listed, if the index would fall below its minimum of members.
+
+    The replacement is given the leaver's `value`. With `by_float_value` it comes in uncapped at its own share
+    count and float, if it has a count and the index holds counts. `leaving` is the number of members that are
+    still in the book but about to go.
+    """
     book, minimum = night.book, night.rules.actions.minimum_members
     if minimum is None or len(book.members) - leaving >= minimum:
         return
@@ -26,7 +37,7 @@ def replace_if_short(
         night.record(Cause("vacancy", cause.event, f"under {minimum} members, with no reserve to draw on"))
         return
     book.reserves = tuple(reserve for reserve in book.reserves if reserve != security)
-    # These come before the night's actions, which will then reach the new member in their turn.
+    # These two causes precede the night's actions, which then reach the replacement in their turn.
     through = night.previous if cause.name in ("delete", "spin_off_exit") else night.day
     price = night.entry_price(security, through)
     member = night.sized(security, value, price)

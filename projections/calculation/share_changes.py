@@ -24,7 +24,7 @@ _LATEST_NOTICE = timedelta(days=183)
 
 
 def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[ShareCount]]:
-    """Each security's latest count whose time has come, whatever its size."""
+    """Each security's latest share count that falls due between two calculation days, whatever its size."""
     timing = rules.share_changes.timing
     if timing == "review" or rules.method != "divisor":
         return []
@@ -33,7 +33,11 @@ def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[
 
 
 def _after_notice(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[ShareCount]]:
-    """At the close of its date, or of the last day of notice. Unannounced, notice starts on its date."""
+    """The counts that apply at the close of their date, or of the last day of notice if that is later.
+
+    Notice starts on the announcement, or else on the count's date. With two business days, a count dated
+    Monday applies at Wednesday's close, or at Monday's if it was announced by the Thursday before.
+    """
     business, counts = facts.business_days(rules), []
     for counted in facts.days(ShareCount, previous - _LATEST_NOTICE, day - DAY):
         for announced, group in _by_announcement(facts, counted).items():
@@ -49,13 +53,15 @@ def _by_announcement(facts: Facts, day: date) -> dict[date | None, list[Cited[Sh
             groups.setdefault(cited.fact.announced, []).append(cited)
         return groups
 
-    return facts.log.derive(
-        "notices", [position for position, _ in facts.events_on(ShareCount, day)], grouped
-    )
+    return facts.log.derive("notices", facts.positions(ShareCount, day), grouped)
 
 
 def _next_month(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[ShareCount]]:
-    """On the first day of the month after its date, or of the first month that leaves enough notice."""
+    """The counts that apply on the first calculation day of the month after their date, given enough notice.
+
+    With three business days of notice, a count dated 20 March applies on April's first calculation day. If it
+    is announced only two business days before that day, it waits for May's.
+    """
     if (month := day.replace(day=1)) <= previous:
         return []
     business, last_month = facts.business_days(rules), previous.replace(day=1)
@@ -70,7 +76,12 @@ def _next_month(facts: Facts, rules: Rulebook, previous: date, day: date) -> lis
 
 
 def apply(night: Night, cited: Cited[ShareCount], whatever_its_size: bool = False) -> None:
-    """A member whose shares came from a weight or a deal is scaled by the change in the company's count."""
+    """Bring a member up to a share count, through the divisor, if the change passes the threshold.
+
+    A member whose shares came from a weight or a deal is scaled by the change in the company's float-adjusted
+    count: a rise from 1,000,000 to 1,200,000 turns 500 shares into 600. Shares that were issued in a merger
+    after the count's date are left out of the test, and added back afterwards.
+    """
     row, treatment = cited.fact, night.treatment
     security = row.security
     if not night.is_live(security) or row.day <= (member := night.book.members[security]).since:
@@ -90,38 +101,35 @@ def apply(night: Night, cited: Cited[ShareCount], whatever_its_size: bool = Fals
     sizes = (_size(changes, count) for count in (evolve(old, shares=old.shares - issued), counted))
     if not (whatever_its_size or is_large(changes, *sizes)):
         return
-    new, changed = (
-        evolve(counted, shares=counted.shares + issued),
-        evolve(member, since=row.day, issued=lacking),
-    )
+    new = evolve(counted, shares=counted.shares + issued)
+    changed = evolve(member, since=row.day, issued=lacking)
     if member.notional:
         changed = evolve(changed, shares=member.shares * new.float_shares / old.float_shares, count=new)
     elif lacking:
-        changed = evolve(
-            changed, shares=member.shares + new.shares - old.shares, free_float=free_float, count=new
-        )
+        shares = member.shares + new.shares - old.shares
+        changed = evolve(changed, shares=shares, free_float=free_float, count=new)
     else:
         changed = evolve(changed, shares=new.shares, free_float=free_float, count=None)
     if new == old and changed.shares == member.shares:
         return
-    notes = (
-        [f"shares outstanding {shown(old.shares)} to {shown(new.shares)}"]
-        if member.count and new.shares != old.shares
-        else []
-    )
-    notes += [f"free float {old.free_float} to {new.free_float}"] if new.free_float != old.free_float else []
+    notes = []
+    if member.count and new.shares != old.shares:
+        notes.append(f"shares outstanding {shown(old.shares)} to {shown(new.shares)}")
+    if new.free_float != old.free_float:
+        notes.append(f"free float {old.free_float} to {new.free_float}")
     cause = Cause("share_change", cited.position, "; ".join(notes))
     price_new_lines(night, security)
     night.through_divisor(cause, security, changed, night.price(security))
 
 
 def apply_for_mergers(night: Night, actions: Iterable[Cited[Action]]) -> None:
+    """Apply each acquirer's count that is dated on its merger's ex-date, however small the change."""
     for cited in _at_mergers(night, actions):
         apply(night, cited, whatever_its_size=True)
 
 
 def apply_again(night: Night, weight_date: date) -> None:
-    """A new basket has the counts of its weight date, and so lacks those that have fallen due since."""
+    """Apply the counts that have fallen due since a basket's weight date, which its shares therefore lack."""
     merged = _at_mergers(night, night.facts.actions(weight_date, night.previous))
     counts = [*merged, *due(night.facts, night.rules, weight_date, night.previous)]
     for cited in sorted(counts, key=lambda cited: cited.fact.day):
@@ -129,7 +137,7 @@ def apply_again(night: Night, weight_date: date) -> None:
 
 
 def _at_mergers(night: Night, actions: Iterable[Cited[Action]]) -> list[Cited[ShareCount]]:
-    """Each acquirer's count that is dated on its merger."""
+    """Each acquirer's count that is dated on its merger's ex-date, if the rulebook applies those at once."""
     if not night.rules.share_changes.at_merger or night.rules.method != "divisor":
         return []
     mergers = (action for _, action in actions if action.type == "merger")
@@ -142,6 +150,11 @@ def _size(changes: ShareChanges, count: Count) -> Decimal:
 
 
 def is_large(changes: ShareChanges, old: Decimal, new: Decimal) -> bool:
-    # Rounded, so that a change of exactly the threshold is still one after a split into thirds.
+    """Whether a change passes the rulebook's threshold.
+
+    At 5%, a change from 100 to 106 passes and one to 105 does not. A fall to exactly 95 passes only if the
+    rulebook sets `fall_at_threshold`.
+    """
+    # Rounded, so that a change of exactly the threshold stays exact after a split into thirds.
     change = rounded(new / old - 1, 12) if old else Decimal(bool(new))
     return abs(change) > changes.threshold or (changes.fall_at_threshold and -change == changes.threshold)

@@ -13,7 +13,7 @@ from projections.arithmetic import ONE, ZERO
 from projections.calculation import actions
 from projections.calculation.eligibility import qualifies
 from projections.calculation.night import Night
-from projections.calculation.replacements import replace_if_short
+from projections.calculation.replacements import remove
 from projections.calculation.state import Cause, SpunOff
 from projections.companies import formulas
 from projections.companies.departures import kept_since
@@ -25,6 +25,11 @@ from projections.facts.calendars import DAY
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:
+    """Treat a member's distribution of another company's shares as the rulebook says.
+
+    Either the parent's price falls by their value, and the company joins only if the rulebook admits it. Or
+    the index keeps the shares, in a line of their own or in the line that it already has.
+    """
     action, rules, members = cited.fact, night.rules, night.book.members
     cause, line = Cause(action.type, cited.position), handed_out(night, members[action.security], action)
     if rules.actions.spin_off == "reduce_price" or rules.method == "price":
@@ -35,24 +40,31 @@ def apply(night: Night, cited: Cited[Action]) -> None:
             night.through_divisor(cause._replace(note="qualifies, and joins"), action.other, line, price)
             night.book.arrivals[action.other] = action.ex_date
     elif other := members.get(action.other):
-        if not other.notional and not other.count:  # the index holds more of them, but none are issued
+        if not other.notional and not other.count:  # the index gains shares, but the company issues none
             other = evolve(other, count=Count(action.ex_date - DAY, other.shares, other.free_float))
         _move_value(night, cited, other.with_more(line.index_shares), night.price(action.other))
     else:
         _open_line(night, cited, line)
-        if rules.actions.spin_off_days:  # with no test to pass, it is only held until the next basket
+        if rules.actions.spin_off_days:  # a line with no test to pass leaves at the next basket
             night.book.arrivals[action.other] = action.ex_date
 
 
 def handed_out(night: Night, parent: Member, action: Action, growth: Decimal = ONE) -> Member:
-    """The line that a parent's gives. `growth` is what one share of the terms has since become."""
+    """The line that a parent's holding receives: at 1 for 4, 1,000 shares of the parent give 250.
+
+    `growth` is the number of shares that one parent share, as the terms count it, has since become.
+    """
     held, received = ratio(action)
     line = night.notional(action.other, parent.shares * received / held / growth, action.ex_date)
     return evolve(line, free_float=parent.free_float, cap_factor=parent.cap_factor)
 
 
 def _open_line(night: Night, cited: Cited[Action], line: Member) -> None:
-    """At a price of zero, unless the company is listed and has an action of its own to meet that price."""
+    """Add the handed-out company at a price of zero, which leaves the divisor alone.
+
+    A listed company that has a change of capital of its own tonight needs a real price for that action. It
+    comes in at its last close, and that value is taken out of the parent's price.
+    """
     action = cited.fact
     listed = night.facts.last_close(action.other, night.previous) is not None
     own = (a for _, a in night.facts.actions(action.ex_date - DAY, night.day) if a.type in SHARE_CHANGING)
@@ -73,7 +85,7 @@ def _open_line(night: Night, cited: Cited[Action], line: Member) -> None:
 
 
 def _move_value(night: Night, cited: Cited[Action], other: Member, price: Decimal) -> None:
-    """The shares that are handed out already have a price, so their value comes out of the parent's."""
+    """Book handed-out shares that already have a price, and take their value out of the parent's price."""
     action, cause = cited.fact, Cause(cited.fact.type, cited.position)
     parent = night.book.members[action.security]
     worth = price * night.fx(other.currency) / night.fx(parent.currency)
@@ -85,7 +97,12 @@ def _move_value(night: Night, cited: Cited[Action], other: Member, price: Decima
 
 
 def price_new_lines(night: Night, *securities: str) -> None:
-    """A line at zero leaves its value in the parent's price. That is put right before either one changes."""
+    """Give tonight's spun-off lines their indicative prices before a step changes them or their parents.
+
+    A line at zero leaves its value in the parent's price, so a change to either holding would misstate it.
+    Say a parent at 100 hands out 1 share for every 4, indicated at 8. The line goes to 8 and the parent to
+    98.
+    """
     for child, line in sorted(night.book.spun_off.items()):
         members, cause = night.book.members, Cause("spin_off", line.event, "at its indicative price")
         if line.priced or line.ex_date <= night.previous or not {child, line.parent} & set(securities):
@@ -107,7 +124,11 @@ def price_new_lines(night: Night, *securities: str) -> None:
 
 
 def remove_unqualified(night: Night) -> None:
-    """A new line has some trading days in the index, after which it stays only if it qualifies."""
+    """Remove each spun-off line that has had its trading days, unless it qualifies or the committee keeps it.
+
+    With two days, a line that first trades on Monday is tested at Tuesday's close. Where the rulebook sets no
+    days there is no test.
+    """
     days = night.rules.actions.spin_off_days
     for security, line in sorted(night.book.spun_off.items()):
         if line.days_traded >= (days or 1):
@@ -115,12 +136,11 @@ def remove_unqualified(night: Night) -> None:
             kept = kept_since(night.facts, night.rules.id, security, night.day)
             if days and not kept and not qualifies(night, security, "spin_off"):
                 cause = Cause("spin_off_exit", line.event, f"does not qualify after {days} trading days")
-                replace_if_short(night, cause, night.value_of(security))
-                night.through_divisor(cause, security, None, night.price(security))
+                remove(night, cause, security)
 
 
 def require_prices(night: Night, dropped: Collection[str]) -> None:
-    """To sell a line at zero before it has traded would lose its value for good."""
+    """Stop if a basket drops a spun-off line with no price: a sale at zero would lose its value for good."""
     for security, line in sorted(night.book.spun_off.items()):
         if security in dropped and not line.priced and not night.price(security):
             terms = (night.rules.id, security, "--effective", night.day, "--price", "PRICE")

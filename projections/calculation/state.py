@@ -20,7 +20,7 @@ class Cause(NamedTuple):
     event: int | None = None
     note: str = ""
     clause: str = ""
-    """The key in the rulebook's [clauses], where that is not the name."""
+    """The key of the step's clause in the rulebook's [clauses], if that key is not `name`."""
 
     @property
     def in_words(self) -> str:
@@ -36,7 +36,9 @@ class SpunOff:
     ex_date: date
     event: int
     indicative: Decimal
+    """The price that stands in until the line trades: from the terms, or its last close, or else zero."""
     priced: bool = False
+    """Whether the line has been given a price, so that its value is no longer part of the parent's."""
     days_traded: int = 0
 
 
@@ -49,7 +51,7 @@ class Estimate:
     converted_on: date
     amount: Decimal
     points: Decimal
-    """Index points for one unit of the listing currency per share, after tax, on the ex-date."""
+    """The index points that a dividend of 1 per share was worth on the ex-date, after tax."""
 
 
 @define
@@ -60,9 +62,9 @@ class Book:
     divisor: Decimal = ONE
     value: Decimal = ONE
     prices: dict[str, Decimal] = field(factory=dict)
-    """Those that stand in for the last close: adjusted, frozen, indicative or set by the committee."""
+    """The prices that stand in for a last close: adjusted, frozen, indicative or set by the committee."""
     fixed: dict[str, date] = field(factory=dict)
-    """Members whose closes are ignored through a day."""
+    """The last day through which a member's closes are ignored. For a frozen member it is `date.max`."""
     last_prices: dict[str, Decimal] = field(factory=dict)
     """The closes at which members frozen tonight will stand from the coming close."""
     insolvent: dict[str, int | None] = field(factory=dict)
@@ -70,17 +72,18 @@ class Book:
     spun_off: dict[str, SpunOff] = field(factory=dict)
     estimates: list[Estimate] = field(factory=list)
     reserves: tuple[str, ...] = ()
+    """The securities that can replace a deleted member, in the order in which they are drawn."""
     arrivals: dict[str, date] = field(factory=dict)
-    """Members that a merger or spin-off has brought in since the last basket, by its ex-date."""
+    """The members that a merger or spin-off has brought in since the last basket, each with the ex-date."""
     price_causes: dict[str, Cause] = field(factory=dict)
-    """What set each of `prices`. No figure depends on this note or on the two below."""
+    """What set each of `prices`. No figure depends on this table or on the two below."""
     term_events: dict[str, dict[str, int | None]] = field(factory=dict)
     """For each member, the event that last set its shares, free float or cap factor since the basket."""
     pending_actions: dict[str, tuple[int, ...]] = field(factory=dict)
     """For each member, the actions that changed its line between the basket's weight date and its start."""
 
     def set_price(self, security: str, price: Decimal, cause: Cause | None) -> None:
-        """Put a price in place of a member's last close. With no cause, what set the one before stands."""
+        """Put a price in place of a member's last close. If no cause is given, the earlier cause stands."""
         self.prices[security] = price
         if cause:
             self.price_causes[security] = cause
@@ -95,7 +98,10 @@ class Book:
             table.pop(security, None)
 
     def copy(self) -> "Book":
-        """A book whose tables can change apart from these. What a table holds is replaced, never changed."""
+        """A book that can change without changing this one.
+
+        Copying each table is enough, because an entry in a table is replaced and never changed.
+        """
         return Book(*map(copy, astuple(self, recurse=False)))
 
 
@@ -108,9 +114,9 @@ class State:
     closes: Mapping[str, Decimal] = field(factory=dict)
     """Each member's last close."""
     carried: dict[str, date] = field(factory=dict)
-    """The date of that close, where it is before `day`."""
+    """The date of a member's last close, if that is before `day`. It is `date.min` if there is no close."""
     disrupted_days: int | None = None
-    """Calculation days so far of a declared disruption."""
+    """The calculation days that a declared disruption has lasted so far, or None if there is none."""
 
     def copy(self) -> "State":
         books = {ticker: book.copy() for ticker, book in self.books.items()}
@@ -150,7 +156,5 @@ class Adjustment(NamedTuple):
     def tidied(self) -> "Adjustment":
         """The step without the trailing zeros that arithmetic leaves on prices and share counts."""
         figures = {name: getattr(self, name) for name in self._fields if name.startswith(("price", "shares"))}
-        tidy: dict[str, Any] = {
-            name: trimmed(figure) for name, figure in figures.items() if figure is not None
-        }
+        tidy: dict[str, Any] = {name: trimmed(value) for name, value in figures.items() if value is not None}
         return self._replace(**tidy)

@@ -11,7 +11,7 @@ from projections.companies.treatments import Treatment
 
 
 class Positions:
-    """A book's index shares by currency. Series that hold the same share one, and so one day's sums."""
+    """A book's index shares by currency. Series with equal holdings share one, so each day is summed once."""
 
     def __init__(self, book: Book) -> None:
         self.by_currency: dict[str, tuple[list[str], list[Decimal]]] = {}
@@ -22,6 +22,7 @@ class Positions:
         self._summed: tuple[date, dict[str, Decimal]] | None = None
 
     def at_closes(self, state: State) -> Mapping[str, Decimal]:
+        """The sum of index shares × last close in each listing currency."""
         if self._summed is None or self._summed[0] != state.day:
             sums = {
                 currency: sum(map(mul, shares, state.closes_of(securities)), ZERO)
@@ -32,6 +33,7 @@ class Positions:
 
 
 def market_value(state: State, positions: Positions, treatment: Treatment) -> Decimal:
+    """A series' market value in its own currency, with each stand-in price in place of the member's close."""
     book, series = state.books[treatment.series.ticker], treatment.series
     with localcontext(EXACT):
         sums = dict(positions.at_closes(state))

@@ -1,1 +1,1 @@
-"""What a corporate action does to one company, whichever index holds it."""
+"""A company's price, share count and free float through its corporate actions, whichever index holds it."""

@@ -19,6 +19,7 @@ from projections.facts.closes import round_price
 
 
 def required_close(facts: Facts, security: str, day: date) -> Close:
+    """The last close on or before a day. The calculation stops if there is none."""
     if not (close := facts.last_close(security, day)):
         raise CalculationError(
             f"{security} has no close on or before {day}, when the index needs one.",
@@ -34,7 +35,7 @@ def carried_price(treatment: Treatment, close: Close, through: date) -> Decimal:
 
 
 def carry(treatment: Treatment, close: Close, through: date) -> tuple[Decimal, Cited[Action] | None]:
-    """The carried price, and the last action that changed it."""
+    """The price that `carried_price` gives, and the last action that changed it."""
     return _carried(treatment, close, _actions(treatment.facts, close.security, close.day, through))
 
 
@@ -52,7 +53,11 @@ def _carried(
 
 
 def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
-    """The price that an action meets, after those that go before it on its day. A split needs none."""
+    """The price to which an action applies: the last close, adjusted for the actions that go before it.
+
+    Say a share closes at 100, and a special dividend of 10 and a rights offer go ex together. The offer
+    applies to 90. A split changes the shares alike at any price, so it is given 1 and needs no close.
+    """
     action = cited.fact
     if action.type in SPLITS:
         return ONE
@@ -62,18 +67,20 @@ def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
 
 
 def price_on(treatment: Treatment, security: str, day: date) -> Decimal:
+    """A security's last close by a day, adjusted for its actions since."""
     return carried_price(treatment, required_close(treatment.facts, security, day), day)
 
 
 def shares_after(treatment: Treatment, shares: Decimal, cited: Cited[Action]) -> Decimal:
-    """What some of a company's shares become through one action."""
+    """What a number of a company's shares becomes through one action: 1,000 become 2,000 in a 2-for-1 split.
+
+    Rights in the money count as taken up. The company issues those shares even if an index sells its rights.
+    """
     action, rules = cited.fact, treatment.rules
     if action.type not in SHARE_CHANGING:
         return shares
     price = price_before(treatment, cited)
-    if (
-        rules.actions.rights != "take_up"
-    ):  # the company issues the shares, whatever an index does with its rights
+    if rules.actions.rights != "take_up":
         treatment = evolve(treatment, rules=evolve(rules, actions=evolve(rules.actions, rights="take_up")))
     return adjusted(treatment, Line(price, shares), cited).shares
 
@@ -81,27 +88,34 @@ def shares_after(treatment: Treatment, shares: Decimal, cited: Cited[Action]) ->
 def carried_shares(
     treatment: Treatment, security: str, shares: Decimal, after: date, through: date
 ) -> Decimal:
+    """What a number of shares becomes through the actions that go ex after one day and through another."""
     for cited in _actions(treatment.facts, security, after, through):
         shares = shares_after(treatment, shares, cited)
     return shares
 
 
 def carried_issues(treatment: Treatment, security: str, issues: Iterable[Issue], through: date) -> Decimal:
+    """The total of the shares that a company issued in mergers, adjusted for its actions through a day."""
     return sum((carried_shares(treatment, security, i.shares, i.counted_on, through) for i in issues), ZERO)
 
 
 def carried_count(treatment: Treatment, count: ShareCount, through: date) -> Decimal:
-    """A count is true on its own date, so it already reflects an action that goes ex on that day."""
+    """A recorded share count, adjusted for the company's actions through a day.
+
+    A count is true on its own date. So a count dated 5 March already reflects a split that goes ex on 5
+    March, and is adjusted only for actions from 6 March.
+    """
     return carried_shares(treatment, count.security, count.shares, count.day, through)
 
 
 def outstanding(treatment: Treatment, security: str, day: date) -> Decimal | None:
+    """A company's shares outstanding on a day: its last count, adjusted for actions since, if it has one."""
     count = treatment.facts.share_count(security, day)
     return carried_count(treatment, count.fact, day) if count else None
 
 
 def recorded_count(treatment: Treatment, security: str, day: date) -> Count | None:
-    """The last count as recorded, with the last free float that any count gave."""
+    """The last count as recorded, with the last free float that any count gave, or else a float of 1."""
     facts = treatment.facts
     if not (last := facts.share_count(security, day)):
         return None
@@ -113,7 +127,11 @@ def recorded_count(treatment: Treatment, security: str, day: date) -> Count | No
 
 
 def company_count(treatment: Treatment, security: str, member: Member, day: date) -> Decimal:
-    """The shares outstanding that a member's line stands for."""
+    """The company's shares outstanding on a day, as far as the index has caught up with them.
+
+    They are the member's own shares, unless the member keeps a separate count. That count is adjusted for the
+    actions since its date.
+    """
     if not member.count:
         return member.shares
     shares, buys_back = member.count.shares, treatment.rules.actions.self_tender == "adjust"
@@ -126,7 +144,10 @@ def company_count(treatment: Treatment, security: str, member: Member, day: date
 
 
 def tendered_from(treatment: Treatment, cited: Cited[Action], member: Member | None) -> Decimal | None:
-    """The shares outstanding that a self tender meets: the index's own count, or else the recorded one."""
+    """The shares outstanding from which a self tender buys: the index's own count, or else the recorded one.
+
+    The answer is None for any other action, for a tender that the rulebook ignores, and if no count is known.
+    """
     action, eve = cited.fact, cited.fact.ex_date - DAY
     if action.type != "self_tender" or treatment.rules.actions.self_tender == "ignore":
         return None
@@ -153,6 +174,5 @@ def adjusted(treatment: Treatment, line: Line, cited: Cited[Action], member: Mem
 
 
 def _actions(facts: Facts, security: str, after: date, through: date) -> list[Cited[Action]]:
-    return (
-        [c for c in facts.actions(after, through) if c.fact.security == security] if after < through else []
-    )
+    actions = facts.actions(after, through) if after < through else []
+    return [cited for cited in actions if cited.fact.security == security]

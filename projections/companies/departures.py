@@ -14,7 +14,7 @@ _QUARTER = timedelta(days=92)
 
 
 def due_early(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[Action]]:
-    """Announced exits after `day` whose early deletion falls on a close from `previous` to the day before."""
+    """The exits that go ex after `day`, but whose early deletion falls in the night from `previous` to it."""
     if not (ahead := rules.actions.early_deletion_days):
         return []
     coming = facts.actions(day, facts.business_days(rules).shift(day, ahead))
@@ -22,7 +22,11 @@ def due_early(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[
 
 
 def early_close(facts: Facts, rules: Rulebook, action: Action) -> date | None:
-    """The close at which an exit happens, if that is ahead of its ex-date."""
+    """The close at which the rulebook deletes a member ahead of its exit's ex-date, or None if it does not.
+
+    Say deletion is two business days early, and a merger goes ex on a Thursday. The member leaves at
+    Tuesday's close if the merger was announced by Tuesday. Otherwise it leaves on the ex-date.
+    """
     if not (ahead := rules.actions.early_deletion_days) or action.type not in EXITS or not action.announced:
         return None
     close = facts.business_days(rules).shift(action.ex_date, -ahead)
@@ -30,7 +34,10 @@ def early_close(facts: Facts, rules: Rulebook, action: Action) -> date | None:
 
 
 def _is_rebased(facts: Facts, action: Action, close: date) -> bool:
-    """A change of capital before the ex-date puts a price or stock terms on another share basis."""
+    """Whether a party's change of capital after `close` puts the exit's terms on another share basis.
+
+    An exit price of 50 that follows a 2-for-1 split cannot be set against a close of 100 from before it.
+    """
     if action.price is None and action.held is None:
         return False
     changed = {a.security for _, a in facts.actions(close, action.ex_date) if a.type in SHARE_CHANGING}
@@ -38,13 +45,16 @@ def _is_rebased(facts: Facts, action: Action, close: date) -> bool:
 
 
 def kept_since(facts: Facts, index: str, security: str, day: date) -> date | None:
-    """The date of a decision to keep a security that is at most a quarter old on `day`."""
+    """The date of the latest decision to keep a security, if it is at most 92 days old on `day`."""
     decisions = (decision for _, decision in facts.between(Decision, day - _QUARTER, day, index))
     return max((d.effective for d in decisions if (d.type, d.security) == ("keep", security)), default=None)
 
 
 def is_overruled(facts: Facts, index: str, action: Action) -> bool:
-    """A decision to keep sets aside the security's next exit, but not a later one, and never a merger."""
+    """Whether the committee has decided to keep a security in spite of this exit.
+
+    A decision to keep sets aside the security's next exit, but not a later one, and never a merger.
+    """
     if action.type == "merger" or not (kept := kept_since(facts, index, action.security, action.ex_date)):
         return False
     earlier = (a for _, a in facts.actions(kept - DAY, action.ex_date - DAY))
@@ -54,9 +64,11 @@ def is_overruled(facts: Facts, index: str, action: Action) -> bool:
 def exits_by(
     facts: Facts, rules: Rulebook, securities: Collection[str], fixed_on: date, day: date
 ) -> dict[str, Cited[Action]]:
-    """Those on a list drawn up on `fixed_on` that had left by the open of `day`, each with its exit.
+    """The securities on a list drawn up on `fixed_on` that had left by the open of `day`, each with its exit.
 
-    An insolvent company is back once it has emerged, and a delisted one if it trades again.
+    The search starts 92 days before the list was drawn up, or before a halted security's last close if that
+    is earlier. An insolvent company is back once it has emerged. A company that was delisted or nationalised
+    by `fixed_on` is back if it trades again on `day`.
     """
     priced, since = facts.closes(day), dict.fromkeys(securities, min(fixed_on, day) - _QUARTER)
     for security in securities:
@@ -81,7 +93,7 @@ def exits_by(
 
 
 def deleted(facts: Facts, index: str, after: date, through: date) -> set[str]:
-    """Those that the committee took out between two days, and did not bring back."""
+    """The securities that the committee removed after one day and through another, and did not bring back."""
     out: set[str] = set()
     for _, decision in facts.between(Decision, after + DAY, through, index):
         if decision.type in REMOVALS:

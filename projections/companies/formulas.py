@@ -7,6 +7,8 @@ from projections.arithmetic import ONE
 
 
 class Line(NamedTuple):
+    """A price and a number of shares: the two figures that a corporate action adjusts."""
+
     price: Decimal
     shares: Decimal
 
@@ -21,10 +23,11 @@ class RightsOffering(NamedTuple):
     received: Decimal
     price: Decimal
     dividend_disadvantage: Decimal
+    """The dividend per share that the old shares will get and the offered shares will miss."""
 
 
 class Combination(NamedTuple):
-    """For every `held`, `received` shares free and `rights` shares at `price`."""
+    """A bonus issue with a rights offer: for every `held`, `received` shares free and `rights` at `price`."""
 
     held: Decimal
     received: Decimal
@@ -33,44 +36,67 @@ class Combination(NamedTuple):
 
 
 def pay(line: Line, amount: Decimal) -> Line:
+    """Take a cash payment per share out of the price."""
     return Line(line.price - amount, line.shares)
 
 
 def split(line: Line, ratio: Ratio) -> Line:
+    """Exchange every `held` shares for `received`: at 2 for 1, 1,000 shares at 100 become 2,000 at 50."""
     return Line(line.price * ratio.held / ratio.received, line.shares * ratio.received / ratio.held)
 
 
 def pay_in_stock(line: Line, ratio: Ratio) -> Line:
+    """Add `received` free shares to every `held`: at 1 for 4, 1,000 shares at 100 become 1,250 at 80."""
     return split(line, Ratio(ratio.held, ratio.held + ratio.received))
 
 
 def treasury_dividend(line: Line, ratio: Ratio) -> Decimal:
-    """The cash that shares from the treasury are worth, for each share held."""
+    """The cash value per share of a dividend in treasury shares: 1 for 4 at 100 is worth 100 ÷ 5 = 20."""
     return line.price * ratio.received / (ratio.held + ratio.received)
 
 
 def distribute(line: Line, ratio: Ratio, other_price: Decimal) -> Line:
+    """Take the value of another company's shares out of the price.
+
+    Say holders get 1 share priced at 20 for every 4. A price of 100 becomes (100 × 4 − 20) ÷ 4 = 95.
+    """
     return Line((line.price * ratio.held - other_price * ratio.received) / ratio.held, line.shares)
 
 
 def return_capital(line: Line, amount: Decimal, consolidation: Ratio) -> Line:
+    """Pay out cash, then consolidate the shares.
+
+    Say 10 is paid, and every 5 shares become 4. Then 1,000 shares at 100 become 800 at 90 × 5 ÷ 4 = 112.5.
+    """
     return split(pay(line, amount), consolidation)
 
 
 def tender(line: Line, outstanding: Decimal, tendered: Decimal, price: Decimal) -> Line:
+    """The company buys back `tendered` of its `outstanding` shares at `price`.
+
+    Say it buys 200 of 1,000 shares at 120. A price of 100 becomes (100 × 1,000 − 120 × 200) ÷ 800 = 95, and
+    every holding shrinks by a fifth.
+    """
     left = outstanding - tendered
     return Line((line.price * outstanding - price * tendered) / left, line.shares * left / outstanding)
 
 
 def take_up_rights(line: Line, offer: RightsOffering) -> Line:
-    """Subscribe in full to an offer that is in the money."""
+    """Subscribe in full to an offer that is in the money.
+
+    At 1 for 4 at a price of 50, 1,000 shares at 100 become 1,250 at (100 × 4 + 50) ÷ 5 = 90.
+    """
     total = offer.held + offer.received
     price = (line.price * offer.held + offer.price * offer.received) / total
     return Line(price, line.shares * total / offer.held)
 
 
 def reinvest_rights(line: Line, offer: RightsOffering) -> Line:
-    """Sell the rights, if they have value, and buy more of the share."""
+    """Sell the rights, if they have value, and buy more of the share.
+
+    At 1 for 4 at a price of 50, the right on a share at 100 is worth (100 − 50) ÷ (4 + 1) = 10. So 900 shares
+    at 100 become 1,000 at 90.
+    """
     right = (line.price - offer.price - offer.dividend_disadvantage) / (offer.held / offer.received + 1)
     if right <= 0:
         return line
@@ -78,18 +104,32 @@ def reinvest_rights(line: Line, offer: RightsOffering) -> Line:
 
 
 def distribution_then_rights(line: Line, terms: Combination) -> Line:
+    """The free shares come first, and carry rights too.
+
+    With 1 free share and 1 right at 50 for every 4 held, 4 shares at 100 become 5 × 1.25 = 6.25 shares at
+    (400 + 50 × 1.25) ÷ 6.25 = 74.
+    """
     a, b, c, subscription = terms
     total = (a + b) * (1 + c / a)
     return Line((line.price * a + subscription * c * (1 + b / a)) / total, line.shares * total / a)
 
 
 def rights_then_distribution(line: Line, terms: Combination) -> Line:
+    """The rights come first, and the subscribed shares earn free shares too.
+
+    With 1 free share and 1 right at 50 for every 4 held, 4 shares at 100 become 5 × 1.25 = 6.25 shares at
+    (400 + 50) ÷ 6.25 = 72.
+    """
     a, b, c, subscription = terms
     total = (a + c) * (1 + b / a)
     return Line((line.price * a + subscription * c) / total, line.shares * total / a)
 
 
 def distribution_and_rights(line: Line, terms: Combination) -> Line:
+    """The free shares and the rights both go to the old shares alone.
+
+    With 1 free share and 1 right at 50 for every 4 held, 4 shares at 100 become 6 at (400 + 50) ÷ 6 = 75.
+    """
     a, b, c, subscription = terms
     total = a + b + c
     return Line((line.price * a + subscription * c) / total, line.shares * total / a)

@@ -10,7 +10,11 @@ from projections.facts.calendars import DAY
 
 
 def is_new(facts: Facts, survivor: str, target: str, day: date) -> bool:
-    """It has no close by `day`, or only when-issued ones: they began within a month, after the target's."""
+    """Whether `survivor` is a newly formed company on `day`: it has no closes, or only when-issued ones.
+
+    Closes count as when-issued if they began in the last 31 days, and after the target's did. So on 28 March
+    a survivor that was first quoted on 20 March is new, and one first quoted in January is not.
+    """
     if not facts.last_close(survivor, day):
         return True
     first = next((d for d in facts.days(Close, day - LOOKAHEAD, day) if survivor in facts.closes(d)), None)
@@ -20,5 +24,5 @@ def is_new(facts: Facts, survivor: str, target: str, day: date) -> bool:
 
 
 def is_founding(facts: Facts, action: Action) -> bool:
-    """Whether the company that a merger or a spin-off leads to is new on its eve."""
+    """Whether the company that a merger or a spin-off leads to is newly formed on the eve of the ex-date."""
     return is_new(facts, action.other, action.security, action.ex_date - DAY)

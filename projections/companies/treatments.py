@@ -24,6 +24,7 @@ _COMBINATIONS = {
 
 
 def untreatable(cited: Cited[Action], why: str) -> CalculationError:
+    """The error that stops the calculation at an action whose terms cannot be applied."""
     action = cited.fact
     return CalculationError(
         f"Event {cited.position}, the {action.type} of {action.security} on {action.ex_date}, {why}.",
@@ -33,11 +34,12 @@ def untreatable(cited: Cited[Action], why: str) -> CalculationError:
 
 
 def shown(number: Decimal) -> str:
+    """A number as a note or a message gives it: to at most seven places, with no trailing zeros."""
     return plain(trimmed(rounded(number, 7)))
 
 
 def term(value: Decimal | None) -> Decimal:
-    """A term that the action's type requires, and that its import has therefore checked."""
+    """A term that the action's type requires. The import has checked it, so its absence means damage."""
     if value is None:
         raise CalculationError("A recorded action lacks one of its terms.", "Run", "index-ledger verify")
     return value
@@ -67,7 +69,10 @@ class Withholding:
 
 @frozen
 class Treatment:
-    """One series under one version of its rulebook. `day` is always the day whose rates apply."""
+    """How one series treats corporate actions under one version of its rulebook.
+
+    In every method, `day` is the day whose exchange rates apply.
+    """
 
     facts: Facts
     rules: Rulebook
@@ -89,19 +94,23 @@ class Treatment:
         return sells_rights or (self.rules.method == "shares" and action.type not in SPLITS)
 
     def held(self, before: Line, after: Line, action: Action) -> Line:
-        """What the index holds after an action, under its method."""
+        """What the index holds after an action, under its calculation method.
+
+        Say it holds 900 shares at 100, and a dividend takes the price to 90. An index with a divisor keeps
+        900. One without a divisor reinvests, and holds 1,000. A price-weighted index always holds one share.
+        """
         if self.rules.method == "shares" and self.reinvests(action):
             return Line(after.price, before.shares * before.price / after.price)
         return Line(after.price, ONE) if self.rules.method == "price" else after
 
     def local(self, amount: Decimal | None, action: Action, day: date) -> Decimal:
-        """An amount of an action's terms, in its security's currency."""
+        """An amount from an action's terms, converted into its security's listing currency."""
         if not action.currency:
             return term(amount)
         return term(amount) * self.rate(action.currency, self.facts.security(action.security).currency, day)
 
     def adjust(self, line: Line, cited: Cited[Action], day: date, outstanding: Decimal | None = None) -> Line:
-        """The line after an action, or the same line if this series ignores it."""
+        """The line after an action. If this series ignores the action, the very same object is returned."""
         action = cited.fact
         if action.type in DIVIDENDS:
             return self._dividend(line, cited, day)
@@ -124,12 +133,17 @@ class Treatment:
         return after
 
     def is_stock_dividend(self, line: Line, action: Action, day: date) -> bool:
-        """A combination is no more than that when its rights are out of the money."""
+        """Whether an action only hands out free shares, as a combined offer does when its rights lapse."""
         lapses = action.type in COMBINATIONS and self._lapses(line, action, day)
         return lapses or action.type == "stock_dividend"
 
     def _lapses(self, line: Line, offer: Action, day: date) -> bool:
-        """Against the price series' price, so that no dividend makes the series hold different shares."""
+        """Whether a rights offer is out of the money: its price is not below the share's.
+
+        Every series judges by the price that a price series has, so that no dividend makes them hold
+        different shares. Say a share closes at 100, and a cash dividend of 5 goes ex with an offer at 97. The
+        gross series has a price of 95, but takes up the offer as the price series does.
+        """
         price, close = line.price, self.facts.last_close(offer.security, offer.ex_date - DAY)
         if close and self.series.returns != "price":
             in_price_series = evolve(self, series=evolve(self.series, returns="price"))
@@ -140,10 +154,11 @@ class Treatment:
         return self.local(offer.price, offer, day) >= price
 
     def comes_too_late(self, dividend: Action) -> bool:
+        """Whether the rulebook ignores a dividend because it was announced after its ex-date."""
         return dividend.is_late and self.rules.actions.late_dividend == "ignore"
 
     def after_tax(self, cited: Cited[Action]) -> Decimal | None:
-        """The fraction of a dividend that this series takes. None if it ignores the dividend."""
+        """The fraction of a dividend that this series takes: 1 gross, 0.7 net of 30%, or None if ignored."""
         if tax := self.withholding(cited):
             return 1 - tax.rate
         return ONE if self._takes(cited.fact) else None
@@ -194,6 +209,7 @@ class Treatment:
         return line if taken is None else formulas.pay(line, amount * taken)
 
     def _paid(self, line: Line, dividend: Action, day: date) -> Decimal:
+        """A dividend's value per share before tax, in the listing currency."""
         if dividend.type == "treasury_stock_dividend":
             return formulas.treasury_dividend(line, ratio(dividend))
         return self.local(dividend.amount, dividend, day)

@@ -30,6 +30,7 @@ class Exchange:
         self._early |= {session.day: session.closes_at for session in sessions if session.status == "early"}
 
     def covers(self, day: date) -> bool:
+        """Whether the recorded calendar or a recorded session says if the exchange is open on a day."""
         return self.first <= day <= self.last or day in self._open
 
     def is_open(self, day: date) -> bool:
@@ -45,7 +46,7 @@ class Exchange:
         return day in self._early
 
     def early_close(self, day: date) -> time | None:
-        """In the exchange's own time zone."""
+        """The time of an early close in the exchange's own time zone, or None if none is recorded."""
         return self._early.get(day)
 
 
@@ -55,7 +56,10 @@ class Calendar:
 
     @staticmethod
     def of(every: Sequence[Exchange], some: Sequence[Exchange]) -> "Calendar":
-        """Days on which every one of some exchanges is open, and at least one of the others."""
+        """The days on which all the exchanges in `every` are open, and at least one of those in `some`.
+
+        With no exchanges at all, every weekday is open.
+        """
         if not every and not some:
             return Calendar(lambda day: day.weekday() < _SATURDAY)
         if len(every) + len(some) == 1:
@@ -65,7 +69,10 @@ class Calendar:
         )
 
     def shift(self, day: date, count: int) -> date:
-        """The open day `count` open days after `day`, or before it if `count` is negative."""
+        """The open day `count` open days after `day`, or before it if `count` is negative.
+
+        On weekdays, a Friday shifted by 2 is Tuesday. A shift by 0 gives `day` itself, even if it is closed.
+        """
         for _ in range(abs(count)):
             day = self.on_or_after(day + DAY) if count > 0 else self.on_or_before(day - DAY)
         return day
@@ -80,6 +87,7 @@ class Calendar:
         return filter(self.is_open, (first + DAY * n for n in range((last - first).days + 1)))
 
     def count(self, after: date, through: date) -> int:
+        """The number of open days after one day and through another: 2 from a Friday to the next Tuesday."""
         return sum(1 for _ in self.days(after + DAY, through))
 
     def _seek(self, start: date, step: timedelta) -> date:

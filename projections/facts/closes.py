@@ -5,26 +5,28 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import Any
 
 from ledger.entry import damaged
 from ledger.errors import StoreError
-from ledger.events.base import Delivery
 from ledger.events.columns import BAR, pack_cells, pack_names, unpack_cells, unpack_names
 from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close, ClosesRecorded
 from projections.arithmetic import EXACT, rounded
-from projections.facts.tables import Cited
+from projections.facts.tables import Cited, DayEvents
 
 
 @lru_cache(maxsize=64)
 def _slots(securities: str) -> Mapping[str, int]:
+    """Each security's place in a stored column of names."""
     return {name: slot for slot, name in enumerate(unpack_names(securities))} if securities else {}
 
 
 @lru_cache(maxsize=64)
 def _located(securities: str, wanted: tuple[str, ...]) -> tuple[Mapping[str, int], Sequence[int] | None]:
-    """Those that a column lists, numbered, and their slots, unless they are the whole column in order."""
+    """Number the wanted securities that a stored column lists, and give their places in that column.
+
+    The places are None if the whole column is wanted in its own order.
+    """
     slots = _slots(securities)
     if wanted and wanted == unpack_names(securities):
         return slots, None
@@ -33,7 +35,7 @@ def _located(securities: str, wanted: tuple[str, ...]) -> tuple[Mapping[str, int
 
 
 class Prices(Mapping[str, Decimal]):
-    """A table that shares its keys with other days', which spares a replay a dictionary a day."""
+    """One day's prices by security. Days share one table of keys, so a replay builds no dictionary a day."""
 
     def __init__(self, slots: Mapping[str, int], column: Sequence[Decimal]) -> None:
         self._slots, self._column = slots, column
@@ -51,6 +53,7 @@ class Prices(Mapping[str, Decimal]):
         return len(self._column)
 
     def of(self, securities: list[str]) -> Iterable[Decimal]:
+        """The prices of these securities, in their order."""
         if list(self._slots) == securities:
             return self._column
         return map(self._column.__getitem__, map(self._slots.__getitem__, securities))
@@ -60,7 +63,7 @@ class Prices(Mapping[str, Decimal]):
 
 
 class DayCloses:
-    def __init__(self, day: date, events: Sequence[tuple[int, Delivery[Any] | FactsRetracted]]) -> None:
+    def __init__(self, day: date, events: DayEvents) -> None:
         self.day = day
         if len(events) == 1 and isinstance(only := events[0][1], ClosesRecorded):
             self._columns, self._positions = only, [events[0][0]]
@@ -77,6 +80,7 @@ class DayCloses:
 
     @cached_property
     def _closes(self) -> list[str]:
+        """The closes as stored text, in the order of `securities`."""
         return self._columns.closes.split(BAR)
 
     @cached_property
@@ -97,10 +101,11 @@ class DayCloses:
         return damaged(max(self._positions), f"the closes of {self.day} are not one number to a security")
 
     def prices(self, securities: Sequence[str]) -> dict[str, Decimal]:
-        """The closes of those of `securities` that have one."""
+        """The closes of these securities, leaving out any security that has none on this day."""
         return self.table(securities).as_dict()
 
     def table(self, securities: Sequence[str], places: int | None = None) -> Prices:
+        """The closes that `prices` gives, rounded to `places`, in the form that a replay reads fastest."""
         priced, slots = _located(self._columns.securities, tuple(securities))
         try:
             # A whole column is read once, and is quicker if its cells are not kept.
@@ -116,14 +121,13 @@ class DayCloses:
 
 
 def round_price(price: Decimal, places: int | None) -> Decimal:
-    """A price that needs no rounding keeps its spelling."""
+    """Round a price half up, but add no zeros: at two places 10.125 becomes 10.13, and 10.1 stays 10.1."""
     short = rounded(price, places)
     return price if short == price else short
 
 
-def _merged(
-    day: date, events: Sequence[tuple[int, Delivery[Any] | FactsRetracted]]
-) -> tuple[ClosesRecorded, list[int]]:
+def _merged(day: date, events: DayEvents) -> tuple[ClosesRecorded, list[int]]:
+    """Fold a day's deliveries and retractions into one set of closes, with the position behind each close."""
     rows: dict[str, tuple[str, str, int]] = {}
     for position, event in events:
         if isinstance(event, ClosesRecorded):

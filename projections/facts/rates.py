@@ -23,8 +23,13 @@ class Conversion(NamedTuple):
     legs: tuple[Cited[Rate], ...] = ()
 
 
-def convert(tables: Tables, source: str, target: str, day: date, rounding: Rounding | None) -> Conversion:
-    """A day whose own rates give a route is worked out once, for every view of the log that shares them."""
+def convert(
+    tables: Tables, source: str, target: str, day: date, rounding: Rounding | None = None
+) -> Conversion:
+    """What one unit of `source` buys of `target` on a day, at the latest rates recorded by then.
+
+    Where the day's own rates give a route, it is worked out once for every view of the log that shares them.
+    """
     base, quote = MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target)
     if base == quote:
         return _converted((), source, target, day, rounding)
@@ -40,7 +45,10 @@ def convert(tables: Tables, source: str, target: str, day: date, rounding: Round
 def _converted(
     legs: tuple[Cited[Rate], ...], source: str, target: str, day: date, rounding: Rounding | None
 ) -> Conversion:
-    """The rate between the major units is rounded, and only then scaled for pence."""
+    """Round the rate between the major units, and only then scale it for a minor unit such as pence.
+
+    Say a pound buys 1.23456 dollars, and rates have four places. A penny then buys 0.012346, not 0.0123.
+    """
     base, quote = MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target)
     rate = ONE
     if legs:
@@ -55,7 +63,10 @@ def _converted(
 
 
 def _freshest_route(tables: Tables, base: str, quote: str, day: date) -> tuple[Cited[Rate], ...]:
-    """A route is as fresh as its older leg. Of equally fresh ones, the direct one wins."""
+    """The route whose older leg is the most recent. Of equally recent routes, the direct one wins.
+
+    So a cross of Tuesday's and Wednesday's rates goes before a direct rate of Monday, but not one of Tuesday.
+    """
     last: dict[Key, Cited[Rate]] = {}
     for earlier in tables.days_back(Rate, day):
         known = len(last)
@@ -70,6 +81,8 @@ def _freshest_route(tables: Tables, base: str, quote: str, day: date) -> tuple[C
 
 
 def _route(rates: Mapping[Key, Cited[Rate]], base: str, quote: str) -> tuple[Cited[Rate], ...]:
+    """The direct rate, or else two rates that cross through a third currency, or else nothing."""
+
     def leg(one: str, other: str) -> Cited[Rate] | None:
         return rates.get((one, other) if one < other else (other, one))
 
@@ -82,11 +95,16 @@ def _route(rates: Mapping[Key, Cited[Rate]], base: str, quote: str) -> tuple[Cit
 
 
 def _pivots(pairs: Iterable[Key], base: str) -> Iterator[str]:
+    """The currencies to cross through, in order of preference: USD, EUR, then the rest alphabetically."""
     yield from _FIRST_PIVOTS
     yield from sorted(currency for pair in pairs if base in pair for currency in pair)
 
 
 def _along(legs: Sequence[Cited[Rate]], held: str) -> Decimal:
+    """The rate along a route that starts in the currency `held`, with a single division at the end.
+
+    Say a euro buys 1.10 dollars and a pound buys 1.25. A euro then buys 1.10 ÷ 1.25 = 0.88 pounds.
+    """
     times = over = ONE
     for _, leg in legs:
         if leg.base == held:

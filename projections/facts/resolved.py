@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import TERMS, Action
@@ -13,11 +13,11 @@ from ledger.events.market import Close, ShareCount
 from ledger.events.reference import Security, Tax
 from ledger.events.sessions import CalendarRecorded, Session
 from ledger.log import Log
-from ledger.rulebook.schema import Days, Rounding, Rulebook, Series
+from ledger.rulebook.schema import Days, Rulebook, Series
 from ledger.wording import nearest
 from projections.facts.calendars import DAY, Calendar, Exchange
 from projections.facts.closes import DayCloses
-from projections.facts.rates import Conversion, convert
+from projections.facts.rates import convert
 from projections.facts.tables import Cited, Tables
 
 _NIGHTLY_ORDER = {name: rank for rank, name in enumerate(TERMS)}
@@ -25,10 +25,12 @@ _DAYS_KEPT = 16
 
 
 class Facts(Tables):
+    """One view of the log as closes, rates, actions, rulebooks and calendars. It caches what it reads."""
+
     def __init__(self, log: Log) -> None:
         super().__init__(log)
-        self.closes = lru_cache(_DAYS_KEPT)(self._closes)
-        self.conversion = lru_cache(1024)(self._conversion)
+        self.closes = lru_cache(_DAYS_KEPT)(lambda day: DayCloses(day, self.events_on(Close, day)))
+        self.conversion = lru_cache(1024)(partial(convert, self))
         self._rulebooks: dict[str, list[Cited[Rules]]] = {}
         self._exchanges: dict[str, Exchange] = {}
         self._last_tax_day = lru_cache(_DAYS_KEPT)(lambda day: max(self.days(Tax, last=day), default=day))
@@ -48,31 +50,23 @@ class Facts(Tables):
             )
         return listed
 
-    def _closes(self, day: date) -> DayCloses:
-        return DayCloses(day, self.events_on(Close, day))
-
     def last_close(self, security: str, day: date) -> Cited[Close] | None:
         """The last close on or before `day`, as recorded: unadjusted for any action since."""
         if close := self.closes(day).get(security):
             return close
         return next(filter(None, (self.closes(d).get(security) for d in self.days_back(Close, day))), None)
 
-    def _conversion(
-        self, source: str, target: str, day: date, rounding: Rounding | None = None
-    ) -> Conversion:
-        return convert(self, source, target, day, rounding)
-
     def share_count(self, security: str, day: date) -> Cited[ShareCount] | None:
         """The last count on or before `day`, as recorded: unadjusted for any action since."""
         return self.latest(ShareCount, (security,), day)
 
     def tax(self, country: str, table: str, day: date) -> Cited[Tax] | None:
-        """The rate in an index's own table, or else the one that serves every index."""
+        """A country's withholding rate on a day, from the named table or else the table for all indices."""
         rates = self._taxes_from(self._last_tax_day(day))
         return rates.get((country, table.casefold())) or rates.get((country, ""))
 
     def actions(self, after: date, through: date) -> list[Cited[Action]]:
-        """Those that go ex after one day and through another, in the order in which they apply."""
+        """The actions that go ex after one day and through another, in the order in which they apply."""
         found = self.between(Action, after + DAY, through)
         return sorted(found, key=lambda cited: (cited.fact.ex_date, _NIGHTLY_ORDER[cited.fact.type]))
 
@@ -91,10 +85,9 @@ class Facts(Tables):
         raise RefusedError(f"There is no index {name}. {hint}")
 
     def series(self, ticker: str) -> tuple[str, Series]:
-        """A series and the id of its index."""
-        likely = (
-            [ticker] if self.rulebooks(ticker) and ticker in self.rules(ticker).tickers else self.indices()
-        )
+        """The id of the index that has a ticker, in whatever letter case it was typed, and that series."""
+        named_after_index = self.rulebooks(ticker) and ticker in self.rules(ticker).tickers
+        likely = [ticker] if named_after_index else self.indices()
         known = [(index, series) for index in likely for series in self.rules(index).series]
         for index, series in known:
             if ticker.casefold() == series.ticker.casefold():
@@ -110,7 +103,7 @@ class Facts(Tables):
         return self._rulebooks[index]
 
     def rules_version(self, index: str, day: date = date.max) -> Cited[Rules]:
-        """The version in force on a day. Days before the base date have the first."""
+        """The version of a rulebook in force on a day. Days before the base date have the first version."""
         versions = self.rulebooks(index) or self.rulebooks(self.index(index))
         for version in reversed(versions):
             if version.fact.effective <= day:
@@ -145,10 +138,11 @@ class Facts(Tables):
         return Calendar.of([self.exchange(mic) for mic in days.all], [self.exchange(mic) for mic in days.any])
 
     def business_days(self, rules: Rulebook) -> Calendar:
+        """The days in which a rulebook counts notice. Unless it names them, they are its calculation days."""
         return self.calendar(rules.business_days or rules.calendar)
 
     def trades_on(self, mic: str, rules: Rulebook, day: date) -> bool:
-        """Whether an exchange is open. One with no calendar is taken to keep the index's business days."""
+        """Whether an exchange is open. Where it has no recorded calendar, the index's business days apply."""
         exchange = self.exchange(mic)
         return (exchange if exchange.covers(day) else self.business_days(rules)).is_open(day)
 
@@ -158,7 +152,7 @@ class Facts(Tables):
         return min((one.effective for one in decisions if one.type == "cease"), default=date.max)
 
     def calculation_days(self, index: str) -> Calendar:
-        """Each day follows the calendar of the rulebook version in force on it."""
+        """The days on which an index has a level, each judged by the rulebook version in force on it."""
         calendars = {v.fact.effective: self.calendar(v.fact.rulebook.calendar) for v in self.rulebooks(index)}
         if len(calendars) == 1:
             return next(iter(calendars.values()))

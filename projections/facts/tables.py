@@ -11,6 +11,9 @@ from ledger.events.base import DELIVERIES, MARKET, Address, Delivery, F, Fact, K
 from ledger.events.governance import FactsRetracted
 from ledger.log import Log
 
+DayEvents = Sequence[tuple[int, Delivery[Any] | FactsRetracted]]
+"""The deliveries and retractions of one kind of fact on one day, with their positions, oldest first."""
+
 
 class Cited(NamedTuple, Generic[F]):
     """A fact, with the position of the event that records it."""
@@ -33,9 +36,7 @@ class Tables:
             self._tables[kind.KIND, day, index] = table
         return table
 
-    def events_on(
-        self, kind: type[Fact], day: date, index: str = MARKET
-    ) -> Sequence[tuple[int, Delivery[Any] | FactsRetracted]]:
+    def events_on(self, kind: type[Fact], day: date, index: str = MARKET) -> DayEvents:
         """The deliveries and retractions that decide one kind of fact on one day, oldest first."""
         deliveries = self.log.on(DELIVERIES[kind.KIND], day, index)
         if not deliveries or not (retractions := self.log.on(FactsRetracted, day, index)):
@@ -44,7 +45,7 @@ class Tables:
         return list(merge(deliveries, relevant, key=itemgetter(0)))
 
     def positions(self, kind: type[Fact], day: date) -> list[int]:
-        """Of the events that decide one kind of market fact on one day."""
+        """The positions of the events that decide one kind of market fact on one day."""
         return [position for position, _ in self.events_on(kind, day)]
 
     def days(
@@ -54,6 +55,7 @@ class Tables:
         return self.log.days(DELIVERIES[kind.KIND], index, first, last)
 
     def days_back(self, kind: type[Fact], last: date = date.max, index: str = MARKET) -> Iterator[date]:
+        """The days for which facts of one kind were delivered, from `last` backwards."""
         return self.log.days_back(DELIVERIES[kind.KIND], index, last)
 
     def between(
@@ -78,10 +80,8 @@ class Tables:
         return self.on(registry.deliveries()[address.kind].FACT, address.day, address.index).get(address.key)
 
 
-def resolve(
-    kind: type[F], events: Sequence[tuple[int, Delivery[Any] | FactsRetracted]]
-) -> dict[Key, Cited[F]]:
-    """The last word on each key, in the order of the keys."""
+def resolve(kind: type[F], events: DayEvents) -> dict[Key, Cited[F]]:
+    """The fact that stands at each key after these deliveries and retractions, in the order of the keys."""
     table: dict[Key, Cited[F]] = {}
     for position, event in events:
         if isinstance(event, FactsRetracted):
