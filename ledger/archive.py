@@ -19,7 +19,7 @@ _ROWS_PER_SCAN = 512
 _RANGES_KEPT = 32
 
 Filing = tuple[int, str, About]
-"""An event's position and topic, and where it is filed."""
+"""An event's position and topic, with the day and index under which it is filed."""
 
 
 @define
@@ -41,7 +41,10 @@ class Shelf:
 
 
 class Archive(ABC):
-    """Rows never change, so everything here is cached. Work on recent days reads only recent events."""
+    """A source of stored rows. Rows never change, so every look-up is cached.
+
+    Work on recent days reads only recent events.
+    """
 
     def __init__(self, head: int) -> None:
         self.head = head
@@ -67,18 +70,19 @@ class Archive(ABC):
 
     @abstractmethod
     def filings(self, after: int, through: int) -> Iterable[Filing]:
-        """Of each event in a range of positions."""
+        """The filing of each event after the position `after`, up to and including `through`."""
 
     @abstractmethod
     def indices(self, topic: str) -> list[tuple[str, int]]:
         """The index and position of each event of a topic."""
 
     def scan(self, first: int, last: int) -> Iterator[Row]:
+        """The rows from position `first` through `last`, in order."""
         for start in range(first, last + 1, _ROWS_PER_SCAN):
             yield from sorted(self.fetch(range(start, min(start + _ROWS_PER_SCAN, last + 1))))
 
     def filed_in(self, first: int, last: int, index: str) -> Sequence[Filing]:
-        """Those under one index in a range of positions. All of a family ask about the same range."""
+        """One index's filings in a range of positions, cached as a family's indices ask for one range."""
         if (first, last) not in self._ranges:
             if len(self._ranges) >= _RANGES_KEPT:
                 self._ranges.clear()
@@ -86,6 +90,7 @@ class Archive(ABC):
         return self._ranges[first, last].get(index, ())
 
     def shelf(self, topic: str, index: str, since: date) -> Shelf:
+        """The shelf of one topic and index, filled at least as far back as `since`."""
         shelf = self._shelves.get((topic, index))
         if shelf is None:
             shelf = self._shelves[topic, index] = Shelf()
@@ -107,7 +112,7 @@ class Archive(ABC):
         return event
 
     def shelved(self, shelf: Shelf, day: date, position: int) -> Event:
-        """An event, fetched with ever more of its neighbours, since replays move a day at a time."""
+        """One event of a shelf. Ever more neighbours are fetched with it, as replays move day by day."""
         events, rows = self._events, self._read_ahead
         if position not in events and position not in rows:
             at = bisect_left(shelf.days, day)
@@ -119,6 +124,7 @@ class Archive(ABC):
         return self.event(position)
 
     def filed_through(self, topic: str, index: str) -> date:
+        """The cached answer of `last_day`."""
         if (topic, index) not in self._last_days:
             self._last_days[topic, index] = self.last_day(topic, index)
         return self._last_days[topic, index]
@@ -132,7 +138,7 @@ def _by_index(filings: Iterable[Filing]) -> dict[str, list[Filing]]:
 
 
 class MemoryArchive(Archive):
-    """Rows in hand: those that `verify` has checked, or those of an evidence pack, which has gaps."""
+    """An archive in memory: the rows that `verify` has checked, or an evidence pack's, which have gaps."""
 
     def __init__(self, rows: Iterable[Row], head: int) -> None:
         super().__init__(head)
@@ -161,14 +167,10 @@ class MemoryArchive(Archive):
         return _by_index(self.filings(0, self.head))
 
     def filed_in(self, first: int, last: int, index: str) -> Sequence[Filing]:
-        """`verify` asks about a range for each publication, which is too many to keep."""
+        """Searches one list per index, since `verify` asks about too many ranges to cache each."""
         own = self._filings.get(index, [])
         return own[bisect_left(own, (first,)) : bisect_left(own, (last + 1,))]
 
     def indices(self, topic: str) -> list[tuple[str, int]]:
-        return [
-            (key[1], position)
-            for key, filed in self._filed.items()
-            if key[0] == topic
-            for _, position in filed
-        ]
+        shelves = ((index, filed) for (own, index), filed in self._filed.items() if own == topic)
+        return [(index, position) for index, filed in shelves for _, position in filed]

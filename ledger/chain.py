@@ -9,9 +9,13 @@ from attrs import frozen
 from ledger.entry import BODY_START, GENESIS, Entry, Row, link
 from ledger.errors import StoreError
 
+_EDITED = "does not match its hash: it was edited or moved."
+
 
 @frozen
 class Failure:
+    """A problem that verification found, with the position of its event if it has one."""
+
     event: int | None
     problem: str
 
@@ -35,11 +39,10 @@ class Link(NamedTuple):
 
 
 L = TypeVar("L", Row, Link)
-_EDITED = "does not match its hash: it was edited or moved."
 
 
 def filing(digest: str, index: str) -> str:
-    """Shows whether an event is filed under a given index, without naming the one that it is."""
+    """A hash that confirms a guess at the index under which an event is filed, without naming the index."""
     return hashlib.sha256(f"{digest}\n{index}".encode()).hexdigest()
 
 
@@ -50,9 +53,10 @@ class BrokenChainError(StoreError):
 
 
 def walk(chain: Iterable[L], after: int = 0, previous: str = GENESIS) -> Iterator[L]:
-    """Each row or link in turn, once it is seen to follow from the one before. It raises at a break.
+    """Yields each row or link once its hash follows from the one before, and raises at a break.
 
-    It starts at the first event, or else after a position whose hash is taken on trust.
+    The walk starts at the first event, or else after the position `after`, whose hash `previous` is taken on
+    trust.
     """
     for position, one in enumerate(chain, after + 1):
         if one.position != position:
@@ -65,12 +69,12 @@ def walk(chain: Iterable[L], after: int = 0, previous: str = GENESIS) -> Iterato
 
 
 def check_chain(rows: Iterable[Row]) -> tuple[list[Row], Failure | None]:
-    """The rows of a whole ledger up to the first that fails, and why it does."""
+    """The rows of a whole ledger up to the first that fails its checks, and the failure if there is one."""
     return _check_bodies(walk(rows))
 
 
 def check_links(links: Sequence[Link], bodies: Mapping[int, bytes]) -> tuple[list[Row], Failure | None]:
-    """The same for a pack, which holds only some of the bodies. Those come back as rows."""
+    """Checks the chain of a pack, which holds only some bodies. Gives their sound rows and any failure."""
     return _check_bodies(_with_bodies(links, bodies), links)
 
 

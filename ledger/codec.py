@@ -23,11 +23,12 @@ _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=Fal
 
 
 def canonical(document: object) -> bytes:
-    """JSON with sorted keys, no spaces, and only ASCII."""
+    """A document as the bytes that are stored and hashed: JSON with sorted keys, no spaces and only ASCII."""
     return _ENCODER.encode(document).encode("ascii")
 
 
 def timestamp(moment: datetime) -> str:
+    """A moment as it is stored, in UTC to the microsecond: 2024-03-05T21:00:00.000000Z."""
     return moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
 
 
@@ -54,7 +55,7 @@ def _day(value: str) -> date:
     return day
 
 
-def _is_record(shape: Any) -> bool:
+def _is_attrs_class(shape: Any) -> bool:
     cls: Any = get_origin(shape) or shape
     return attrs.has(cls)
 
@@ -69,7 +70,7 @@ def _without_empty_defaults(shape: Any) -> Callable[[Any], Any]:
 
 
 def _rules(shape: Any) -> dict[str, Any]:
-    """The classes of a union whose members are told apart by their `rule`, by its name."""
+    """Each member of a union of settings classes, by the names that its `rule` can take. Else empty."""
     members: list[Any] = [member for member in get_args(shape) if member is not NoneType]
     if get_origin(shape) not in (Union, UnionType) or len(members) < 2 or not all(map(attrs.has, members)):
         return {}
@@ -86,7 +87,7 @@ def _tagged(event: Event) -> dict[str, Any]:
 
 
 converter = Converter(forbid_extra_keys=True, detailed_validation=False)
-converter.register_unstructure_hook_factory(_is_record, _without_empty_defaults)
+converter.register_unstructure_hook_factory(_is_attrs_class, _without_empty_defaults)
 for _scalar in (str, int, bool):
     converter.register_structure_hook(_scalar, _exactly(_scalar))
 converter.register_structure_hook(Decimal, _decimal)

@@ -36,6 +36,8 @@ class Stamp:
 
 @frozen
 class Entry:
+    """A decoded event with its position, its stamp and its chain hash."""
+
     position: int
     event: Event
     stamp: Stamp
@@ -43,7 +45,7 @@ class Entry:
 
 
 class Row(NamedTuple):
-    """As stored. The state is the chain hash, a line feed and the canonical body."""
+    """An event as the database holds it. `state` is the chain hash, a line feed and the canonical body."""
 
     position: int
     topic: str
@@ -82,6 +84,7 @@ class Row(NamedTuple):
 
 
 def damaged(position: int, cause: object) -> StoreError:
+    """The error for a stored event that cannot be decoded."""
     if isinstance(cause, StoreError):
         return cause
     return StoreError(
@@ -91,6 +94,7 @@ def damaged(position: int, cause: object) -> StoreError:
 
 
 def about_text(about: About) -> str:
+    """The filing key that opens a body: "WAGR/2024-03-05", or "/2024-03-05" for market data."""
     return f"{about.index}/{about.day.isoformat()}"
 
 
@@ -103,11 +107,12 @@ def parse_about(text: bytes, position: int) -> About:
 
 
 def link(position: int, topic: str, previous: str, digest: str) -> str:
-    """The chain hash. It takes the body's digest, so a chain can be checked with bodies withheld."""
+    """An event's chain hash. It covers the body's digest, so a chain can be checked with bodies withheld."""
     return hashlib.sha256(f"{position}\n{topic}\n{previous}\n{digest}".encode()).hexdigest()
 
 
 def chained_row(position: int, event: Event, stamp: Stamp, previous: str) -> Row:
+    """The row that stores an event, linked to the hash of the `previous` row."""
     body = canonical(
         {"about": about_text(event.about), "event": converter.unstructure(event)}
         | converter.unstructure(stamp)

@@ -33,7 +33,7 @@ def require_reason(reason: str, what: str) -> None:
 
 
 def require_range(first: date | None, last: date | None) -> tuple[date, date]:
-    """A range of days that runs forwards. An end that is not given is open."""
+    """The two ends of a range of days, which must run forwards. An end that is not given is open."""
     if first and last and first > last:
         raise RefusedError(f"The range starts on {first}, after it ends on {last}.", "Swap the dates.")
     return first or date.min, last or date.max

@@ -11,11 +11,12 @@ from ledger.errors import RefusedError
 from ledger.events.base import MARKET, E, Event
 
 Span = tuple[int, int]
+"""The first and last positions of a batch."""
 T = TypeVar("T")
 
 
 class Log:
-    """A read-only view. It can leave out whole batches, and can take in events not yet recorded."""
+    """A read-only view of the log. A view can leave out whole batches, and add events not yet recorded."""
 
     def __init__(
         self, archive: Archive, stored: int, hidden: tuple[Span, ...] = (), pending: Sequence[Event] = ()
@@ -37,18 +38,23 @@ class Log:
         return not self.hidden and not self.pending
 
     def at(self, position: int) -> "Log":
+        """The log as it stood at a position, with nothing hidden and nothing pending."""
         return Log(self.archive, position)
 
     def without(self, approvals: Iterable[int]) -> "Log":
-        """As if the batches that these positions belong to had never been recorded."""
+        """This view as if the batches that hold these positions had never been recorded."""
         spans = tuple(self.entry(position).stamp.batch for position in approvals)
         return Log(self.archive, self.stored, self.hidden + spans, self.pending) if spans else self
 
     def plus(self, events: Iterable[Event]) -> "Log":
+        """This view with further events pending, as if they had been recorded."""
         return Log(self.archive, self.stored, self.hidden, [*self.pending, *events])
 
     def as_known(self, when: int | datetime | None) -> "Log":
-        """The log at a position or a time. A batch became known all at once, so it is never cut."""
+        """The log at a position or a time. A batch became known all at once, so it is never cut.
+
+        If events 10 to 14 were recorded together, the log as known at 12 runs through 14.
+        """
         if when is None:
             return self
         if isinstance(when, datetime):
@@ -81,9 +87,8 @@ class Log:
         filed = shelf.positions.get(day, ())
         found = [(p, archive.shelved(shelf, day, p)) for p in filed if self._sees_all or self._sees(p)]
         if self.pending:
-            found += [
-                (p, self.event(p)) for p in self._pending_filed.get((kind.TOPIC, index), {}).get(day, ())
-            ]
+            pending = self._pending_filed.get((kind.TOPIC, index), {}).get(day, ())
+            found += [(p, self.event(p)) for p in pending]
         return cast("list[tuple[int, E]]", found)
 
     def days(
@@ -99,7 +104,7 @@ class Log:
         return days
 
     def days_back(self, kind: type[Event], index: str = MARKET, last: date = date.max) -> Iterator[date]:
-        """The same days, latest first, looked up only as far as the caller goes."""
+        """The days with events of one class, from `last` backwards, looked up only as far as is asked."""
         span = timedelta(days=8)
         if last == date.max:
             pending = self._pending_filed.get((kind.TOPIC, index), ())
@@ -118,7 +123,7 @@ class Log:
         return [found for day in self.days(kind, index, first, last) for found in self.on(kind, day, index)]
 
     def positions(self, kind: type[Event]) -> list[int]:
-        """Of all recorded events of one class, none of which is decoded."""
+        """The positions of all recorded events of one class, found without decoding any."""
         return sorted(position for _, position in self.archive.indices(kind.TOPIC) if self._sees(position))
 
     def indices(self, kind: type[Event]) -> list[str]:
@@ -127,7 +132,10 @@ class Log:
         return sorted(stored | {index for topic, index in self._pending_filed if topic == kind.TOPIC})
 
     def derive(self, name: Hashable, positions: Sequence[int], work_out: Callable[[], T]) -> T:
-        """Something that follows from these events alone, worked out once for all views of the ledger."""
+        """The result of `work_out`, cached under `name` for all views of the ledger.
+
+        The result must follow from the events at `positions` alone. It is not cached if one is pending.
+        """
         if max(positions, default=0) > self.archive.head:
             return work_out()
         key = (name, *positions)

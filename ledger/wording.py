@@ -50,7 +50,7 @@ def listing(problems: Sequence[str], total: int | None = None) -> str:
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
-    """A hint for a misspelt name: the closest valid one, or else the first few."""
+    """A hint for a misspelt name: the closest valid name, or else a list of the first few."""
     valid = {choice.casefold(): choice for choice in sorted(choices)}
     if close := get_close_matches(word.casefold(), valid, n=1):
         return f"Did you mean {valid[close[0]]}?"

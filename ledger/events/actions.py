@@ -21,7 +21,10 @@ ActionType = Literal[
 
 @frozen
 class Action(Fact):
-    """Holders get `received` shares for every `held`, and `amount` in cash for each share."""
+    """A corporate action. Holders get `received` shares for every `held`, and `amount` in cash a share.
+
+    A two-for-one split has held 1 and received 2. `TERMS` says which fields each type takes.
+    """
 
     KIND = "actions"
     SECURITY_FIELDS = ("security", "other")
@@ -49,11 +52,15 @@ class Action(Fact):
 
     @property
     def is_late(self) -> bool:
+        """Whether the action was announced after its ex-date."""
         return self.announced is not None and self.announced > self.ex_date
 
     @property
     def key(self) -> Key:
-        """A company can hand out several other securities on one day, and confirm several dividends."""
+        """Security and type, and a third part where a company can have several such actions on one day.
+
+        The third part is the security that is handed out, or the ex-date of the dividend that is confirmed.
+        """
         if self.type in DISTRIBUTIONS:
             return (self.security, self.type, self.other)
         if self.dividend_date:
@@ -72,6 +79,8 @@ class ActionRecorded(Single[Action]):
 
 
 class Terms(NamedTuple):
+    """The fields of `Action` that one type of action must have, and those that it may have."""
+
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
 
@@ -109,18 +118,18 @@ TERMS: dict[ActionType, Terms] = {
 }
 CASH_DIVIDENDS = frozenset({"cash_dividend", "special_dividend"})
 DIVIDENDS = CASH_DIVIDENDS | {"treasury_stock_dividend"}
-"""A series takes these gross, net of tax or not at all, by its return type."""
+"""A series takes a dividend gross, net of tax or not at all, according to its return type."""
 PAID_IN_CASH = CASH_DIVIDENDS | {"return_of_capital"}
 DISTRIBUTIONS = frozenset({"spin_off", "other_security_dividend"})
-"""These hand out the shares of another company."""
+"""The actions that hand out the shares of another company."""
 SPLITS = frozenset({"split", "stock_dividend", "capital_reduction", "par_value_change"})
-"""These change the number of shares, and leave the value of a holding as it is."""
+"""The actions that change the number of shares, and leave the value of a holding as it is."""
 COMBINATIONS = frozenset({"distribution_then_rights", "rights_then_distribution", "distribution_and_rights"})
 SHARE_CHANGING = SPLITS | COMBINATIONS | {"rights", "return_of_capital", "self_tender"}
 PRICE_CHANGING = DIVIDENDS | DISTRIBUTIONS | SHARE_CHANGING
 ENDS_TRADING = frozenset({"merger", "delisting", "nationalisation"})
 EXITS = ENDS_TRADING | {"insolvency"}
-"""These can take a member out of an index. An insolvent company's shares may still trade."""
+"""The actions that can take a member out of an index. An insolvent company's shares may still trade."""
 _FOR_ANY_TYPE = ("ex_date", "security", "type", "announced", "currency")
 _TERM_NAMES = [f.name for f in fields(Action) if f.name not in _FOR_ANY_TYPE]
 
@@ -128,7 +137,7 @@ _TERM_NAMES = [f.name for f in fields(Action) if f.name not in _FOR_ANY_TYPE]
 def faults(action: Action) -> list[tuple[str, str]]:
     """What makes no sense in an action's terms, as far as that can be known without a price.
 
-    Each fault comes after the name of the term to look at.
+    Each fault is a pair: the name of the term to look at, and the problem in words.
     """
     if action.type not in TERMS:
         return [("type", f"{action.type!r} is not a type of action. {nearest(action.type, TERMS)}")]
@@ -162,10 +171,8 @@ def _bad_combinations(action: Action) -> Iterator[tuple[str, str]]:
     if action.type == "merger" and action.held and not action.other:
         yield "other", "stock terms need the acquirer in other."
     if (action.franked or 0) + (action.conduit or 0) > 1:
-        yield (
-            "franked",
-            "franked and conduit are fractions of the dividend, and cannot add up to more than 1.",
-        )
+        problem = "franked and conduit are fractions of the dividend, and cannot add up to more than 1."
+        yield "franked", problem
     if action.is_late and action.type not in CASH_DIVIDENDS:
         yield "announced", f"it was announced on {action.announced}, after its ex-date: check both dates."
     if action.dividend_date and action.dividend_date >= action.ex_date:

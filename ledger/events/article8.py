@@ -22,7 +22,10 @@ class Document:
 
 @frozen(kw_only=True)
 class Note(Event):
-    """Something that happened on `day`. With no index, it concerns every index. It never moves a level."""
+    """A record, entered by hand, of something that happened on `day`. A note never moves a level.
+
+    A note with no index concerns every index.
+    """
 
     SECURITY_FIELDS = ()
     day: date
@@ -40,31 +43,33 @@ class Note(Event):
 @topic("methodology-review.v1")
 @frozen(kw_only=True)
 class MethodologyReviewed(Note):
-    """The subject is the review's conclusion."""
+    """A review of the methodology was held. The subject is the review's conclusion."""
 
 
 @topic("judgement.v1")
 @frozen(kw_only=True)
 class JudgementRecorded(Note):
-    pass
+    """The administrator used judgement or discretion."""
 
 
 @topic("disregarded.v1")
 @frozen(kw_only=True)
 class InputDisregarded(Note):
-    pass
+    """The administrator disregarded some input data."""
 
 
 @topic("deviation.v1")
 @frozen(kw_only=True)
 class DeviationRecorded(Note):
+    """The administrator departed from its standard procedures or methodology."""
+
     market_stress: bool = False
 
 
 @topic("identity.v1")
 @frozen(kw_only=True)
 class IdentityRecorded(Note):
-    """The subject is the name that the log uses. The documents say who stands behind it."""
+    """Who a submitter or determiner is. The subject is the log's name for the person in the documents."""
 
     role: Role
 
@@ -80,6 +85,6 @@ class ComplaintRecorded(Note):
 @topic("communication.v1")
 @frozen(kw_only=True)
 class CommunicationRecorded(Note):
-    """The subject is the submitter."""
+    """A call or a message between the administrator and a submitter, whom the subject names."""
 
     channel: Channel

@@ -11,7 +11,7 @@ from ledger.wording import as_text, some
 
 UNDATED = date.min
 MARKET = ""
-"""In place of an index id, for what every index shares."""
+"""Stands in place of an index id, for the events that every index shares."""
 
 MOST_NAMED = 4
 """How many names the description of an event gives before it counts the rest."""
@@ -41,7 +41,7 @@ class Address:
 
 
 class Statement:
-    """What facts and events share. Each kind must say which securities it names and how it reads."""
+    """The base of facts and events. Each subclass says which securities it names and how it is worded."""
 
     __slots__ = ()
     SECURITY_FIELDS: ClassVar[tuple[str, ...]]
@@ -50,15 +50,15 @@ class Statement:
 
     @property
     def about(self) -> About:
-        """Where it is filed: under the day in its `DAY_FIELD` and under its `index`, if it has them."""
+        """The filing: the day in the `DAY_FIELD` and the `index`, or undated and market-wide if absent."""
         return About(getattr(self, self.DAY_FIELD, UNDATED), getattr(self, "index", MARKET))
 
     def named_securities(self) -> Iterable[str]:
-        """The securities that it names."""
+        """The ids of the securities that the fact or event names."""
         return filter(None, (getattr(self, name) for name in self.SECURITY_FIELDS))
 
     def describe(self) -> str:
-        """How it reads in the log, in a trace and in a report."""
+        """The words for the fact or event in the log, in a trace and in a report."""
         raise NotImplementedError
 
     def values_in_words(self, *left_out: str) -> str:
@@ -79,6 +79,7 @@ class Fact(Statement):
 
     @property
     def key(self) -> Key:
+        """What tells this fact from others of its kind, day and index, such as its security."""
         return ()
 
     @property
@@ -91,7 +92,7 @@ class Fact(Statement):
         return filter(None, key[:1] if key and cls.SECURITY_FIELDS else ())
 
     def describe(self) -> str:
-        """What it says beyond its address. A proposal's digest hashes these words, so they are permanent."""
+        """The fact's values beyond its address. A proposal's digest hashes the words: never change them."""
         return self.values_in_words("day", "ex_date", "effective", "index", "security", "type")
 
 
@@ -105,7 +106,10 @@ class Event(Statement):
 
     @classmethod
     def reach(cls, day: date) -> date | None:
-        """The first day whose level an event of this class, filed under `day`, can move."""
+        """The first day whose level an event of this class, filed under `day`, can move.
+
+        With a `LEAD` of 31 days, an action that goes ex on 1 April can move levels from 1 March.
+        """
         return None if cls.LEAD is None else day - min(cls.LEAD, day - date.min)
 
 
@@ -135,6 +139,7 @@ class Delivery(Event, Generic[F]):
 
     @property
     def size(self) -> int:
+        """The number of facts delivered."""
         return len(self.unpack())
 
     def named_securities(self) -> Iterable[str]:
@@ -178,6 +183,7 @@ class Single(Delivery[F]):
 
 TOPICS: dict[str, type[Event]] = {}
 DELIVERIES: dict[str, type[Delivery[Any]]] = {}
+"""The event class that delivers each kind of fact, among the modules imported so far."""
 
 
 def topic(name: str, delivers: type[Fact] | None = None) -> Callable[[type[E]], type[E]]:

@@ -18,7 +18,7 @@ class Profile(SecurityFact):
     revenue_share: Decimal
     segment: str = ""
     exposure: Decimal | None = None
-    """Scales the weight of a company that is only materially engaged."""
+    """The factor that scales the weight of a company that is only materially engaged."""
     exception: str = ""
     """The committee's reason to admit a company that is not principally engaged."""
 
@@ -26,7 +26,7 @@ class Profile(SecurityFact):
 @topic("profiles.v1", delivers=Profile)
 @frozen
 class ProfilesRecorded(Rows[Profile]):
-    pass
+    """The profiles of one index's candidates that take effect on one day."""
 
 
 @frozen
@@ -38,7 +38,7 @@ class HolderBlock(SecurityFact):
     group: Literal["corporate", "government", "insider", "other"]
     stake: Decimal
     related: str = ""
-    """A label shared by holders who act as one, such as a family or a board."""
+    """A label shared by holders who act as one, such as a family or a company's directors."""
 
     @property
     def key(self) -> Key:
@@ -48,7 +48,7 @@ class HolderBlock(SecurityFact):
 @topic("holders.v1", delivers=HolderBlock)
 @frozen
 class HoldersRecorded(Rows[HolderBlock]):
-    pass
+    """The holders' stakes that take effect on one day."""
 
 
 @frozen
@@ -62,4 +62,4 @@ class ForeignLimit(SecurityFact):
 @topic("limits.v1", delivers=ForeignLimit)
 @frozen
 class LimitsRecorded(Rows[ForeignLimit]):
-    pass
+    """The foreign ownership limits that take effect on one day."""

@@ -9,11 +9,12 @@ BAR = "|"
 
 
 def plain(number: Decimal | None) -> str:
-    """A decimal with no exponent, or nothing for no value."""
+    """A decimal written with no exponent, or the empty string for None."""
     return "" if number is None else format(number, "f")
 
 
 def pack_names(names: Sequence[str]) -> str:
+    """Names joined by bars, with any bar or percent sign escaped: A and B|C give "A|B%7CC"."""
     packed = BAR.join(names)
     if "%" in packed or packed.count(BAR) >= len(names):
         return BAR.join(name.replace("%", "%25").replace(BAR, "%7C") for name in names)
@@ -22,7 +23,7 @@ def pack_names(names: Sequence[str]) -> str:
 
 @lru_cache(maxsize=64)
 def unpack_names(column: str) -> tuple[str, ...]:
-    """Cached, because most days list the same securities."""
+    """The names in a stored column. The result is cached, because most days list the same securities."""
     names = column.split(BAR)
     if "%" in column:
         return tuple(name.replace("%7C", BAR).replace("%25", "%") for name in names)
@@ -30,7 +31,7 @@ def unpack_names(column: str) -> tuple[str, ...]:
 
 
 def pack_cells(cells: Sequence[str]) -> str:
-    """A column with no value in any row is stored as the empty string."""
+    """Cells joined by bars. A column with no value in any row is stored as the empty string."""
     return BAR.join(cells) if any(cells) else ""
 
 

@@ -13,7 +13,7 @@ from ledger.events.sessions import LOOKAHEAD
 
 @frozen(slots=False)  # Far quicker to build, and each basket has hundreds.
 class BasketLine:
-    """Either a number of shares, with its factors, or a weight."""
+    """One member of a basket: either a number of shares, with its factors, or a weight."""
 
     security: str
     shares: Decimal | None = None
@@ -38,7 +38,7 @@ class Basket(Fact):
 
     @property
     def held(self) -> list[BasketLine]:
-        """Without the lines that it names at zero."""
+        """The lines whose shares or weight are above zero."""
         return [line for line in self.lines if line.weight or line.shares]
 
     def named_securities(self) -> Iterable[str]:
@@ -52,7 +52,7 @@ class Basket(Fact):
 @topic("basket.v1", delivers=Basket)
 @frozen
 class BasketRecorded(Single[Basket]):
-    pass
+    """An index was given a basket."""
 
 
 DecisionType = Literal[
@@ -62,9 +62,9 @@ DecisionType = Literal[
 REMOVALS = frozenset({"delete", "substitute"})
 ADDITIONS = frozenset({"add", "substitute"})
 DISRUPTIONS = frozenset({"disruption", "resume"})
-"""These begin and end a market disruption."""
+"""The decisions that begin and end a market disruption."""
 FORESEEABLE = REMOVALS | ADDITIONS | {"float", "reweight"}
-"""These change the holdings, so the index's users are owed notice of them."""
+"""The decisions that change the holdings, so that the index's users are owed notice of them."""
 
 
 @frozen

@@ -11,7 +11,10 @@ from ledger.wording import some
 
 @frozen
 class AcceptedFinding:
-    """It covers the days from `date` to `through`, for as long as the figures give the same fingerprint."""
+    """A range check's finding that was accepted for the days from `date` to `through`.
+
+    The acceptance holds for as long as the figures behind the finding give the same fingerprint.
+    """
 
     date: datetime.date
     through: datetime.date
@@ -24,7 +27,7 @@ class AcceptedFinding:
 @topic("acceptance.v1")
 @frozen
 class FindingsAccepted(Event):
-    """It is filed under the last day of its findings. Its stamp has the actor and the reason."""
+    """An actor accepted findings. `day` is the last day that they cover, and the stamp has the reason."""
 
     index: str
     day: datetime.date

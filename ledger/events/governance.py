@@ -44,14 +44,17 @@ class Rules(Fact):
 
     @property
     def notice_given(self) -> int:
-        """The calendar days from its announcement to its effective date, or 0 if it came too late."""
+        """The calendar days from announcement to effective date: 1 March to 15 March gives 14.
+
+        A version that was announced late, or has no announcement date, gives 0.
+        """
         return max(0, (self.effective - (self.announced or self.effective)).days)
 
 
 @topic("rulebook.v1", delivers=Rules)
 @frozen
 class RulebookAdopted(Single[Rules]):
-    pass
+    """An index's rulebook was adopted or amended."""
 
 
 @topic("retraction.v1")
@@ -87,7 +90,7 @@ ProposalKind = Literal["correction", "decision", "review"]
 @topic("proposal.v1")
 @frozen
 class Proposed(Event):
-    """Events that count only once a second actor approves them. Its position is its number."""
+    """Changes that count only once a second actor approves them. The event's position is their number."""
 
     kind: ProposalKind
     summary: str
@@ -124,13 +127,13 @@ class ImpactShown(Answer):
 @topic("approval.v1")
 @frozen
 class Approved(Answer):
-    """Opens the batch that records a proposal's changes, outcomes and restatements."""
+    """A proposal was approved. This event opens the batch of its changes, outcomes and restatements."""
 
 
 @topic("rejection.v1")
 @frozen
 class Rejected(Answer):
-    """The proposal never counts. It stays on the record, with the reason in this event's stamp."""
+    """A proposal was rejected and never counts. It stays in the log, and this event's stamp says why."""
 
 
 Outcome = Literal["restate", "forward", "stand"]
@@ -147,6 +150,7 @@ class OutcomeChosen(Event):
     proposal: int
     outcome: Outcome
     required: Literal["restate", "choose"]
+    """What the rulebook's policy asked for: a restatement, or the approver's choice."""
     first_wrong: date
     through: date
     age: int
@@ -154,6 +158,7 @@ class OutcomeChosen(Event):
 
     @property
     def deviates(self) -> bool:
+        """Whether the policy required a restatement and the approver chose otherwise."""
         return self.required not in ("choose", self.outcome)
 
     def describe(self) -> str:
@@ -164,13 +169,13 @@ class OutcomeChosen(Event):
 @topic("revisit.v1")
 @frozen
 class OutcomesRevisited(Event):
-    """An approved proposal changes facts again whose earlier correction let published days stand."""
+    """An approved proposal changes facts that an earlier correction changed while letting levels stand."""
 
     SECURITY_FIELDS = ()
     index: str
     proposal: int
     outcomes: tuple[int, ...]
-    """The positions of those `forward` and `stand` outcomes."""
+    """The positions of the earlier corrections' `forward` and `stand` outcomes."""
 
     def describe(self) -> str:
         earlier = some(self.outcomes, MOST_NAMED)

@@ -1,4 +1,4 @@
-"""A trading session: the ticks that came in, those set aside, and the levels that went out."""
+"""An index's trading day: the ticks that came in, the ticks set aside, and the levels that went out."""
 
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
@@ -26,14 +26,14 @@ class Tick(NamedTuple):
 
 
 def _in_utc(time: datetime) -> datetime:
-    """A time with no zone would be read in that of whichever machine stored it."""
+    """A tick's time in UTC. A time with no zone is refused, as each machine would read it in its own."""
     if time.utcoffset() is None:
         raise RefusedError(f"The tick's time, {time.isoformat()}, has no time zone. Add its offset.")
     return time.astimezone(UTC)
 
 
 def _pack_times(times: Sequence[datetime]) -> str:
-    """All are in UTC."""
+    """Times, which must be in UTC, as one stored column."""
     return BAR.join(time.isoformat().replace("+00:00", "Z") for time in times)
 
 
@@ -43,7 +43,7 @@ def _unpack_times(column: str) -> list[datetime]:
 
 @frozen
 class SessionEvent(Event):
-    """No closing level depends on one, so end-of-day replay never reads it."""
+    """An intraday event. No closing level depends on these, so the end-of-day replay never reads them."""
 
     index: str
     day: date
@@ -52,7 +52,7 @@ class SessionEvent(Event):
 @topic("ticks.v1")
 @frozen
 class TicksRecorded(SessionEvent):
-    """In the order of their arrival."""
+    """Ticks that were taken in, stored as columns in the order of their arrival."""
 
     times: str
     names: str
@@ -83,6 +83,8 @@ Why = Literal["late", "ahead", "implausible", "crossed", "closed", "other_day", 
 
 @frozen
 class SetAside:
+    """A tick, or an unreadable row of a feed, that was kept out of the levels, and why."""
+
     why: Why
     detail: str
     time: datetime | None = None
@@ -94,7 +96,7 @@ class SetAside:
 
     @property
     def tick(self) -> Tick | None:
-        """None for a row that could not be read."""
+        """The tick as it came in, or None for a row that could not be read."""
         return Tick(self.time, self.name, self.price, self.bid, self.ask, self.rate) if self.time else None
 
 
@@ -112,6 +114,8 @@ class TicksSetAside(SessionEvent):
 
 @frozen
 class SeriesLevels:
+    """One series' intraday levels, stored as a column of times and a column of levels."""
+
     series: str
     times: str
     levels: str
@@ -136,7 +140,7 @@ class IntradayPublished(SessionEvent):
     engine: str
     series: tuple[SeriesLevels, ...] = ()
     restates: int | None = None
-    """The proposal, if this is a restatement."""
+    """The number of the proposal under which these levels are restated, if they are."""
 
     def describe(self) -> str:
         issued = issued_in_words((one.series for one in self.series), self.restates)
@@ -145,7 +149,7 @@ class IntradayPublished(SessionEvent):
 
 @frozen
 class TickCorrection(Fact):
-    """It stands in for every tick of one name at one time. With no figure, it withdraws them."""
+    """A replacement for every tick of one name at one time. With no figure, it withdraws those ticks."""
 
     KIND = "ticks"
     SECURITY_FIELDS = ("name",)

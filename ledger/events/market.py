@@ -20,10 +20,9 @@ from ledger.events.columns import (
     unpack_numbers,
 )
 
-
-def _shared(column: str) -> str:
-    """One copy in memory of a list of securities that thousands of days repeat."""
-    return sys.intern(column)
+POOLED_READ_AS = "a file to a security, each named by one of events {} to {}"
+"""How the source of an event reads when many files, of one security each, were pooled into it."""
+_NAMED_BY = re.compile(POOLED_READ_AS.format(r"(\d+)", r"(\d+)"))
 
 
 @frozen
@@ -52,7 +51,7 @@ class Close(SecurityFact):
 @frozen
 class ClosesRecorded(Delivery[Close]):
     day: date
-    securities: str = field(converter=_shared)
+    securities: str = field(converter=sys.intern)  # One copy of a list that thousands of days repeat.
     closes: str
     volumes: str = ""
 
@@ -80,7 +79,7 @@ class ClosesRecorded(Delivery[Close]):
 
 @frozen
 class Rate(Fact):
-    """One `base` buys `rate` of `quote`."""
+    """An exchange rate: one unit of `base` buys `rate` of `quote`, as in 1 EUR = 1.08 USD."""
 
     KIND = "fx"
     SECURITY_FIELDS = ()
@@ -130,17 +129,15 @@ class ShareCount(SecurityFact):
 @frozen
 class SharesRecorded(Delivery[ShareCount]):
     day: date
-    securities: str = field(converter=_shared)
+    securities: str = field(converter=sys.intern)
     shares: str
     free_floats: str = ""
     announced: str = ""
 
     def unpack(self) -> Sequence[ShareCount]:
         names = unpack_names(self.securities)
-        floats, notices = (
-            unpack_numbers(self.free_floats, len(names)),
-            unpack_days(self.announced, len(names)),
-        )
+        floats = unpack_numbers(self.free_floats, len(names))
+        notices = unpack_days(self.announced, len(names))
         rows = zip(names, self.shares.split(BAR), floats, notices, strict=True)
         return [ShareCount(self.day, name, Decimal(n), floated, notice) for name, n, floated, notice in rows]
 
@@ -154,13 +151,7 @@ class SharesRecorded(Delivery[ShareCount]):
         return unpack_names(self.securities)
 
 
-POOLED_READ_AS = "a file to a security, each named by one of events {} to {}"
-
-
-_NAMED_BY = re.compile(POOLED_READ_AS.format(r"(\d+)", r"(\d+)"))
-
-
 def file_events(read_as: str) -> range:
-    """The positions of the events that name the files behind a pooled event. None for any other."""
+    """The positions of the events that name the files behind a pooled event. Empty for any other event."""
     found = _NAMED_BY.fullmatch(read_as)
     return range(int(found[1]), int(found[2]) + 1) if found else range(0)

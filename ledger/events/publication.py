@@ -22,6 +22,8 @@ class Figure(NamedTuple):
 
 @frozen
 class SeriesFigures:
+    """One series' published days, levels and divisors, each stored as a column."""
+
     series: str
     days: str
     levels: str
@@ -34,9 +36,8 @@ class SeriesFigures:
 
     def __iter__(self) -> Iterator[Figure]:
         days = [date.fromisoformat(day) for day in self.days.split(BAR)]
-        return map(
-            Figure, days, unpack_numbers(self.levels, len(days)), unpack_numbers(self.divisors, len(days))
-        )
+        levels, divisors = unpack_numbers(self.levels, len(days)), unpack_numbers(self.divisors, len(days))
+        return map(Figure, days, levels, divisors)
 
 
 def issued_in_words(tickers: Iterable[str], restates: int | None) -> str:
@@ -48,6 +49,8 @@ def issued_in_words(tickers: Iterable[str], restates: int | None) -> str:
 @topic("publication.v1")
 @frozen
 class LevelsPublished(Event):
+    """Closing levels of one index were published. The event is filed under the last day that it covers."""
+
     SECURITY_FIELDS = ()
     index: str
     series: tuple[SeriesFigures, ...]
@@ -57,7 +60,7 @@ class LevelsPublished(Event):
     without: tuple[int, ...] = ()
     """Approvals left out of the calculation, because their outcome let these days stand."""
     restates: int | None = None
-    """The proposal, if this is a restatement."""
+    """The number of the proposal under which these levels are restated, if they are."""
 
     @property
     def about(self) -> About:

@@ -9,7 +9,7 @@ from attrs import frozen
 from ledger.events.base import Fact, Key, Rows, topic
 
 MINOR_UNITS = {"GBX": "GBP", "ILA": "ILS", "ZAC": "ZAR"}
-"""Quotation currencies that are a hundredth of another."""
+"""Each quotation currency that is a hundredth of another, with that other: 250 GBX is 2.50 GBP."""
 
 
 @frozen
@@ -24,7 +24,7 @@ class Security(Fact):
     country: str = ""
     exchange: str = ""
     issuer: str = ""
-    """Blank for a security that is its own issuer."""
+    """The id that the lines of one company share. Blank for a security that is its own issuer."""
     isin: str = ""
     kind: str = "common"
     first_traded: date | None = None
@@ -74,7 +74,7 @@ class AliasesRecorded(Rows[Alias]):
 
 @frozen
 class Tax(Fact):
-    """The withholding rate on dividends from a country. With no table, it serves every index."""
+    """The withholding rate on a country's dividends, from `day`. A rate with no table serves every index."""
 
     KIND = "taxes"
     SECURITY_FIELDS = ()
@@ -91,4 +91,4 @@ class Tax(Fact):
 @topic("taxes.v1", delivers=Tax)
 @frozen
 class TaxesRecorded(Rows[Tax]):
-    pass
+    """The withholding rates that take effect on one day."""

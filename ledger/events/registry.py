@@ -27,6 +27,7 @@ def event_class(topic: str) -> type[Event]:
 
 
 def topics() -> list[str]:
+    """Every stored topic that this version can read."""
     _import_all()
     return sorted(TOPICS)
 

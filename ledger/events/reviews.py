@@ -1,4 +1,4 @@
-"""The record of a periodic review: what was measured, what followed, and what the committee changed."""
+"""The workings of a periodic review: what was measured, what followed, and what the committee changed."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -11,9 +11,9 @@ from ledger.events.base import About, Event, topic
 from ledger.wording import counted
 
 BASE = "base"
-"""In place of a month, for the review that gives the starting basket."""
+"""Stands in place of a month, as the name of the review that gives the starting basket."""
 BETWEEN_ASSUMPTIONS = "; "
-"""What parts the assumptions in the note of a verdict that rests on several."""
+"""The separator between assumptions, in the note of a verdict that rests on several."""
 
 
 @frozen
@@ -31,7 +31,7 @@ class ReviewDates:
 
 @frozen
 class Verdict:
-    """One candidate against one rule."""
+    """Whether one candidate passed one rule, with the figure that was measured and its threshold."""
 
     rule: str
     passed: bool
@@ -39,17 +39,19 @@ class Verdict:
     threshold: str = ""
     note: str = ""
     data: Literal["", "assumed", "missing"] = ""
-    """Whether something that the rule needs was not recorded."""
+    """Set if data that the rule needs was not recorded: a value was `assumed`, or is `missing`."""
 
 
 @frozen
 class Candidate:
+    """A security that a review considered, with its verdicts and its weights."""
+
     security: str
     member: bool
-    """Before the review."""
+    """Whether the security was a member before the review."""
     verdicts: tuple[Verdict, ...]
     weight: Decimal | None = None
-    """None for a candidate that is not in the new basket."""
+    """The weight in the proposed basket, or None for a candidate that is left out of it."""
     weight_before: Decimal | None = None
 
 
@@ -65,19 +67,19 @@ class Override:
 @topic("review.v1")
 @frozen
 class ReviewRecorded(Event):
-    """Recorded beside its basket, which is all that the calculation reads."""
+    """A review's workings, recorded beside its basket. The calculation reads only the basket."""
 
     index: str
     dates: ReviewDates
     candidates: tuple[Candidate, ...] = ()
     overrides: tuple[Override, ...] = ()
     turnover: Decimal | None = None
-    """Half the sum of all changes in weight."""
+    """Half the sum of all changes in weight. Going from 50% and 50% to 60% and 40% gives 0.1."""
     warnings: tuple[str, ...] = ()
     unchanged: bool = False
     """The committee let the holdings stand, so there is no basket."""
     backfilled: bool = False
-    """It was proposed after its implementation date."""
+    """Whether the review was proposed after its implementation date."""
 
     @property
     def about(self) -> About:

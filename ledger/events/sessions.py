@@ -16,7 +16,7 @@ LOOKAHEAD = timedelta(days=31)
 class CalendarRecorded(Event):
     """An exchange's sessions from `first` through `last`, as exceptions to Monday to Friday.
 
-    It only ever fills a span that was unknown, so it moves no level.
+    A calendar only ever fills a span that was unknown, so it moves no level.
     """
 
     SECURITY_FIELDS = ()

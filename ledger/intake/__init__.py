@@ -1,4 +1,4 @@
-"""From files, as people have them, to facts."""
+"""Reads files as people have them, in CSV or xlsx and in many layouts, and turns them into facts."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -37,7 +37,7 @@ def read(
 def read_addresses(
     kind: str, paths: Sequence[str | Path], options: ReadOptions, directory: Directory
 ) -> list[tuple[Source, list[Address]]]:
-    """The facts that each file names, whatever values it gives them."""
+    """The addresses of the facts that each file names, whatever values it gives them."""
     from ledger.intake.reader import addresses_of, check_kind, each_file
 
     check_kind(kind, KINDS)
@@ -45,7 +45,7 @@ def read_addresses(
 
 
 def read_levels(path: str | Path, options: ReadOptions) -> tuple[Source, list[OfficialLevel]]:
-    """A file of `date,level,[divisor],[series]`, sorted by series and date."""
+    """The levels in a file of `date,level,[divisor],[series]`, sorted by series and date."""
     from ledger.intake.reader import each_file, levels_of
 
     if Path(path).is_dir():

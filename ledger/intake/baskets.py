@@ -1,4 +1,4 @@
-"""Baskets, each of which is all the rows of one date."""
+"""Reads a basket file, in which all the rows of one index and effective date make one basket."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -8,13 +8,13 @@ from fractions import Fraction
 from ledger.events.composition import Basket, BasketLine
 from ledger.intake.facts import ROUNDING, Placed, build, cells_of
 from ledger.intake.report import Report
-from ledger.intake.scan import Records
+from ledger.intake.scan import SoundRows
 
 _Row = tuple[int, Mapping[str, str]]
 _WITH_SHARES = ("shares", "free_float", "cap_factor", "weight_date")
 
 
-def baskets_of(scan: Iterable[Records], report: Report) -> Iterator[Placed]:
+def baskets_of(scan: Iterable[SoundRows], report: Report) -> Iterator[Placed]:
     baskets: dict[tuple[str, str], dict[str, _Row]] = {}
     for row, cells in cells_of(scan, report):
         rows = baskets.setdefault((cells["index"], cells["effective_date"]), {})
@@ -36,6 +36,7 @@ def baskets_of(scan: Iterable[Records], report: Report) -> Iterator[Placed]:
 
 
 def _check_lines(members: Sequence[_Row], report: Report) -> bool:
+    """Reports members that mix shares with weights or have neither. Gives True if there are none."""
     problems = []
     first = next((row for row in members if ("shares" in row[1]) != ("weight" in row[1])), None)
     for row, cells in members:
@@ -63,6 +64,7 @@ def _check_lines(members: Sequence[_Row], report: Report) -> bool:
 
 
 def _check_whole(day: str, members: Sequence[_Row], row: int, report: Report) -> None:
+    """Reports a basket that holds nothing, or whose weights miss 1 by over 0.001: 0.999 just passes."""
     total = sum(Fraction(cells.get("weight", 0)) for _, cells in members)
     if not any(cells.get("free_float") != "0" for _, cells in members):
         report.problem(
@@ -90,6 +92,7 @@ def _weight_date(day: str, members: Sequence[_Row], report: Report) -> date | No
 
 
 def _reserves(rows: Sequence[_Row], report: Report) -> tuple[str, ...]:
+    """The securities of the reserve rows, in order of rank."""
     ranked: dict[Decimal, str] = {}
     for row, cells in rows:
         if "shares" in cells or "weight" in cells:

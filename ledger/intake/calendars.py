@@ -20,6 +20,7 @@ _FOLLOWS = {
 
 
 def library() -> Source:
+    """The source to name on a recorded calendar: the library and its version."""
     from importlib.metadata import version
 
     return Source(f"exchange_calendars {version('exchange_calendars')}")
@@ -30,7 +31,8 @@ def missing_calendars(
 ) -> list[CalendarRecorded]:
     """The spans to record so that each exchange is known for some years around these days.
 
-    The spans depend on the data, never on today's date. An exchange that the library lacks gets none.
+    A first span covers 1998 to 2035, widened to two years before the days and three after: a day in 1995
+    starts it in 1993. The spans never depend on today's date. An exchange that the library lacks gets none.
     """
     years = [
         day.year for day in days if _EARLIEST.year + _YEARS_BEFORE <= day.year <= _LATEST.year - _YEARS_AFTER

@@ -14,21 +14,22 @@ _NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "<na>", "null", "none", "nil", "\\n", "nat"}
     | {"#n/a", "#na", "#n/a n/a", "#n/a field not applicable", "#nv", "k.a.", "k. a.", "n.v.", "n/v"}
 )
+_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?([ap]m)?", re.ASCII)
 _MINOR_UNITS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA", "ILs": "ILA", "ZAX": "ZAC"}
 _COMMON = {"common_stock", "common_share", "common_shares", "stammaktie", "ord"}
 _COMMON |= {"ordinary", "ordinary_share", "ordinary_shares", "ordinary_stock"}
 
 
 class Column(NamedTuple):
-    """Cells in their one stored spelling. A cell with no value, or with a problem, is blank."""
+    """A column's cells in their one stored spelling. A cell with no value, or with a problem, is blank."""
 
     values: list[str]
     problems: dict[int, str]
-    """By place in the column."""
+    """What is wrong with each cell that cannot be read, by its place in the column."""
     signs: Mapping[int, str] = {}
     """The currency signs that were dropped from numbers."""
     full: bool = False
-    """It is known to have no blank, which saves looking."""
+    """Whether the column is known to have no blank, which saves looking for any."""
 
     def blanks(self) -> list[int]:
         if self.full or all(self.values):
@@ -60,18 +61,19 @@ class Spellings(dict[str, str]):
 
 
 def has_no_value(cell: str) -> bool:
+    """Whether a cell is blank, or holds a placeholder such as "-", "n/a" or "#N/A"."""
     return cell.strip().lower() in _NO_VALUE
 
 
 def narrow(cell: str) -> str:
-    """Without stray spaces, and with full-width letters and digits as ordinary ones."""
+    """A cell without spaces around it, and with full-width letters and digits as ordinary ones."""
     if cell.isascii():
         return cell.strip()
     return "".join(chr(ord(c) - 0xFEE0) if 0xFF01 <= ord(c) <= 0xFF5E else c for c in cell).strip()
 
 
 def identifier(cell: str) -> str:
-    """As written, so that NA and NULL are ids like any other."""
+    """An id as it is written. Placeholders are not looked for, so NA and NULL are ids like any other."""
     name = unicodedata.normalize("NFC", cell.strip().replace("\xa0", " "))
     if not name.isprintable():
         raise CellError(f"{quoted(name)} holds a control or invisible character. Retype it.")
@@ -81,6 +83,7 @@ def identifier(cell: str) -> str:
 
 
 def text(cell: str) -> str:
+    """Free text on one line. A control character is refused."""
     words = unicodedata.normalize("NFC", re.sub(r"\s*[\t\r\n]\s*", " ", cell.strip().replace("\xa0", " ")))
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in words):
         raise CellError(f"{quoted(words)} holds a control character. Retype it.")
@@ -88,7 +91,7 @@ def text(cell: str) -> str:
 
 
 def label(cell: str) -> str:
-    """Text that groups rows, so that a mark for no value must not become a group."""
+    """Text that groups rows. A placeholder such as "n/a" gives a blank, so that it forms no group."""
     return "" if has_no_value(cell) else text(cell)
 
 
@@ -102,7 +105,7 @@ def _code(cell: str, shape: str, what: str) -> str:
 
 
 def currency(cell: str) -> str:
-    """Letter case tells pence (GBp) from pounds (GBP)."""
+    """A currency code in capitals. Letter case tells pence from pounds: GBp gives GBX, and gbp gives GBP."""
     return _MINOR_UNITS.get(narrow(cell)) or _code(
         cell, "[A-Z]{3}", "a currency. Use its three-letter ISO 4217 code, such as USD, or GBX for pence"
     )
@@ -123,7 +126,7 @@ def exchange(cell: str) -> str:
 
 
 def isin(cell: str) -> str:
-    """ISO 6166: letters count as 10 to 35, and the digits must then pass the Luhn check."""
+    """An ISIN whose check digit is right. Under ISO 6166, letters count as 10 to 35 in a Luhn check."""
     code = _code(cell, "[A-Z]{2}[A-Z0-9]{9}[0-9]", "an ISIN. Give all 12 characters, or leave it blank")
     digits = "".join(str(int(character, 36)) for character in code)
     if sum(sum(divmod(int(digit) << at % 2, 10)) for at, digit in enumerate(reversed(digits))) % 10:
@@ -132,6 +135,7 @@ def isin(cell: str) -> str:
 
 
 def keyword(cell: str) -> str:
+    """A cell in lower case with underscores between its words: "Spin-Off" gives "spin_off"."""
     return "_".join(re.findall(r"[^\s_-]+", label(narrow(cell)).lower()))
 
 
@@ -140,6 +144,8 @@ def security_kind(cell: str) -> str:
 
 
 def one_of(choices: Sequence[str], **other_names: str) -> Callable[[str], str]:
+    """A reader for cells that hold one of some keywords, or one of the `other_names` for them."""
+
     def choose(cell: str) -> str:
         word = other_names.get(keyword(cell), keyword(cell))
         if word and word not in choices:
@@ -150,11 +156,10 @@ def one_of(choices: Sequence[str], **other_names: str) -> Callable[[str], str]:
 
 
 def time_of_day(cell: str) -> str:
+    """A time as it is stored: "1:00 pm" gives "13:00:00"."""
     if has_no_value(cell):
         return ""
-    if clock := re.fullmatch(
-        r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?([ap]m)?", narrow(cell).lower(), re.A
-    ):
+    if clock := _CLOCK.fullmatch(narrow(cell).lower()):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
         return time(hour, int(clock[2]), int(clock[3] or 0)).isoformat()
     raise CellError(f"{quoted(cell)} is not a time of day. Write the local time, such as 13:00.")

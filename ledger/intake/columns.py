@@ -1,4 +1,4 @@
-"""Which of a file's columns is which of ours."""
+"""Matches the headings of a file to the ledger's own columns, which the intake calls "ours"."""
 
 import re
 import unicodedata
@@ -29,7 +29,7 @@ class Slot(NamedTuple):
 
 @lru_cache(maxsize=1 << 14)
 def plain(heading: str) -> str:
-    """Only the letters and digits, in lower case."""
+    """A heading's letters and digits alone, in lower case: "Ex-Date" gives "exdate"."""
     folded = unicodedata.normalize("NFKC", heading[:200]).casefold().translate(_UMLAUTS)
     return "".join(filter(str.isalnum, folded))
 
@@ -39,6 +39,7 @@ def names_of(field: Field) -> list[str]:
 
 
 def is_adjusted(heading: str) -> bool:
+    """Whether a heading says that its prices are adjusted, as "Adj Close" does."""
     return bool(re.search("(?<!un)(?:adj|bereinigt)", plain(heading)))
 
 
@@ -56,7 +57,10 @@ def _name_and_unit(heading: str, field: Field) -> tuple[str, str]:
 def candidates(
     header: Sequence[str], fields: Sequence[Field], given: Mapping[str, str]
 ) -> dict[str, list[Slot]]:
-    """For each of our columns that the header has, the best of the file's. More than one is a tie."""
+    """For each of our columns, the file's columns whose headings match it best. More than one is a tie.
+
+    `given` holds the user's own choices, from --column.
+    """
     found: dict[str, list[Slot]] = {}
     if not given and "".join(map(plain, header)).isdigit():
         return found  # A row of figures, as most are.

@@ -12,8 +12,9 @@ _SIGNS = {
     "₺": "TRY", "฿": "THB", "₱": "PHP", "zł": "PLN", "Kč": "CZK", "kr": "SEK NOK DKK ISK", "Fr.": "CHF",
 }  # fmt: skip
 SIGN = "|".join(["[A-Z]{3}|GBp|GBx|ZAc|ILa", *map(re.escape, _SIGNS)])
-"""A pattern for a sign or a code."""
+"""A regular expression that matches a currency sign or code."""
 
 
 def stands_for(sign: str, code: str) -> bool:
+    """Whether a sign can mean a currency. "$" can mean USD or CAD, but not EUR."""
     return code in _SIGNS[sign].split() if sign in _SIGNS else currency(sign) == code

@@ -31,11 +31,12 @@ _UTC = ("z", "utc", "gmt", "+00:00", "+0000", "+00")
 
 
 def _bare(cell: str) -> str:
-    """Without a weekday or a time. The date stands as written, whatever the time zone."""
+    """A date cell without its weekday or time. The date stands as written, whatever the time zone."""
     return _TIME.sub("", _WEEKDAY.sub("", " ".join(narrow(cell[:80]).lower().split())))
 
 
 def _date(year: str, month: str, day: str) -> date | None:
+    """The date, if there is one. Two-digit years run from 1969 to 2068."""
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     century = 0 if len(year) == 4 else 1900 if year >= "69" else 2000  # As POSIX has it.
@@ -46,7 +47,11 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def _readings(text: str) -> dict[str, date]:
-    """The date under each order that allows one. Under the empty order, a date that needs none."""
+    """The date that a text gives under each order of day, month and year that allows one.
+
+    03/04/2024 is 3 April under "dmy" and 4 March under "mdy". A date that needs no order, such as 2024-03-04,
+    comes under the key "".
+    """
     found: dict[str, date | None] = {}
     if numeric := _NUMERIC.fullmatch(text):
         a, _, b, c = numeric.groups()
@@ -67,7 +72,7 @@ def _readings(text: str) -> dict[str, date]:
 
 @lru_cache(maxsize=1 << 14)
 def _is_as_stored(cell: str) -> bool:
-    """Cached, because the files of a folder mostly have the same days."""
+    """Whether a cell is a valid YYYY-MM-DD. Cached, as the files of a folder mostly share their days."""
     return bool(_ISO.fullmatch(cell) and _date(*cell.split("-")) and int(cell[:4]) in limits.YEARS)
 
 
@@ -76,12 +81,16 @@ def looks_like_date(cell: str) -> bool:
 
 
 class Dates:
-    """Reads the dates of one file, all in one order. `survey` gives its date cells afresh."""
+    """Reads the dates of one file, all in one order of day and month.
+
+    One date settles the order for the rest: beside 13/04/2024, 03/04/2024 is 3 April. `all_cells` goes
+    through the file's date cells from the start, to look for such a date.
+    """
 
     def __init__(
-        self, order: str | None, survey: Callable[[], Iterable[Sequence[str]]], report: Report
+        self, order: str | None, all_cells: Callable[[], Iterable[Sequence[str]]], report: Report
     ) -> None:
-        self._order, self._survey, self._report = order, survey, report
+        self._order, self._all_cells, self._report = order, all_cells, report
         self._spellings: set[str] = set()
 
     @property
@@ -112,12 +121,9 @@ class Dates:
         return day.isoformat()
 
     def read_end(self, cell: str) -> str:
-        """Databases write the year 9999 for no end."""
-        return (
-            ""
-            if any(day.year == date.max.year for day in _readings(_bare(cell)).values())
-            else self.read(cell)
-        )
+        """Reads an end date. The year 9999, which databases write for no end, gives a blank."""
+        is_open = any(day.year == date.max.year for day in _readings(_bare(cell)).values())
+        return "" if is_open else self.read(cell)
 
     def _in_order(self, cell: str, text: str, readings: dict[str, date]) -> date:
         orders, reason = self._orders
@@ -143,7 +149,7 @@ class Dates:
         if self._order:
             return [self._order], "as was asked for"
         orders, seen = list(_ORDERS), set()
-        for cells in self._survey():
+        for cells in self._all_cells():
             for cell in dict.fromkeys(cells):
                 if cell not in seen:
                     seen.add(cell)

@@ -14,13 +14,13 @@ from ledger.intake.tables import Batch, Row, Shape, batch_of, field_too_long, is
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _CHUNK = 1 << 16
-"""Characters to a batch: few enough for its cells to stay in the processor's cache."""
+"""The characters in a batch: few enough for its cells to stay in the processor's cache."""
 _FEWEST_ROWS = 64
-"""To a batch, so that a wide table does not pay for each of its columns every few rows."""
+"""The fewest rows in a batch, so that a wide table does not pay for each column every few rows."""
 
 
 class DelimitedTable:
-    """A row's number is that of the line on which it starts."""
+    """A text file read with one delimiter. A row's number is that of the line on which it starts."""
 
     name = ""
 
@@ -36,7 +36,7 @@ class DelimitedTable:
             while text := stream.read(size):
                 text += next(self._lines(stream, done + text.count("\n")), "")
                 ends_open = not text.endswith("\n")
-                text += "\n" * ends_open
+                text += "\n" if ends_open else ""
                 if batch := self._split(text, done, shape):
                     done += len(batch.numbers)
                 else:
@@ -63,7 +63,7 @@ class DelimitedTable:
             yield line
 
     def _head(self) -> list[Row]:
-        """Leniently, since this may be the wrong delimiter, and a title may hold anything."""
+        """The first rows, read leniently: the delimiter may be wrong, and a title may hold anything."""
         rows, done = [], 0
         with self._open() as stream, suppress(csv.Error):
             lines = islice(self._lines(stream, 0), limits.HEAD_ROWS)
@@ -75,7 +75,7 @@ class DelimitedTable:
         return rows
 
     def _split(self, text: str, done: int, shape: Shape) -> Batch | None:
-        """The columns of plain, even rows, without a list for each row. Nothing if they are not such."""
+        """The quick way to a batch, with no list for each row. None if rows are quoted, uneven or long."""
         step = limits.FIELD_CHARACTERS // 2
         if '"' in text or any(text.find("\n", at, at + step) < 0 for at in range(0, len(text), step)):
             return None

@@ -13,7 +13,7 @@ from ledger.intake.facts import Placed, cells_of
 from ledger.intake.layouts import Block
 from ledger.intake.numbers import trimmed
 from ledger.intake.report import Report, quoted
-from ledger.intake.scan import Records
+from ledger.intake.scan import SoundRows
 
 _BASES = {
     ("dividends", "stocksplits"): "split-adjusted",  # Yahoo, through yfinance
@@ -26,11 +26,16 @@ _RATIO = re.compile(rf"{_FIGURE}(?:[ -]?(?::|/|for)[ -]?{_FIGURE})?")
 
 
 def known_basis(block: Block) -> str | None:
+    """Whether the vendor that uses these headings gives dividends as traded or split-adjusted, if known."""
     dividend, split = (plain(block[name].heading) if name in block else "" for name in ("dividend", "split"))
     return _BASES.get((dividend, split))
 
 
-def distributions_of(scan: Iterable[Records], basis: str | None, report: Report) -> Iterator[Placed]:
+def distributions_of(scan: Iterable[SoundRows], basis: str | None, report: Report) -> Iterator[Placed]:
+    """The splits and cash dividends in a price file, with each dividend as it was paid.
+
+    On a split-adjusted basis, a dividend of 0.25 before a four-for-one split was paid as 1.00.
+    """
     splits: dict[str, dict[date, Fraction]] = {}
     dividends = []
     for row, cells in cells_of(scan, report):
@@ -65,7 +70,7 @@ def distributions_of(scan: Iterable[Records], basis: str | None, report: Report)
 
 
 def _ratio(cell: str) -> Fraction | None:
-    """New shares for each old one. A vendor's 0.333333 is a third."""
+    """The new shares for each old one, or None if the cell is no ratio. A vendor's 0.333333 is a third."""
     if not (parts := _RATIO.fullmatch(cell.lower())):
         return None
     received, held = (Fraction(part.replace(",", ".")) for part in parts.groups("1"))
@@ -74,11 +79,8 @@ def _ratio(cell: str) -> Fraction | None:
     ratio = received / held
     simple = ratio.limit_denominator(1000)
     places = len(re.sub(r"^\d*[.,]?", "", cell)) if parts[2] is None else 0
-    return (
-        simple
-        if places >= 5 and simple and abs(simple - ratio) < Fraction(1, 10 ** min(places, 12))
-        else ratio
-    )
+    was_rounded = places >= 5 and simple and abs(simple - ratio) < Fraction(1, 10 ** min(places, 12))
+    return simple if was_rounded else ratio
 
 
 def _restored(amount: str, factor: Fraction) -> Decimal:

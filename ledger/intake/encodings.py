@@ -1,4 +1,4 @@
-"""Which characters a text file's bytes stand for."""
+"""Works out the character encoding of a text file."""
 
 import codecs
 import re
@@ -29,6 +29,7 @@ _FOREIGN_WORD = re.compile(
 
 
 def encoding_of(file: File, given: str | None, report: Report) -> str:
+    """The encoding that a byte order mark shows, or else the one given, or else the one that fits."""
     start = file.start()
     for magic, what in _OTHER_FORMATS.items():
         if start.startswith(magic):
@@ -65,7 +66,7 @@ def _known(name: str, report: Report) -> str:
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
-    """Digits and Latin letters leave every other byte zero."""
+    """Recognises UTF-16 with no byte order mark: digits and Latin letters leave every other byte zero."""
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) * 4 <= len(start) or min(even, odd) * 16 > len(start):
         return None
@@ -73,7 +74,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
 
 
 def _first_bad_row(file: File, encoding: str) -> int:
-    """Zero if the whole file decodes."""
+    """The number of the first row that does not decode, or 0 if the whole file does."""
     decoder, row = codecs.getincrementaldecoder(encoding)(), 1
     try:
         for block in file.blocks():
@@ -87,7 +88,7 @@ def _first_bad_row(file: File, encoding: str) -> int:
 
 
 def _foreign_rows(file: File) -> bytes:
-    """The first rows that are not ASCII, which digits and commas would otherwise drown."""
+    """A sample of the rows that are not ASCII. In the whole file, digits and commas would drown them."""
     with file.open() as stream:
         lines = iter(lambda: stream.readline(limits.FIELD_CHARACTERS), b"")
         return b"".join(islice((line for line in lines if not line.isascii()), 200))

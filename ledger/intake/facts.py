@@ -1,4 +1,4 @@
-"""One fact to a row, with what can be checked about it before the ledger is asked."""
+"""Builds a fact from each row, and checks what can be checked without asking the ledger."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, time
@@ -19,16 +19,19 @@ from ledger.events.registry import deliveries
 from ledger.events.sessions import Session
 from ledger.intake import limits
 from ledger.intake.report import Report, printable
-from ledger.intake.scan import Records
+from ledger.intake.scan import SoundRows
 from ledger.shapes import standard
+from ledger.wording import as_text
 
 ROUNDING = Fraction(1, 1000)
-"""How far rounded parts may add up from the whole."""
+"""How far from 1 rounded weights or stakes may add up."""
 
 T = TypeVar("T")
 Placed = tuple[int, Fact]
-"""A fact, after the number of its row."""
+"""The number of a row, and the fact that it gives."""
 
+_COLUMNS = {"day": "date", "effective": "effective_date"}
+"""The column of each field whose name is not that of its column."""
 _PARSERS: dict[type, Callable[[str], Any]] = {
     Decimal: Decimal,
     standard(date): date.fromisoformat,
@@ -37,7 +40,10 @@ _PARSERS: dict[type, Callable[[str], Any]] = {
 
 
 def build(cls: type[T], cells: Mapping[str, str]) -> T:
-    """A required field that has no cell is None, which will do for working out an address."""
+    """An instance of `cls` from a row's cells.
+
+    A required field that has no cell is None, which will do for working out an address.
+    """
     return cls(**{
         name: parse(cells[column]) if column in cells else None
         for name, column, parse, required in _recipe(cls)  # type: ignore[arg-type]
@@ -47,14 +53,9 @@ def build(cls: type[T], cells: Mapping[str, str]) -> T:
 
 @cache
 def _recipe(cls: Any) -> list[tuple[str, str, Callable[[str], Any], bool]]:
+    """For each field of a class: its name, its column, its parser, and whether it is required."""
     return [
-        (
-            field.name,
-            {"day": "date", "effective": "effective_date"}.get(field.name, field.name),
-            _parser(field.type),
-            field.default is NOTHING,
-        )
-        for field in fields(cls)
+        (f.name, _COLUMNS.get(f.name, f.name), _parser(f.type), f.default is NOTHING) for f in fields(cls)
     ]
 
 
@@ -63,17 +64,18 @@ def _parser(shape: Any) -> Callable[[str], Any]:
     return next((_PARSERS[choice] for choice in choices if choice in _PARSERS), str)
 
 
-def cells_of(scan: Iterable[Records], report: Report) -> Iterator[tuple[int, dict[str, str]]]:
+def cells_of(scan: Iterable[SoundRows], report: Report) -> Iterator[tuple[int, dict[str, str]]]:
+    """The number and cells of each sound row. A file with too many rows is refused."""
     count = 0
-    for records in scan:
-        if (count := count + len(records.rows)) > limits.FACTS:
+    for sound in scan:
+        if (count := count + len(sound.rows)) > limits.FACTS:
             raise report.refusal(
                 f"the file is over the limit of {limits.FACTS:,} facts of this kind. Split it up."
             )
-        yield from records.each()
+        yield from sound.each()
 
 
-def facts_of(kind: str, scan: Iterable[Records], report: Report) -> Iterator[Placed]:
+def facts_of(kind: str, scan: Iterable[SoundRows], report: Report) -> Iterator[Placed]:
     for row, cells in cells_of(scan, report):
         fact = build(deliveries()[kind].FACT, cells)
         if isinstance(fact, Security) and fact.issuer == fact.security:
@@ -84,7 +86,7 @@ def facts_of(kind: str, scan: Iterable[Records], report: Report) -> Iterator[Pla
 
 
 def by_address(placed: Iterable[Placed], report: Report) -> dict[Address, Placed]:
-    """Each fact once. Rows that say different things about one address are a problem."""
+    """Each fact once, by its address. Rows that disagree about one address are reported as a problem."""
     firsts: dict[Address, Placed] = {}
     for row, fact in placed:
         first_row, first = firsts.setdefault(fact.address, (row, fact))
@@ -98,16 +100,13 @@ def by_address(placed: Iterable[Placed], report: Report) -> dict[Address, Placed
 
 
 def differences(one: Any, other: Any) -> list[tuple[str, str, str]]:
+    """Each field in which two facts differ, with both values as text."""
     ours, theirs = asdict(one), asdict(other)
-    return [(name, _shown(ours[name]), _shown(theirs[name])) for name in ours if ours[name] != theirs[name]]
-
-
-def _shown(value: object) -> str:
-    return format(value, "f") if isinstance(value, Decimal) else "" if value is None else str(value)
+    return [(name, as_text(ours[name]), as_text(theirs[name])) for name in ours if ours[name] != theirs[name]]
 
 
 def _faults(fact: Fact) -> Iterator[tuple[str, str]]:
-    """Each with the column to look at."""
+    """What makes no sense in one fact, as pairs of the column to look at and the problem."""
     match fact:
         case Action():
             yield from faults(fact)

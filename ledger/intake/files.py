@@ -15,7 +15,7 @@ _BLOCK = 1 << 20
 
 
 class File:
-    """Bytes that can be read more than once. A pipe's are kept in memory."""
+    """An input that can be read more than once. The bytes of a pipe are kept in memory for that."""
 
     def __init__(self, path: Path | None, *, in_folder: bool = False) -> None:
         self.name = printable(path.name) if path else "standard input"
@@ -52,7 +52,7 @@ class File:
         return digest.hexdigest()
 
     def version(self) -> tuple[int, ...]:
-        """Differs once the file has been written to or replaced."""
+        """A value that changes when the file is written to or replaced."""
         if self._path is None or not self._path.is_file():
             return ()
         status = self._path.stat()
@@ -73,6 +73,7 @@ class File:
 
 
 def files_at(paths: Sequence[str | Path]) -> list[File]:
+    """The files that paths name. A folder gives its files in order of name, and `-` is standard input."""
     if not paths:
         raise RefusedError("No file was given. Name a file, a folder, or - for standard input.")
     if list(map(str, paths)).count("-") > 1:
@@ -81,7 +82,7 @@ def files_at(paths: Sequence[str | Path]) -> list[File]:
 
 
 def _is_clutter(name: str) -> bool:
-    """Hidden files, Office's lock files and those that Windows leaves in a folder are nobody's data."""
+    """Whether a file in a folder is hidden, an Office lock file or left by Windows, and so holds no data."""
     return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini")
 
 

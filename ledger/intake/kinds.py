@@ -14,17 +14,17 @@ from ledger.intake.numbers import Quantity
 
 @frozen
 class Field:
-    """One of our columns."""
+    """One of our columns: its name, what its cells hold, and the other headings that can mean it."""
 
     name: str
     holds: Quantity | Callable[[str], str] | Literal["date", "end date", "security", "index"]
     other_names: str = ""
-    """Best first, with spaces between them. Case, spaces and punctuation do not count in a heading."""
+    """Other headings, best first and parted by spaces. A heading's case and punctuation do not count."""
     required: bool = False
     key: bool = False
-    """It tells one fact from another."""
+    """Whether the column is part of a fact's address, which tells one fact from another."""
     recorded: bool = True
-    """Otherwise it is only held against the security."""
+    """Whether the cells are stored. If not, they are only checked against the security's details."""
 
 
 def _key(field: Field) -> Field:
@@ -199,9 +199,9 @@ DISTRIBUTIONS = (
     Field("split", cells.label, "stocksplits splits splitratio splitfactor splitcoefficient"),
     _CURRENCY,
 )
-"""A price file that is read as actions."""
+"""The columns of a price file that is read as actions."""
 
 WIDE_VALUES = {"prices": "close", "fx": "rate", "shares": "shares"}
-"""What the cells of a wide table hold."""
+"""For each kind of file that can be a wide table, the column that its cells hold."""
 OBSERVED = {**WIDE_VALUES, "levels": "level"}
-"""Where a mark for no value means that there was none that day."""
+"""For each kind of daily figure, the column in which a blank means that there was none that day."""

@@ -16,7 +16,7 @@ from ledger.intake.report import Report, quoted, some_cells
 from ledger.intake.tables import Row, Table, is_blank
 
 Block = dict[str, Slot]
-"""Our columns, for one fact in each row. A wide table has a block for every security."""
+"""Where each of our columns is, for one fact in each row. A wide table has a block for every security."""
 
 _PAIR = re.compile(r"([A-Z]{3})[ /._-]?([A-Z]{3})(?:=X?| CURNCY)?")
 _NAME_ROWS = ("ticker", "tickers", "symbol", "symbols", "ric", "security")
@@ -24,18 +24,20 @@ _NAME_ROWS = ("ticker", "tickers", "symbol", "symbols", "ric", "security")
 
 @frozen
 class Layout:
+    """How one table is to be read: its header, and where each of our columns is."""
+
     name: str
     table: Table
     header: Row
     blocks: Sequence[Block]
     fields: Sequence[Field]
     last_row: int
-    """Of the headings."""
+    """The number of the last row of headings."""
 
 
 @frozen
 class Search:
-    """What is looked for in the first rows of a table."""
+    """A search through the first rows of a table for the header of one kind of file."""
 
     kind: str
     fields: Sequence[Field]
@@ -58,7 +60,7 @@ class Search:
         return None
 
     def failure(self, tables: Sequence[Table]) -> RefusedError:
-        """Why there is no layout, told of the row that is most like a header."""
+        """The refusal for a file with no layout, which says what the row most like a header lacks."""
         rows = [row for table in tables for row in table.head]
         if not rows:
             return self.report.refusal("the file is empty. Export it again.")
@@ -102,31 +104,32 @@ class Search:
         return found
 
     def _only(self, row: Row, name: str, slots: Sequence[Slot]) -> Slot:
+        """The one column that matches one of ours. A tie is refused."""
         if len(slots) > 1:
             columns = " and ".join(str((slot.column or 0) + 1) for slot in slots[:5])
-            raise self.report.refusal(
-                f"columns {columns} could each be {name}. Remove or rename all but one.", row.number
-            )
+            more = f" and {len(slots) - 5:,} more" if len(slots) > 5 else ""
+            cause = f"columns {columns}{more} could each be {name}. Remove or rename all but one."
+            raise self.report.refusal(cause, row.number)
         return slots[0]
 
     def _long(self, table: Table, row: Row, found: Mapping[str, Sequence[Slot]]) -> Layout | None:
+        """The layout with one fact to a row, if this row has every heading that is needed."""
         if any(name not in found for name in self.needed):
             return None
         block = {name: self._only(row, name, slots) for name, slots in found.items()}
         return Layout("long", table, row, [block], self.fields, row.number)
 
     def _stacked(self, table: Table, at: int, found: Mapping[str, Sequence[Slot]]) -> Layout | None:
-        """One row says what each column holds, and the row above or below it says of which security."""
+        """The layout in which one row says what each column holds, and its neighbour of which security."""
         header, head = table.head[at], table.head
         if self.kind != "prices" or "close" not in found or "security" in found:
             return None
         closes = [slot for slot in found["close"] if slot.column] or found["close"]
         if closes[0].column == 0:
             return None
-        neighbours: list[tuple[Row, Sequence[str]]] = [
-            (row, ("", *_NAME_ROWS)) for row in head[at + 1 : at + 2]
-        ]
-        neighbours += [(row, ("", *_NAME_ROWS) if len(closes) > 1 else _NAME_ROWS) for row in head[:at][-1:]]
+        or_blank: Sequence[str] = ("", *_NAME_ROWS)
+        neighbours = [(row, or_blank) for row in head[at + 1 : at + 2]]
+        neighbours += [(row, or_blank if len(closes) > 1 else _NAME_ROWS) for row in head[:at][-1:]]
         for row, labels in neighbours:
             cells = dict(enumerate(cell.strip() for cell in row.cells))
             owners = [cells.get(slot.column or 0, "") for slot in closes]
@@ -151,7 +154,7 @@ class Search:
         return self.names.knows(cell) or not (has_no_value(cell) or re.fullmatch(r"[\W\d]*", cell))
 
     def _wide(self, row: Row) -> Iterator[Block]:
-        """Dates down the side, and a column for each security or currency."""
+        """The blocks of a table with dates down the side, and a column for each security or currency."""
         found = self._columns(row)
         days = [slot for slot in found.get("date", []) if not self.names.knows(slot.heading)]
         if not found and not row.cells[0].strip():
@@ -167,11 +170,8 @@ class Search:
             if cell.strip() and at != days[0].column
         ]
         if self.kind == "fx":
-            pairs = [
-                _PAIR.fullmatch(f"{'EUR' * ecb}{s.heading.upper()}")
-                for ecb in [self._is_ecb(row)]
-                for s in slots
-            ]
+            implied_base = "EUR" if self._is_ecb(row) else ""
+            pairs = [_PAIR.fullmatch(implied_base + slot.heading.upper()) for slot in slots]
             for slot, pair in zip(slots, pairs, strict=True) if any(pairs) else ():
                 if not pair:
                     cause = (
@@ -186,7 +186,7 @@ class Search:
                 yield {"date": self._only(row, "date", days), "security": security, value: slot}
 
     def _transposed(self, row: Row) -> Iterator[Block]:
-        """Securities down the side, and a column for each date."""
+        """The blocks of a table with securities down the side, and a column for each date."""
         found, value = self._columns(row), WIDE_VALUES[self.kind]
         if "security" in found and value not in found and "date" not in found:
             first = next((at for at, cell in enumerate(row.cells) if looks_like_date(cell)), len(row.cells))
@@ -196,7 +196,7 @@ class Search:
                     yield {"date": Slot(cell, constant=cell), "security": security, value: Slot(cell, at)}
 
     def _is_ecb(self, row: Row) -> bool:
-        """Only the ECB's own file says that bare currencies are quoted against the euro."""
+        """Whether this is the ECB's file, the only one whose bare currencies are taken as euro rates."""
         codes = [cell.strip().upper() for cell in row.cells[1:]]
         if "EUR" in codes or not all(re.fullmatch("[A-Z]{3}|", code) for code in codes):
             return False

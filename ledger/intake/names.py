@@ -1,4 +1,4 @@
-"""Which security a name in a file means, on the day of its row."""
+"""Works out which security a name in a file means, on the day of its row."""
 
 from bisect import bisect_right
 from datetime import date
@@ -11,7 +11,7 @@ from ledger.intake.report import CellError, Report, quoted, some_cells
 from ledger.wording import nearest
 
 GivenAs = Literal["ids", "tickers"] | None
-"""What a heading says that the names under it are."""
+"""Whether a heading says that the names under it are ids or tickers. None if it does not say."""
 
 _HINTS = 20
 """Finding the nearest name is slow, and nobody reads more refusals than this."""
@@ -28,7 +28,7 @@ class _Span(NamedTuple):
 
 
 class Names:
-    """Days are ISO text, as the rows have them."""
+    """Resolves ids, aliases and ISINs to securities. Days are YYYY-MM-DD text, as the rows have them."""
 
     def __init__(self, directory: Directory, report: Report) -> None:
         self._ids, self._indices, self._report = directory.securities, directory.indices, report
@@ -52,6 +52,7 @@ class Names:
         return self._ids[name]
 
     def index(self, cell: str, given: str | None) -> str:
+        """The adopted index that a row is for, from its cell or else from --index. The two must agree."""
         name = identifier(cell) or given or ""
         if given is not None and name != given:
             raise CellError(
@@ -69,6 +70,10 @@ class Names:
         return name in self._ids or name in self._aliases or name in self._isins
 
     def resolve(self, cell: str, day: str, given_as: GivenAs) -> str:
+        """The id that a name means on a day: an alias in force comes first, then an id, then an ISIN.
+
+        Where a name is one security's id and another's alias, `given_as` decides.
+        """
         name = cell if cell in self._aliases else identifier(cell)
         spans = self._aliases.get(name, [])
         begun = bisect_right(spans, day, key=lambda span: span.first)
@@ -99,6 +104,7 @@ class Names:
         raise UnknownNameError(self._never_heard_of(name))
 
     def holders_of(self, isin: str, day: str) -> list[str]:
+        """The securities that an ISIN names on a day."""
         if isin not in self._aliases:
             return self._isins.get(isin, [])
         try:

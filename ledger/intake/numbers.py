@@ -20,14 +20,14 @@ class Stored(str):
 
 
 class Quantity(NamedTuple):
-    """What a column's numbers may be. None is negative."""
+    """What a column's numbers may be. No column takes a negative number."""
 
     zero: bool = False
     fraction: bool = False
     money: bool = False
-    """It may carry a currency sign."""
+    """Whether a number may carry a currency sign."""
     abbreviated: bool = False
-    """It may be written as 39.42M."""
+    """Whether a number may be written as 39.42M."""
 
 
 _PLAIN = r"(?:[1-9][0-9]{0,19}+|0)(?:\.[0-9]{1,20}+|)"
@@ -36,34 +36,34 @@ _PLAIN_COLUMN = re.compile(rf"(?:{_PLAIN}\n|\n)*+")
 _USUAL = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _ZERO = re.compile(r"^0[.0]*$", re.MULTILINE)
 _SAYS_NOTHING = re.compile(r"(?:[1-9][0-9]{0,2}+\.[0-9]{3}\n|[0-9]*+\n)*+")
-"""Of the decimal mark."""
+"""Matches a column that does not show the decimal mark: only whole numbers and the likes of 1.234."""
 _SPACES = " '’\xa0\u2009\u202f"
 _NUMBER = re.compile(
     rf"(?P<minus>[-+−]?)(?P<before>{SIGN})?\s?(?P<inner>-?)(?P<digits>[.,]?[0-9](?:[0-9.,{_SPACES}]*[0-9])?[.,]?)"
     rf"(?:[eE](?P<exponent>[-+]?[0-9]+))?\s?(?:(?P<after>{SIGN})|(?P<scale>[%kKMB]))?"
 )
+_UNGROUP = str.maketrans("", "", ".," + _SPACES)
 _SCALES = {"%": -2, "k": 3, "K": 3, "M": 6, "B": 9}
 _MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 
 
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
-    """Thousands come in threes, or as in India: 12,34,567."""
+    """The pattern of a number with this decimal mark. Digits group in threes, or as in India: 12,34,567."""
     whole = rf"[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d*"
     return re.compile(rf"({whole})(?:[{mark}](\d*))?")
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-_UNGROUP = str.maketrans("", "", ".," + _SPACES)
 
 
 def _readings(digits: str) -> dict[str, str]:
-    """The number under each decimal mark that allows one."""
+    """The number under each decimal mark that allows one: 1,234 is 1234 under "." and 1.234 under ","."""
     parts = {mark: grammar.fullmatch(digits) for mark, grammar in _GRAMMARS.items()}
     return {mark: f"{part[1].translate(_UNGROUP)}.{part[2] or ''}" for mark, part in parts.items() if part}
 
 
 def trimmed(number: Decimal) -> str:
-    """The one stored spelling: no exponent, and no zeros that end the decimals."""
+    """A number in its one stored spelling, with no exponent and no trailing zeros: 12.50 gives "12.5"."""
     text = format(number, "f")
     return text.rstrip("0").rstrip(".") if "." in text else text
 
@@ -77,16 +77,20 @@ def _without_last_zeros(joined: str, cells: Sequence[str]) -> list[str]:
 
 
 class Numbers:
-    """Reads the numbers of one file, all with one decimal mark. `survey` gives its number cells afresh."""
+    """Reads the numbers of one file, all with one decimal mark.
+
+    Other numbers settle an ambiguous one: beside 12,5 the cell 1.234 is 1234. `all_cells` goes through the
+    file's number cells from the start, to look for them.
+    """
 
     def __init__(
-        self, mark: str | None, survey: Callable[[], Iterable[Sequence[str]]], *, delimiter: str
+        self, mark: str | None, all_cells: Callable[[], Iterable[Sequence[str]]], *, delimiter: str
     ) -> None:
-        self._given, self._survey, self._delimiter = mark, survey, delimiter
+        self._given, self._all_cells, self._delimiter = mark, all_cells, delimiter
         self.description = ""
 
     def read(self, cells: Sequence[str], quantity: Quantity, *, percent: bool = False) -> Column:
-        """Plain numbers are checked a column at a time, and any others one by one."""
+        """Reads a column of numbers. Plain ones are checked all at once, and any others one by one."""
         odd: Sequence[int] = range(len(cells))
         values = [""] * len(cells)
         if not percent and not quantity.fraction:
@@ -109,6 +113,7 @@ class Numbers:
         return Column(values, problems, signs)
 
     def _plain(self, cells: Sequence[str], quantity: Quantity) -> Column | None:
+        """The column, if every cell is blank or a plain number that is allowed. Otherwise None."""
         joined = "\n".join(cells) + "\n"
         if joined.count("\n") != len(cells):
             return None
@@ -127,6 +132,7 @@ class Numbers:
         return Column(list(cells), {}, full=joined[0] != "\n" and "\n\n" not in joined)
 
     def _cell(self, cell: str, quantity: Quantity, percent: bool) -> tuple[str, str]:
+        """One cell's number in its stored spelling, and the currency sign that it carried."""
         if has_no_value(cell):
             return "", ""
         if isinstance(cell, Stored) and not percent and _PLAIN_CELL.fullmatch(cell):
@@ -187,13 +193,13 @@ class Numbers:
     @cached_property
     def _mark(self) -> tuple[str | None, str]:
         """The file's decimal mark, if anything shows it, and why."""
-        mark, reason = (self._given, "as was asked for") if self._given else self._surveyed()
+        mark, reason = (self._given, "as was asked for") if self._given else self._mark_shown()
         self.description = _MARK_NAMES[mark] if mark else ""
         return mark, reason
 
-    def _surveyed(self) -> tuple[str | None, str]:
+    def _mark_shown(self) -> tuple[str | None, str]:
         commas = False
-        for cells in self._survey():
+        for cells in self._all_cells():
             if _SAYS_NOTHING.fullmatch("\n".join(cells) + "\n"):
                 continue
             votes: Counter[str] = Counter()

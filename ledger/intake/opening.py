@@ -30,6 +30,7 @@ class Request:
 
 
 def layout_of(request: Request) -> Layout:
+    """The layout of a file. Of several sheets that fit, the one named after the kind of file is taken."""
     searches = list(_searches(request))
     tables: list[Table] = []
     found: list[Layout] = []
@@ -53,12 +54,12 @@ def layout_of(request: Request) -> Layout:
 
 def unused_headings(layout: Layout) -> list[str]:
     used = {slot.column for block in layout.blocks for slot in block.values()}
-    return list(
-        dict.fromkeys(c.strip() for at, c in enumerate(layout.header.cells) if at not in used and c.strip())
-    )
+    unused = (cell.strip() for at, cell in enumerate(layout.header.cells) if at not in used)
+    return list(dict.fromkeys(filter(None, unused)))
 
 
 def _tables(request: Request) -> Iterator[Table]:
+    """Each way to see a file as a table: its sheets, or its text under each delimiter."""
     file, options, report = request.file, request.options, request.report
     if file.start().startswith(b"PK\x03\x04"):
         from ledger.intake.workbooks import sheets_of
@@ -71,7 +72,7 @@ def _tables(request: Request) -> Iterator[Table]:
 
 
 def _searches(request: Request) -> Iterator[Search]:
-    """The likeliest reading first."""
+    """The sets of columns to look for in a file, the likeliest first."""
     kind, options, report = request.kind, request.options, request.report
     fields = FIELDS[kind]
     ours = [field.name for field in (*fields, *(DISTRIBUTIONS if kind == "actions" else ()))]
@@ -94,6 +95,7 @@ def _searches(request: Request) -> Iterator[Search]:
 
 
 def _vet(layout: Layout, request: Request) -> None:
+    """Reports a --column that matches nothing, a heading that seems misspelt, and ignored columns."""
     given, report, block = request.options.columns, request.report, layout.blocks[0]
     for ours, theirs in given.items():
         if theirs and ours not in block:
@@ -113,7 +115,7 @@ def _vet(layout: Layout, request: Request) -> None:
 
 
 def _completed(layout: Layout, request: Request) -> Layout:
-    """With what the options, or the name of a file in a folder, say in place of a column."""
+    """The layout with constants for the columns that an option, or a file's name in a folder, supplies."""
     options, ours = request.options, {field.name for field in layout.fields}
     supplied = {}
     if "security" in ours and options.security is not None:

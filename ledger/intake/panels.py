@@ -1,4 +1,4 @@
-"""Closes and share counts come by the million, so they go from text to stored columns with no fact built."""
+"""Turns closes and share counts, which come by the million, into stored columns with no fact built."""
 
 from array import array
 from bisect import bisect_right
@@ -11,22 +11,22 @@ from ledger.events.base import Address, Delivery
 from ledger.events.columns import BAR, pack_names, unpack_names
 from ledger.events.market import ClosesRecorded, SharesRecorded
 from ledger.intake.report import Report
-from ledger.intake.scan import Records
+from ledger.intake.scan import SoundRows
 from ledger.intake.single_security import PriceHistory
 
 T = TypeVar("T")
 _Places = slice | list[int]
 
 COLUMNS = {"prices": ("close", "volume"), "shares": ("shares", "free_float", "announced")}
-"""In the order in which the event holds them."""
+"""The columns of figures of each kind, in the order in which its event holds them."""
 _LOOSE_ROWS = 20_000
 """How many rows wait as separate strings. Joined, they take a tenth of the memory."""
 
 
 class Panel:
-    """A file's facts by day, in whatever order its rows come."""
+    """A file's closes or share counts as one delivery a day, in whatever order its rows come."""
 
-    def __init__(self, kind: str, scan: Iterable[Records], report: Report) -> None:
+    def __init__(self, kind: str, scan: Iterable[SoundRows], report: Report) -> None:
         self._kind, self._report = kind, report
         self._columns: list[str] = []
         self._rows: defaultdict[str, array[int]] = defaultdict(lambda: array("I"))
@@ -40,21 +40,22 @@ class Panel:
         self.count = len(history) if history else sum(map(len, self._rows.values()))
 
     def row_of(self, address: Address) -> int:
+        """The number of the row that gave a fact, or 0 if none did."""
         if self._history:
             return self._history.row_of(address)
         day = address.day.isoformat()
         names = unpack_names(self._securities.get(day, ""))
         return self._rows[day][names.index(address.key[0])] if address.key[0] in names else 0
 
-    def _gather(self, scan: Iterable[Records]) -> PriceHistory | None:
+    def _gather(self, scan: Iterable[SoundRows]) -> PriceHistory | None:
         """Sorts the rows into days, unless they are one security's closes."""
         rows: list[int] = []
         loose: defaultdict[str, list[str]] = defaultdict(list)
-        for records in scan:
-            self._columns = [name for name in ("security", *COLUMNS[self._kind]) if name in records.values]
-            rows += records.rows
+        for sound in scan:
+            self._columns = [name for name in ("security", *COLUMNS[self._kind]) if name in sound.values]
+            rows += sound.rows
             for name in ("date", *self._columns):
-                loose[name] += records.values[name]
+                loose[name] += sound.values[name]
             # Each day is a piece, so the pieces must not get too small when there are very many days.
             if len(rows) > max(_LOOSE_ROWS, 16 * len(self._texts)):
                 self._join(rows, loose)

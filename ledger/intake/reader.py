@@ -34,23 +34,23 @@ def each_file(
     directory: Directory,
     read: Callable[[Request], T],
 ) -> list[T]:
+    """The result of `read` for each file. If any file has a problem, all the problems are refused at once."""
     results, problems = [], []
     for file in files_at(paths):
-        report, last_words = Report(file.name), []
+        report, fatal = Report(file.name), []
         try:
             version = file.version()
             results.append(read(Request(kind, file, options, Names(directory, report), report)))
             if file.version() != version:
                 raise report.refusal("the file changed while it was read. Wait until it is complete.")
         except RefusedError as error:
-            last_words = [str(error)]
+            fatal = [str(error)]
         except OSError as error:
-            last_words = [
-                f"{file.name}: it cannot be read ({error.strerror}). Check the file and its permissions."
-            ]
+            cause = f"it cannot be read ({error.strerror})."
+            fatal = [f"{file.name}: {cause} Check the file and its permissions."]
         except UnicodeError:
-            last_words = [f"{file.name}: the text cannot be decoded. Save it as UTF-8, or set --encoding."]
-        problems += [*last_words, *report.problems()]
+            fatal = [f"{file.name}: the text cannot be decoded. Save it as UTF-8, or set --encoding."]
+        problems += [*fatal, *report.problems()]
     if problems:
         raise RefusedError(listing(problems))
     return results
@@ -102,9 +102,8 @@ def levels_of(request: Request) -> tuple[Source, list[OfficialLevel]]:
         level = build(OfficialLevel, cells)
         first_row, first = firsts.setdefault((level.series, cells["date"]), (row, level))
         if first is not level:
-            request.report.repeat(
-                f"{level.series} on {level.day}".strip(), row, first_row, differences(level, first)
-            )
+            what = f"{level.series} on {level.day}".strip()
+            request.report.repeat(what, row, first_row, differences(level, first))
     return _source(request, layout, scan), [firsts[key][1] for key in sorted(firsts)]
 
 
@@ -137,6 +136,7 @@ def _warn_of_vendor(layout: Layout, report: Report) -> None:
 
 
 def _source(request: Request, layout: Layout, scan: Scan) -> Source:
+    """The file's name and digest, with words that say how it was read."""
     vendor = vendor_of(layout.header.cells) if request.kind == "prices" else None
     words = [layout.table.description, f"{layout.name} layout{f' ({vendor.name})' if vendor else ''}"]
     if layout.header.number > 1:
@@ -148,9 +148,8 @@ def _source(request: Request, layout: Layout, scan: Scan) -> Source:
             if plain(slot.heading) != plain(name) or slot.unit:
                 words.append(f"{name} from {quoted(slot.heading)}")
         elif slot.constant and len(layout.blocks) == 1:
-            words.append(
-                f"{name} {some_cells([(name == 'security' and request.options.security) or slot.constant])}"
-            )
+            given = request.options.security if name == "security" else None
+            words.append(f"{name} {some_cells([given or slot.constant])}")
     if layout.fields is DISTRIBUTIONS and (basis := _share_basis(request, layout)):
         words.append(f"dividends {basis}")
     if unused := unused_headings(layout):

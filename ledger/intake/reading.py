@@ -13,14 +13,14 @@ from ledger.events.reference import Alias, Security
 
 @frozen(kw_only=True)
 class ReadOptions:
-    """What a file may not say for itself."""
+    """How to read a file, where the file does not say so itself."""
 
     security: str | None = None
     """The security of a file that names none."""
     index: str | None = None
     """The index of a basket file."""
     columns: Mapping[str, str] = field(factory=dict)
-    """Our name for a column, mapped to the file's."""
+    """The file's heading for each of our columns that the user maps. A blank heading ignores the column."""
     encoding: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal_mark: Literal[".", ","] | None = None
@@ -28,12 +28,12 @@ class ReadOptions:
     skip_unknown: bool = False
     """Skip and count the rows of securities that are not recorded."""
     share_basis: Literal["as-traded", "split-adjusted"] | None = None
-    """Of the dividend column in a price file that is read as actions."""
+    """Whether the dividends of a price file that is read as actions are restated for later splits."""
 
 
 @frozen
 class Directory:
-    """What the ledger already knows, by which a file's names are resolved."""
+    """The recorded securities, aliases and indices, by which the names in a file are resolved."""
 
     securities: Mapping[str, Security]
     aliases: Sequence[Alias]
@@ -49,14 +49,14 @@ class Reading:
     count: int
     """The number of facts."""
     locate: Callable[[Address], str]
-    """Where a fact stands, such as `prices.csv, row 41`."""
+    """Gives the place of a fact in the file, such as `prices.csv, row 41`."""
     warnings: Sequence[str] = ()
     skipped: int = 0
 
 
 @frozen
 class OfficialLevel:
-    """A level that somebody else published, to hold ours against. It is never recorded."""
+    """A level that somebody else published, for comparison with the ledger's. It is never recorded."""
 
     day: date
     level: Decimal

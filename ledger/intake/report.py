@@ -51,7 +51,7 @@ class Report:
         return ", ".join(filter(None, parts))
 
     def refusal(self, cause: str, row: int = 0, column: str = "") -> RefusedError:
-        """For a problem past which the file cannot be read."""
+        """The error to raise for a problem past which the file cannot be read."""
         return RefusedError(f"{self.place(row, column)}: {cause}")
 
     def problem(self, cause: str, row: int = 0, column: str = "") -> None:
@@ -60,13 +60,16 @@ class Report:
             raise self.refusal(f"reading stopped after {limits.PROBLEMS:,} problems. Fix these first.")
 
     def problem_once(self, cause: str, row: int, column: str) -> None:
-        """For a cause that many rows share, such as an unknown security."""
+        """Notes a problem that many rows share, such as an unknown security, at its first row only."""
         self._repeats[cause] += 1
         if self._repeats[cause] == 1:
             self.problem(cause, row, column)
 
     def repeat(self, what: str, row: int, first: int, differences: Sequence[tuple[str, str, str]]) -> None:
-        """A second row about one thing. Each difference is a column, its cell here, and its cell there."""
+        """Notes a second row about one fact: a warning if the rows agree, and a problem if they differ.
+
+        Each difference is a column, its cell in `row`, and its cell in the row `first`.
+        """
         if not differences:
             self.tally("repeated an earlier one, and counted once", row)
             return
@@ -78,11 +81,12 @@ class Report:
         self._warnings[message] = None
 
     def tally(self, what: str, row: int) -> None:
-        """One warning for all the rows that did the same."""
+        """Counts a row towards one warning for all the rows that did the same."""
         self._tallies[what] += 1
         self._first_rows[what] = min(row, self._first_rows.get(what, row))
 
     def skip(self, name: str) -> None:
+        """Counts a row that was skipped because its security is unknown."""
         self._unknown[name] += 1
 
     @property
@@ -104,9 +108,8 @@ class Report:
     def warnings(self) -> list[str]:
         lines = list(self._warnings)
         for what, count in self._tallies.items():
-            lines.append(
-                f"{counted(count, 'row')} {what} ({'from ' * (count > 1)}row {self._first_rows[what]})."
-            )
+            where = "from row" if count > 1 else "row"
+            lines.append(f"{counted(count, 'row')} {what} ({where} {self._first_rows[what]}).")
         if names := some_cells(sorted(self._unknown)):
             lines.append(f"skipped {counted(self.skipped, 'row')} of unknown securities: {names}.")
         return [f"{self.name}: {line}" for line in lines]

@@ -18,7 +18,7 @@ _NOTE = re.compile(r"\s*(?:#|(?=[^;\t|]*$)(?:[*©]|[^\W\d_]).*[\s:])")
 
 
 class Body:
-    """Can be gone through more than once."""
+    """The rows of a table under its header, which can be gone through more than once."""
 
     def __init__(self, layout: Layout, names: Names, report: Report) -> None:
         self._layout, self._names, self._report = layout, names, report
@@ -35,7 +35,7 @@ class Body:
                 self._report.tally("ended before the last columns, which were read as blank", number)
             yield self._main_market(batch)
 
-    def survey(self, slots: Sequence[Slot]) -> Iterator[Sequence[str]]:
+    def cells_in(self, slots: Sequence[Slot]) -> Iterator[Sequence[str]]:
         """The cells of some columns, for working out how the file spells them."""
         yield [slot.constant for slot in slots if slot.column is None]
         if columns := sorted({slot.column for slot in slots if slot.column is not None}):
@@ -43,7 +43,7 @@ class Body:
                 yield from (batch.columns[column] for column in columns)
 
     def is_aside(self, row: Row) -> bool:
-        """Whether a row that cannot be read was never meant as data."""
+        """Whether an unreadable row is no data at all: a blank, a repeated header, a total or a note."""
         if is_blank(row.cells):
             return True
         first, header = row.cells[0], self._layout.header.cells[: self._shape.width]
@@ -74,6 +74,7 @@ class Body:
         return f"the row has {counted(len(row.cells), 'cell')}, but the header has {self._shape.width}. {fix}"
 
     def _main_market(self, batch: Batch) -> Batch:
+        """A batch without the rows in which a vendor reuses a share's symbol, such as for its bonds."""
         if not self._side_markets:
             return batch
         kept = [not self._side_markets.fullmatch(cell.strip()) for cell in batch.columns[1]]
@@ -84,7 +85,10 @@ class Body:
 
 
 def _shape(layout: Layout) -> Shape:
-    """A row may leave off our optional columns at its end. Any other odd length may hide shifted cells."""
+    """How many cells a row may have. Only our optional columns may be left off, at the row's end.
+
+    Any other odd length may hide shifted cells.
+    """
     header = layout.header.cells
     used = {
         slot.column: name

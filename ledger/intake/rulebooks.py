@@ -32,7 +32,7 @@ _EXPECTED: dict[Any, str] = {
 
 
 def load_rulebook(name: str | Path) -> tuple[Rulebook, Source]:
-    """A shipped rulebook by its name, or a TOML file by its path."""
+    """Reads and validates a shipped rulebook by its name, or a TOML file by its path."""
     shipped = str(name).lower() in SHIPPED and not Path(name).is_file()
     content = _shipped(str(name).lower()) if shipped else _read(Path(name))
     label = f"{str(name).lower()}.toml" if shipped else Path(name).name
@@ -79,7 +79,11 @@ def _settings(content: bytes, label: str) -> dict[str, Any]:
 
 
 def _merge(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key. Lists, calendars and tables that name another `rule` replace."""
+    """A rulebook's own settings laid over those that it inherits.
+
+    Tables merge key by key. A list, a calendar or a table that names another `rule` replaces the inherited
+    one whole.
+    """
     merged = inherited | own
     for key, new in own.items():
         old = inherited.get(key)
@@ -90,7 +94,7 @@ def _merge(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 
 
 def _build(shape: Any, value: Any, path: str, problems: list[str]) -> Any:
-    """`value` as `shape`, with every wrong key or value noted in the words of TOML."""
+    """Converts a TOML value to the type `shape`, adding every wrong key or value to `problems`."""
     origin, arguments = get_origin(shape), get_args(shape)
     if origin in (Union, UnionType):
         return _build_choice(arguments, value, path, problems)
@@ -113,7 +117,7 @@ def _build(shape: Any, value: Any, path: str, problems: list[str]) -> Any:
 
 
 def _build_choice(shapes: tuple[Any, ...], value: Any, path: str, problems: list[str]) -> Any:
-    """An optional setting, which `false` clears, or one of several tables told apart by `rule`."""
+    """Converts an optional setting, which `false` clears, or one of several tables told apart by `rule`."""
     if value is False and NoneType in shapes:
         return None
     shapes = tuple(shape for shape in shapes if shape is not NoneType)
@@ -143,6 +147,7 @@ def _build_table(shape: Any, table: dict[str, Any], path: str, problems: list[st
 
 
 def _scalar(shape: Any, value: Any) -> Any:
+    """A single TOML value as the type `shape`, or None if it is of another type or out of range."""
     if shape is Decimal and type(value) in (int, Decimal):
         number = Decimal(value)
         return number if number.is_finite() and number >= 0 and abs(number.adjusted()) <= 30 else None

@@ -1,4 +1,4 @@
-"""From the cells of a file to our columns, in their stored spelling, a batch of rows at a time."""
+"""Turns the cells of a file into our columns, in their stored spelling, a batch of rows at a time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import compress
@@ -18,14 +18,14 @@ from ledger.intake.securities import Listings
 from ledger.intake.tables import Batch, Row
 
 
-class Records(NamedTuple):
+class SoundRows(NamedTuple):
     """Rows in which every cell is sound. A column that the file lacks is not in `values`."""
 
     rows: Sequence[int]
     values: Mapping[str, Sequence[str]]
 
     def each(self) -> Iterator[tuple[int, dict[str, str]]]:
-        """Row by row, without the blanks."""
+        """Each row's number, with its cells that are not blank."""
         for row, *cells in zip(self.rows, *self.values.values(), strict=True):
             yield row, {name: cell for name, cell in zip(self.values, cells, strict=True) if cell}
 
@@ -38,9 +38,9 @@ class Scan:
         self._body = body = Body(layout, request.names, request.report)
         days = self._slots(lambda field: field.holds in ("date", "end date"))
         figures = self._slots(lambda field: isinstance(field.holds, Quantity))
-        self._dates = Dates(request.options.date_order, lambda: body.survey(days), request.report)
+        self._dates = Dates(request.options.date_order, lambda: body.cells_in(days), request.report)
         self._numbers = Numbers(
-            request.options.decimal_mark, lambda: body.survey(figures), delimiter=layout.table.delimiter
+            request.options.decimal_mark, lambda: body.cells_in(figures), delimiter=layout.table.delimiter
         )
         self._listings = Listings(request, body, self._slots(lambda field: field.name == "security"))
         self._fields = [field for field in layout.fields if field.name in layout.blocks[0]]
@@ -57,11 +57,11 @@ class Scan:
         """How dates and numbers were read, once they have been."""
         return [words for words in (self._dates.description, self._numbers.description) if words]
 
-    def __iter__(self) -> Iterator[Records]:
+    def __iter__(self) -> Iterator[SoundRows]:
         done = 0
         for batch in self._body.batches():
             for block in self._layout.blocks if batch.numbers else ():
-                yield self._records(batch, block)
+                yield self._sound_rows(batch, block)
             done += len(batch.numbers)
             if self._progress:
                 self._progress(self._report.name, done)
@@ -73,7 +73,7 @@ class Scan:
     def _index(self, cell: str) -> str:
         return self._request.names.index(cell, self._request.options.index)
 
-    def _records(self, batch: Batch, block: Block) -> Records:
+    def _sound_rows(self, batch: Batch, block: Block) -> SoundRows:
         columns = {
             f.name: self._column(f, batch, block[f.name]) for f in self._fields if f.holds != "security"
         }
@@ -97,11 +97,10 @@ class Scan:
         left_out.update(unobserved)
         values = {name: column.values for name, column in columns.items()}
         if not left_out:
-            return Records(batch.numbers, values)
+            return SoundRows(batch.numbers, values)
         kept = [at not in left_out for at in range(len(batch.numbers))]
-        return Records(
-            list(compress(batch.numbers, kept)), {n: list(compress(v, kept)) for n, v in values.items()}
-        )
+        values = {name: list(compress(cells, kept)) for name, cells in values.items()}
+        return SoundRows(list(compress(batch.numbers, kept)), values)
 
     def _column(self, field: Field, batch: Batch, slot: Slot) -> Column:
         cells = _cells(batch, slot)
@@ -110,9 +109,8 @@ class Scan:
                 return self._spellings[field.name](cells)
             column = self._numbers.read(cells, field.holds, percent=slot.unit == "%")
         except AmbiguityError as error:
-            row = (
-                self._layout.header.number if slot.column is None else batch.numbers[cells.index(error.cell)]
-            )
+            in_heading = slot.column is None
+            row = self._layout.header.number if in_heading else batch.numbers[cells.index(error.cell)]
             raise self._report.refusal(str(error), row, slot.heading) from None
         if self._layout.name != "long" or field.name == "volume":
             # Data frames fill their gaps with NaN. Where a figure is called for, it is a failed calculation.
@@ -120,14 +118,16 @@ class Scan:
                 del column.problems[at]
         if slot.unit in ("", "%"):
             return column
-        return column._replace(
-            signs={at: slot.unit for at, v in enumerate(column.values) if v} | {**column.signs}
-        )
+        from_heading = {at: slot.unit for at, value in enumerate(column.values) if value}
+        return column._replace(signs={**from_heading, **column.signs})
 
     def _name_securities(
         self, batch: Batch, block: Block, columns: dict[str, Column], left_out: set[int]
     ) -> list[tuple[int, str, str]]:
-        """Adds the columns that name securities, and the rows to skip. Gives what disagrees with them."""
+        """Adds resolved securities to `columns`, and the rows to skip to `left_out`.
+
+        Gives a problem for each currency or ISIN that disagrees with its row's security.
+        """
         if not any(field.holds == "security" for field in self._fields):
             return []
         days, cells = columns[self._fields[0].name].values, _cells(batch, block["security"])
@@ -146,6 +146,7 @@ class Scan:
         return [at for at in blank if not (floats and floats.values[at])]
 
     def _blanks(self, columns: Mapping[str, Column], unobserved: set[int]) -> Iterator[tuple[int, str, str]]:
+        """A problem for each required cell that is blank with no other explanation."""
         days = columns[self._fields[0].name].values
         for field in self._fields:
             column = columns[field.name]
@@ -158,6 +159,7 @@ class Scan:
     def _report_problems(
         self, problems: Sequence[tuple[int, str, str]], batch: Batch, block: Block
     ) -> set[int]:
+        """Reports the problems of rows that were meant as data. Gives the place of every row with one."""
         places = sorted({at for at, _, _ in problems})
         asides = {
             at for at in places if self._body.is_aside(Row(batch.numbers[at], [c[at] for c in batch.columns]))

@@ -32,9 +32,8 @@ class Listings:
             for at, (found, wanted) in enumerate(zip(column.values, meant.values, strict=True)):
                 if found and found != wanted:
                     cause = f"the file names {found}, but --security is {quoted(self._only)}."
-                    column.problems[at] = (
-                        f"{cause} Leave --security out for a file that names its securities."
-                    )
+                    fix = "Leave --security out for a file that names its securities."
+                    column.problems[at] = f"{cause} {fix}"
         if self._skips and slot.heading != "--security" and not self._stands_in:
             for at in unknown:
                 self._report.skip(cells[at].strip())
@@ -45,6 +44,7 @@ class Listings:
         return column, []
 
     def read_other(self, cells: Sequence[str], days: Sequence[str]) -> Column:
+        """The ids in an action's column `other`, where a placeholder such as "n/a" names no security."""
         named = ["" if has_no_value(cell) and not self._names.knows(cell) else cell for cell in cells]
         return self._resolve(named, days, "ids")[0]
 
@@ -96,7 +96,7 @@ class Listings:
     def _has_one_strange_name(self, body: Body, slots: Sequence[Slot]) -> bool:
         """Whether --security says who is meant by the file's only name, such as a vendor's ticker."""
         met: set[str] = set()
-        for cells in body.survey(slots):
+        for cells in body.cells_in(slots):
             met.update(cell.strip() for cell in set(cells) if not has_no_value(cell))
             if len(met) > 1:
                 return False
@@ -108,10 +108,6 @@ class Listings:
 
 def _given_as(slot: Slot) -> GivenAs:
     heading = plain(slot.heading)
-    return (
-        "ids"
-        if heading in ("security", "securityid", "id")
-        else "tickers"
-        if heading in TICKERS.split()
-        else None
-    )
+    if heading in ("security", "securityid", "id"):
+        return "ids"
+    return "tickers" if heading in TICKERS.split() else None

@@ -13,7 +13,7 @@ from ledger.events.market import ClosesRecorded
 
 
 class PriceHistory(Sequence[ClosesRecorded]):
-    """An event for each day. Until then, each column is one string."""
+    """One security's closes as an event a day. Until an event is asked for, each column is one string."""
 
     def __init__(self, rows: Sequence[int], columns: Mapping[str, Sequence[str]]) -> None:
         self.security = columns["security"][0]
@@ -25,7 +25,7 @@ class PriceHistory(Sequence[ClosesRecorded]):
 
     @staticmethod
     def fits(columns: Mapping[str, Sequence[str]]) -> bool:
-        """One security, and no day twice."""
+        """Whether the rows are of one security, with no day twice."""
         return len(set(columns["security"])) == 1 and len(set(columns["date"])) == len(columns["date"])
 
     def cells(self) -> Iterator[tuple[str, str, str]]:

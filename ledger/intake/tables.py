@@ -21,10 +21,12 @@ class Shape(NamedTuple):
     width: int
     fewest: int
     most: int
-    """Cells past the width must be blank."""
+    """The most cells that a row may have. Those past `width` must be blank."""
 
 
 class Batch(NamedTuple):
+    """Some rows of a table: their row numbers, and their cells by column."""
+
     numbers: Sequence[int]
     columns: Sequence[Sequence[str]]
     misfits: Sequence[Row] = ()
@@ -38,9 +40,9 @@ class Table(Protocol):
 
     description: str
     name: str
-    """Of a sheet."""
+    """The sheet's name, if the file is a workbook."""
     delimiter: str
-    """Of text."""
+    """The character between cells, if the file is text."""
     head: Sequence[Row]
     """The first rows that are not blank."""
 
@@ -52,6 +54,7 @@ def is_blank(cells: Sequence[str]) -> bool:
 
 
 def batch_of(rows: Iterable[tuple[int, Sequence[str]]], shape: Shape, report: Report) -> Batch:
+    """Rows as columns. Blank rows are dropped, short rows filled up, and rows that do not fit kept apart."""
     numbers, fitted, misfits, short = [], [], [], []
     for number, cells in rows:
         text = "".join(cells)

@@ -15,7 +15,7 @@ from ledger.intake.cells import has_no_value, text
 from ledger.intake.columns import candidates, plain
 from ledger.intake.currencies import stands_for
 from ledger.intake.kinds import TICKERS, Field
-from ledger.intake.names import Names, UnknownNameError
+from ledger.intake.names import GivenAs, Names, UnknownNameError
 from ledger.intake.reading import Directory
 from ledger.intake.report import CellError, Report, quoted
 
@@ -25,10 +25,7 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TIME = re.compile(r"(19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}")
 _TIME_OF_DAY = re.compile("[0-9]{1,2}:")
 _PAIR = re.compile("[A-Z]{3}/[A-Z]{3}")
-
 _LAYOUT = "time,security,price,bid,ask,base,quote,rate"
-
-
 _SPELLINGS = {
     "time": "timestamp datetime tradetime zeit uhrzeit zeitstempel date tradedate datum",
     "security": f"{TICKERS} instrument wertpapier isin",
@@ -45,6 +42,8 @@ _FIELDS = [Field(name, text, spellings) for name, spellings in _SPELLINGS.items(
 
 
 class Headings:
+    """The header of a tick feed: its delimiter, and where each of our columns is."""
+
     def __init__(self, name: str, header: str) -> None:
         self.delimiter = max(",;\t", key=header.count)
         cells = [cell.strip() for cell in header.lstrip("\ufeff").replace('"', "").split(self.delimiter)]
@@ -58,18 +57,18 @@ class Headings:
             )
         self.width = len(cells)
         self.slots = [found[name][0].column or 0 if name in found else self.width for name in _SPELLINGS]
-        """A column that is absent is one past the last."""
+        """The place of each of our columns. An absent column is placed one past the last."""
         self.gives_ids = "security" in map(plain, cells)
         self.ignored = [cell for at, cell in enumerate(cells) if cell and at not in self.slots]
 
 
 class BadRowError(Exception):
-    """Why one line is not a tick."""
+    """A line is not a tick. The message says why, and what to do."""
 
 
 class Rows:
     def __init__(self, name: str, header: str, timezone: str, directory: Directory, day: date | None) -> None:
-        """`day` is that of a time with no date."""
+        """`day` is the date for a time that has none, and `timezone` the zone for one with no offset."""
         self.headings, self._zone, self._day = Headings(name, header), ZoneInfo(timezone), day
         self._delimiter, self._securities = self.headings.delimiter, directory.securities
         self._names = Names(directory, Report(name))
@@ -77,7 +76,7 @@ class Rows:
         self._mark = "." if self._delimiter == "," else ""
 
     def find_decimal_mark(self, lines: Iterable[str]) -> None:
-        """Read ahead for a number that shows it, which a stream cannot do."""
+        """Reads ahead for a number that shows the decimal mark, which a file allows and a stream does not."""
         for line in lines:
             if self._mark:
                 return
@@ -85,7 +84,7 @@ class Rows:
                 self.tick(line)
 
     def tick(self, line: str, figures_needed: bool = True) -> Tick | None:
-        """None for a blank line."""
+        """The tick on one line, or None for a blank line."""
         cells, width = self._cells(line), self.headings.width
         if not any(cells):
             return None
@@ -111,12 +110,9 @@ class Rows:
     def _cells(self, line: str) -> list[str]:
         if len(line) > LONGEST_LINE:
             raise BadRowError(f"it is over {LONGEST_LINE:,} characters long. Give one tick to a line")
+        delimiter = self._delimiter
         try:
-            cells = (
-                next(csv.reader([line], delimiter=self._delimiter))
-                if '"' in line
-                else line.split(self._delimiter)
-            )
+            cells = next(csv.reader([line], delimiter=delimiter)) if '"' in line else line.split(delimiter)
         except csv.Error:
             raise BadRowError("its quotation marks cannot be read. Remove them") from None
         return [cell.strip() for cell in cells]
@@ -139,7 +135,10 @@ class Rows:
         return moment.astimezone(UTC)
 
     def _number(self, cell: str) -> Decimal | None:
-        """A comma is a decimal mark only between semicolons or tabs, and there is no thousands separator."""
+        """A cell's price or rate. A comma is a decimal mark only between semicolons or tabs.
+
+        There is no thousands separator, so there 1,234 is refused until another number shows a decimal comma.
+        """
         text = cell
         if self._delimiter != ",":
             text = cell.replace(",", ".")
@@ -155,15 +154,14 @@ class Rows:
         raise BadRowError(f"{quoted(cell)} is not a price. Give digits and a decimal point, such as 1234.5")
 
     def _security(self, name: str, moment: datetime) -> str:
-        """A name that is not known stays as it is, to be counted with those of non-members."""
+        """The id that a name means. An unknown name stays as it is, to be counted with the non-members."""
         if known := self._names.timeless.get(name):
             return known
         key = name, moment.astimezone(self._zone).date()
         if key not in self._resolved:
+            given_as: GivenAs = "ids" if self.headings.gives_ids else "tickers"
             try:
-                found = self._names.resolve(
-                    name, str(key[1]), "ids" if self.headings.gives_ids else "tickers"
-                )
+                found = self._names.resolve(name, str(key[1]), given_as)
             except UnknownNameError:
                 found = name
             except CellError as error:

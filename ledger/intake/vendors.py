@@ -12,7 +12,7 @@ class Vendor(NamedTuple):
     header: str
     """A pattern for the headings, made plain, with spaces between them."""
     adjusted_for: str = ""
-    """What the close is restated for, after the event."""
+    """The later corporate actions for which the vendor restates its closes."""
     side_markets: str = ""
     """A pattern for the second cell of rows that reuse a share's symbol for something else."""
 

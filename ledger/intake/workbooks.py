@@ -53,15 +53,13 @@ class Sheet:
 
 
 def sheets_of(file: File, wanted: str | None, report: Report) -> list[Sheet]:
-    """The sheet that is wanted, or else all that are visible."""
+    """The sheet that is asked for by name, or else all the visible sheets."""
     try:
         with CalamineWorkbook.from_filelike(_vetted(file, report)) as book:
             tables = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
             if wanted is None:
                 names = [sheet.name for sheet in tables if sheet.visible == SheetVisibleEnum.Visible]
-            elif not (
-                names := [sheet.name for sheet in tables if sheet.name.casefold() == wanted.casefold()]
-            ):
+            elif not (names := [one.name for one in tables if one.name.casefold() == wanted.casefold()]):
                 hint = nearest(wanted, (sheet.name for sheet in tables))
                 raise report.refusal(f"--sheet {quoted(wanted)} is not in the workbook. {hint}")
             return [Sheet(book.get_sheet_by_name(name), report) for name in names]
@@ -99,7 +97,7 @@ def _vetted(file: File, report: Report) -> io.BytesIO:
 
 
 def _with_errors_as_text(xml: bytes) -> bytes:
-    """The loader would give a blank for #REF!, and for a formula that no spreadsheet has calculated."""
+    """Turns #REF! and uncalculated formulas into text, since the loader would give blanks for them."""
     if b'"e"' in xml or b"'e'" in xml:
         xml = _ERROR_CELL.sub(rb'\1"str"', xml)
     return _UNCALCULATED.sub(rb'<c\1 t="str"><v>#NOT-CALCULATED</v></c>', xml) if b"</f>" in xml else xml

@@ -1,1 +1,1 @@
-"""Rulebooks as data: the schema, its TOML form, and the five shipped files."""
+"""Rulebooks as data: the schema of their settings, its validation, and the five shipped TOML files."""

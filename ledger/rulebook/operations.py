@@ -13,15 +13,16 @@ _HOUR = 3600
 
 @frozen
 class Checks:
-    """Moves and yields are fractions of 1."""
+    """The thresholds of the range checks. Moves and yields are fractions of 1, so 0.3 is 30%."""
 
     price_move: Decimal = Decimal("0.3")
-    """The largest rise or fall from one close to the next that needs no explanation."""
+    """The largest move between closes that needs no explanation. At 0.3, 100 may go to 70 or 130."""
     action_tolerance: Decimal = Decimal("0.15")
     """How far a close may be from the price that a corporate action implies."""
     fx_move: Decimal = Decimal("0.1")
+    """The largest move in an exchange rate that needs no explanation."""
     dividend_yield: Decimal = Decimal("0.1")
-    """A larger dividend must show in the price."""
+    """A dividend above this fraction of the price must show as a fall in the price."""
     stale_days: int = 5
     """Days for which a price or rate repeats, or is absent with no calendar to say why, until it is stale."""
     duplicate_days: int = 10
@@ -43,21 +44,23 @@ class Checks:
 
 @frozen
 class Intraday:
+    """When and how intraday levels are calculated. `opens` and `closes` are local times in `timezone`."""
+
     timezone: str = "UTC"
     opens: time | None = None
-    """With none, levels start at the day's first tick."""
+    """When levels start. If it is not set, they start at the day's first tick."""
     closes: time = time(23, 59, 59)
     early_closes: str = ""
-    """The exchange whose early close ends the session."""
+    """The exchange whose early close ends the day's levels."""
     home_market: str = ""
-    """If one is named, there is a session only when this exchange, or that of a member, is open."""
+    """If an exchange is named, there are levels only on days when it, or a member's exchange, is open."""
     interval_seconds: int = 15
     price: Literal["trade", "midpoint"] = "trade"
     only_on_change: bool = False
     grace_seconds: int = 2
     """How long a level waits for ticks that arrive out of order."""
     tick_move: Decimal = Decimal("0.2")
-    """A price further than this from the one before is implausible."""
+    """A price that moves by more than this is implausible. At 0.2, 121 after 100 is, and 120 is not."""
     confirmations: int = 3
     """This many implausible ticks in a row, if they agree, show that the move is real."""
 

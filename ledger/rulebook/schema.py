@@ -14,6 +14,8 @@ WEEKDAYS = "weekdays"
 
 @frozen
 class Series:
+    """One published version of the index, in one currency and with one return type."""
+
     ticker: str
     currency: str
     returns: Literal["price", "gross", "net"] = "price"
@@ -21,9 +23,9 @@ class Series:
 
 @frozen
 class Days:
-    """Days on which `all` of some exchanges are open and, if any are listed, `any` of some others.
+    """A calendar: the days on which every exchange in `all` is open, and at least one in `any`.
 
-    With neither, every weekday.
+    An empty list sets no condition, and two empty lists give every weekday.
     """
 
     all: tuple[str, ...] = ()
@@ -32,7 +34,10 @@ class Days:
 
 @frozen
 class Rounding:
-    """Decimal places, half up. What has none is carried to 34 significant digits."""
+    """The decimal places of each figure, rounded half up: 100.125 to two places is 100.13.
+
+    A figure with no setting is carried to 34 significant digits.
+    """
 
     level: int = 2
     divisor: int | None = None
@@ -41,30 +46,41 @@ class Rounding:
     free_float: int | None = None
     cap_factor: int | None = None
     action: int | None = None
-    """For the prices and share counts that a corporate action gives."""
+    """The places of the prices and share counts that a corporate action gives."""
     significant_digits: int | None = None
-    """For stored values: divisors, cross rates, and adjusted prices and share counts."""
+    """The digits kept of stored values: divisors, cross rates, and adjusted prices and share counts."""
 
 
 @frozen
 class Fee:
+    """A yearly fee, taken from the level by calendar day.
+
+    At a rate of 0.036 and a basis of 360 days, the three days from Friday to Monday cost 0.03%.
+    """
+
     rate: Decimal = Decimal(0)
     day_basis: int = 360
 
 
 @frozen
 class Taxes:
+    """How tax is withheld from dividends."""
+
     table: str = ""
     franking: bool = False
+    """Whether franked and conduit income is exempt. A 30% rate on a half-franked dividend is then 15%."""
     true_up_countries: tuple[str, ...] = ()
+    """The countries whose dividends are estimates, which a later true-up confirms."""
 
 
 @frozen
 class Treatments:
+    """How the index treats each kind of corporate action."""
+
     special_dividend: Literal["gross", "net"] = "gross"
-    """What a price series takes."""
+    """Whether a price series takes a special dividend gross or net of tax."""
     late_dividend: Literal["take", "ignore"] = "take"
-    """For one that is announced after its ex-date."""
+    """The treatment of a dividend that is announced after its ex-date."""
     rights: Literal["take_up", "rights_value"] = "take_up"
     self_tender: Literal["adjust", "ignore"] = "adjust"
     spin_off: Literal["new_line", "reduce_price"] = "new_line"
@@ -75,11 +91,12 @@ class Treatments:
     member_acquirer: Literal["by_terms", "whole_value", "freeze"] = "by_terms"
     outside_acquirer: Literal["remove", "replace", "replace_for_stock", "freeze"] = "remove"
     new_company: Literal["outside", "join"] = "outside"
-    """One that is formed from two or more members, and has a profile, joins with no further test."""
+    """Under `join`, a company formed from two or more members joins untested, if it has a profile."""
     delisting: Literal["remove", "freeze"] = "remove"
     takeover_bid: Literal["ignore", "freeze"] = "ignore"
     insolvency: Literal["remove", "market_or_zero"] = "remove"
     worthless_price: Decimal = Decimal(0)
+    """The price at which a worthless security is written down, in place of zero."""
     early_deletion_days: int | None = None
     """An announced exit is implemented at the close this many business days before its ex-date."""
     minimum_members: int | None = None
@@ -90,11 +107,16 @@ class Treatments:
 
 @frozen
 class ShareChanges:
+    """When a change in a member's share count reaches the index, and how large it must be."""
+
     timing: Literal["review", "after_notice", "next_month"] = "review"
     threshold: Decimal = Decimal(0)
     measure: Literal["shares", "float_shares"] = "shares"
     fall_at_threshold: bool = False
-    """Whether a fall of exactly the threshold counts. A rise must always exceed it."""
+    """Whether a fall of exactly the threshold counts. A rise must always exceed it.
+
+    With a threshold of 0.05, going from 100 shares to 95 counts only if this is set, and to 105 never.
+    """
     notice_days: int = 0
     at_merger: bool = False
     """An acquirer's count dated on a merger's ex-date applies at once, whatever its size."""
@@ -108,11 +130,13 @@ class Disruption:
 
 @frozen
 class Corrections:
+    """The policy on errors in published levels: restate them, or let the approver choose."""
+
     outcome: Literal["restate", "choose"] = "restate"
     window_days: int | None = None
-    """For an older error the approver chooses."""
+    """The approver chooses the outcome of an error that is older than this many calculation days."""
     materiality_bp: Decimal = Decimal(0)
-    """For a smaller error the approver chooses."""
+    """The approver chooses if every level is out by fewer basis points. 1,000.50 for 1,000 is 5."""
 
 
 @frozen
@@ -125,9 +149,10 @@ class Rulebook:
     base_divisor: Decimal | None = None
     calendar: Days = Days()
     business_days: Days | None = None
-    """For notice periods and schedules, where they differ from the calculation days."""
+    """The days that notice periods and schedules count, if they differ from the calculation days."""
     method: Literal["divisor", "shares", "price"] = "divisor"
     reviews: bool = False
+    """Whether scheduled reviews are due."""
     amendment_notice_days: int = 0
     rounding: Rounding = Rounding()
     fee: Fee = Fee()
@@ -148,7 +173,7 @@ class Rulebook:
 
     @property
     def exchanges(self) -> set[str]:
-        """Those whose calendars the calculation needs."""
+        """The exchanges whose calendars the calculation needs."""
         specs = [self.calendar, self.business_days or self.calendar]
         return {exchange for spec in specs for exchange in spec.all + spec.any}
 

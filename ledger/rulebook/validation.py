@@ -14,6 +14,7 @@ _MOST_NOTICE = 10
 
 
 def faults(rulebook: Rulebook) -> list[str]:
+    """Everything that makes no sense in a rulebook, each problem as a sentence that names its key."""
     operations = [*rulebook.checks.faults(), *rulebook.intraday.faults()]
     review = rulebook.review.faults() if rulebook.review else []
     return [*_identity(rulebook), *_numbers(rulebook), *operations, *review]

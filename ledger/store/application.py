@@ -53,10 +53,10 @@ def stored(row: Row) -> StoredEvent:
 
 
 class LedgerApplication(Application[UUID]):
-    """Lives for one transaction, on a connection that already holds the lock.
+    """The library's application, made for one transaction on a connection that already holds the lock.
 
-    Given a session, the library neither commits nor uses its module-global transaction, through which a save
-    to one ledger could land in another.
+    Given an SQLAlchemy `Session`, the library neither commits nor uses its module-global transaction, through
+    which a save to one ledger could land in another.
     """
 
     mapper: ChainMapper
@@ -67,7 +67,7 @@ class LedgerApplication(Application[UUID]):
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
-        """The library would read its settings from the environment."""
+        """Gives no settings, since the library would otherwise read them from environment variables."""
         return Environment(name, {})
 
     def construct_mapper(self) -> ChainMapper:

@@ -25,7 +25,11 @@ _DURABLE = (
 
 
 class Database:
-    """`name` is for messages, and `shareable` for other machines. Only `location` can hold a password."""
+    """A connection pool for one ledger, in a SQLite file or on a PostgreSQL server.
+
+    `name` is its address for messages, and `shareable` its address for other machines. Only `location` can
+    hold a password.
+    """
 
     def __init__(self, location: str | Path, wait: float = WAIT_SECONDS, *, create: bool = False) -> None:
         if not 0 <= wait <= _LONGEST_WAIT:
@@ -66,11 +70,8 @@ class Database:
         self._secrets = [secret for secret in given if secret]
         bare = URL.create("postgresql", None, None, url.host, url.port, url.database)
         self.name = bare.render_as_string()
-        self.shareable = (
-            bare.set(username=url.username, query=url.query)
-            .difference_update_query(hidden)
-            .render_as_string()
-        )
+        with_user = bare.set(username=url.username, query=url.query)
+        self.shareable = with_user.difference_update_query(hidden).render_as_string()
         settings = {"connect_timeout": _CONNECT_SECONDS, "application_name": "index-ledger"}
         try:
             return create_engine(
@@ -87,7 +88,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """A writer reads on its own connection, or SQLite would have it wait for its own lock."""
+        """A connection to read on. A writer gets its own, or SQLite would have it wait for its own lock."""
         if writing := getattr(self._thread, "writing", None):
             with self.explaining("Nothing was recorded in"):
                 yield writing
@@ -97,7 +98,7 @@ class Database:
 
     @contextmanager
     def writing(self, lock: str) -> Iterator[Connection]:
-        """One transaction. It locks before it reads, so what it validates still holds when it commits."""
+        """A transaction that locks before it reads, so that what it validates still holds at the commit."""
         with self.explaining("Nothing was recorded in"), self.engine.connect() as connection:
             self._begin(connection, lock)
             self._thread.writing = connection
@@ -133,6 +134,7 @@ class Database:
 
     @contextmanager
     def explaining(self, outcome: str, sequel: str = "") -> Iterator[None]:
+        """Turns a driver's error into a `StoreError`: the outcome, the ledger, the cause and the sequel."""
         try:
             yield
         except Exception as error:
@@ -145,7 +147,7 @@ class Database:
 
 
 def _url(location: str) -> URL:
-    """A refusal never quotes the URL, because a password may be anywhere in one that is malformed."""
+    """Parses a PostgreSQL URL. A refusal never quotes it, as a malformed URL can have a password anywhere."""
     try:
         url = make_url(location)
     except (ArgumentError, ValueError):

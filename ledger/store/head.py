@@ -19,7 +19,7 @@ _RESTORE = "Run index-ledger verify, and restore the ledger from a copy."
 
 
 class Head(NamedTuple):
-    """Where the last append left the log, and the last position that is in fact there."""
+    """The position and hash that the last append noted, and the last position that is in fact stored."""
 
     position: int
     hash: str
@@ -27,7 +27,7 @@ class Head(NamedTuple):
 
 
 def read_head(database: Database) -> Head:
-    """In one statement, so that no append falls between its parts."""
+    """Reads the head and the last stored position in one statement, so that no append falls between."""
     with database.reading() as connection:
         found = connection.execute(_HEAD).all()
     if len(found) != 1 or [type(value) for value in found[0][:3]] != [int, int, str] or found[0][0] < FORMAT:
@@ -44,6 +44,7 @@ def read_head(database: Database) -> Head:
 
 
 def whole_head(database: Database) -> Head:
+    """The head of a log that ends where its last append left it. Any other log is refused."""
     head = read_head(database)
     if head.position != head.last_stored:
         raise StoreError(
@@ -54,7 +55,10 @@ def whole_head(database: Database) -> Head:
 
 
 def linked_rows(database: Database, position: int, chained: str) -> Iterator[Row]:
-    """Every row through a position. If the last is yielded, they are the very rows that this hash covers."""
+    """Yields every row through a position, checking the chain, and raises where it breaks.
+
+    The last row is yielded only if its hash is `chained`, which proves all the rows before it.
+    """
     last = 0
     with suppress(BrokenChainError):
         for row in walk(SqlArchive(database.reading, position).scan(1, position)):

@@ -13,7 +13,7 @@ from ledger.errors import RefusedError
 from ledger.store import schema
 from ledger.store.application import LedgerApplication, stored
 from ledger.store.database import Database
-from ledger.store.head import Head, linked_rows, whole_head
+from ledger.store.head import linked_rows, whole_head
 from ledger.store.store import Store, holds_a_ledger
 
 _ROWS_AT_ONCE = 512
@@ -21,15 +21,20 @@ _ROWS_AT_ONCE = 512
 
 @frozen
 class Copy:
+    """The result of a copy: the target, and the position and hash at which it ends."""
+
     target: str
     position: int
     hash: str
     copied: int
-    """Events that the target did not have."""
+    """The number of events that the target did not have before."""
 
 
 def copy(store: Store, location: str | Path) -> Copy:
-    """All or nothing. Both chains are checked from the start, and the source is only read, never locked."""
+    """Copies to `location` all the events that it lacks, or none of them.
+
+    Both chains are checked from the start. The source is only read, never locked.
+    """
     source = store.database
     whole_head(source)  # No target is made for what is not a ledger.
     with (
@@ -47,24 +52,18 @@ def copy(store: Store, location: str | Path) -> Copy:
         pairs = zip(theirs, rows, strict=False)
         if parting := next((row.position for chained, row in pairs if chained != row.hash), None):
             deque(rows, maxlen=0)  # If the source is damaged, that is the thing to say.
-            raise RefusedError(_diverged(source, target, parting))
+            how = "is another ledger than" if parting == 1 else f"differs, from event {parting} on, from"
+            raise RefusedError(
+                f"{target.name} {how} {source.name}, so nothing was copied. Copy to a new place."
+            )
         if held.position > head.position:
-            raise RefusedError(_ahead(source, target, head, held))
+            raise RefusedError(
+                f"{target.name} is at event {held.position}, ahead of {source.name} at {head.position}, "
+                "so nothing was copied. Copy the other way, or to a new place."
+            )
         recorder = LedgerApplication(connection, held.hash).recorder
         while some := [stored(row) for row in islice(rows, _ROWS_AT_ONCE)]:
             recorder.insert_events(some)
         if held.position < head.position:
             connection.execute(update(schema.head).values(position=head.position, hash=head.hash))
     return Copy(target.name, head.position, head.hash, head.position - held.position)
-
-
-def _diverged(source: Database, target: Database, position: int) -> str:
-    how = "is another ledger than" if position == 1 else f"differs, from event {position} on, from"
-    return f"{target.name} {how} {source.name}, so nothing was copied. Copy to a new place."
-
-
-def _ahead(source: Database, target: Database, head: Head, held: Head) -> str:
-    return (
-        f"{target.name} is at event {held.position}, ahead of {source.name} at {head.position}, "
-        "so nothing was copied. Copy the other way, or to a new place."
-    )

@@ -1,17 +1,6 @@
 """The tables of the log, and the triggers that keep it append-only."""
 
-from sqlalchemy import (
-    BigInteger,
-    Column,
-    Connection,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    insert,
-    literal_column,
-)
+import sqlalchemy as sa
 
 from ledger.entry import ABOUT_LENGTH, ABOUT_START, FORMAT, GENESIS
 
@@ -20,22 +9,22 @@ _ABOUT = f"substr(state, {ABOUT_START + 1}, {ABOUT_LENGTH})"
 _REFUSAL = "events are append-only: correct them with index-ledger correct"
 _NEXT = "(SELECT coalesce(max(originator_version), 0) + 1 FROM events)"
 
-events = Table(
+events = sa.Table(
     EVENTS,
-    MetaData(),
-    Column("originator_version", BigInteger, key="position"),
-    Column("topic", Text),
-    Column("state", LargeBinary),
+    sa.MetaData(),
+    sa.Column("originator_version", sa.BigInteger, key="position"),
+    sa.Column("topic", sa.Text),
+    sa.Column("state", sa.LargeBinary),
 )
 """The columns that are read. The eventsourcing library creates the table, and writes to it."""
-about = literal_column(_ABOUT, LargeBinary)
+about = sa.literal_column(_ABOUT, sa.LargeBinary)
 
-head = Table(
+head = sa.Table(
     "head",
-    MetaData(),
-    Column("format", Integer, nullable=False),
-    Column("position", BigInteger, nullable=False),
-    Column("hash", Text, nullable=False),
+    sa.MetaData(),
+    sa.Column("format", sa.Integer, nullable=False),
+    sa.Column("position", sa.BigInteger, nullable=False),
+    sa.Column("hash", sa.Text, nullable=False),
 )
 """One row, moved with every append, which gives away a log whose last events were removed."""
 
@@ -64,13 +53,13 @@ LOCK_EVENTS = f"LOCK TABLE {EVENTS} IN EXCLUSIVE MODE"
 LOCK_CREATION = "SELECT pg_advisory_xact_lock(hashtext('index-ledger init'))"
 
 
-def complete(connection: Connection) -> None:
+def complete(connection: sa.Connection) -> None:
     """Add the head, the indexes and the triggers to the table that eventsourcing has just created.
 
     Only `init` and `copy` call this, under a lock, because first opens would race.
     """
     head.create(connection)
-    connection.execute(insert(head).values(format=FORMAT, position=0, hash=GENESIS))
+    connection.execute(sa.insert(head).values(format=FORMAT, position=0, hash=GENESIS))
     triggers = _SQLITE_TRIGGERS if connection.dialect.name == "sqlite" else _POSTGRES_TRIGGERS
     for statement in (*_INDEXES, *triggers):
         connection.exec_driver_sql(statement)

@@ -28,7 +28,7 @@ def system_clock() -> datetime:
 
 
 class Store:
-    """`wait` is the most seconds to wait for another process to release the ledger."""
+    """An open ledger. `wait` is the most seconds to wait for another process to release it."""
 
     def __init__(
         self,
@@ -69,12 +69,13 @@ class Store:
         return read_head(self.database)
 
     def log(self, as_known: int | datetime | None = None) -> Log:
-        """Pinned to one position, so that later appends never show through."""
+        """The log as it stands, or as known earlier. The view is pinned, so later appends never show."""
         position = whole_head(self.database).position
         return Log(SqlArchive(self.database.reading, position), position).as_known(as_known)
 
     @contextmanager
     def transaction(self, actor: str) -> Iterator[Transaction]:
+        """Locks the ledger for one batch, which is saved and committed unless the block raises."""
         with self.database.writing(schema.LOCK_EVENTS) as connection:
             transaction = Transaction(self.database, connection, whole_head(self.database), actor, self.clock)
             yield transaction
@@ -91,7 +92,10 @@ class Store:
 
 
 def holds_a_ledger(database: Database, connection: Connection) -> bool:
-    """Refuses a place that holds something else. A server's database may have tables under other names."""
+    """Whether the database has a ledger's tables. A database that holds something else is refused.
+
+    A SQLite file must be a ledger or empty, while a server's database may have tables under other names.
+    """
     tables = set(inspect(connection).get_table_names())
     ours = {schema.EVENTS, schema.TRACKING, schema.head.name}
     if not ours <= tables and (others := tables if database.path else tables & ours):

@@ -30,6 +30,7 @@ class _Draft(NamedTuple):
 
 
 def actor_name(given: str) -> str:
+    """An actor's name with its spaces tidied. A blank or overlong name is refused."""
     actor = " ".join(given.split())
     if not actor or len(actor) > _LONGEST_ACTOR:
         raise RefusedError(f"Every event names its actor. Give --actor, in 1 to {_LONGEST_ACTOR} characters.")
@@ -37,7 +38,7 @@ def actor_name(given: str) -> str:
 
 
 class Transaction:
-    """Holds the ledger's lock. `log` is the ledger as it stood when the lock was taken."""
+    """A batch being written under the ledger's lock. `log` is the ledger as it stood at the lock."""
 
     def __init__(
         self,
@@ -64,7 +65,7 @@ class Transaction:
 
     @property
     def position(self) -> int:
-        """Of the last event so far, whether saved or not."""
+        """The position of the last event so far, whether it is saved or not."""
         return self.log.stored + len(self._drafts)
 
     @cached_property

@@ -11,8 +11,10 @@ _ADDRESS = re.compile(r"(\w+://)?([\w.-]+|\[[\w:.%]+\]):\d{1,5}")
 
 @frozen
 class Workers:
+    """Where indices are calculated: in local processes, or on a Dask cluster."""
+
     count: int | None = 1
-    """Of local processes. One means this process, and None as many as the work deserves."""
+    """The number of local processes. 1 means this process, and None as many as the work deserves."""
     scheduler: str = ""
     """The address of a Dask scheduler, whose workers take the place of local processes."""
 

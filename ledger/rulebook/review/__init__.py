@@ -19,9 +19,9 @@ BUILT_IN = ("listed", "trading", "data", "new_listing", "one_line", "selection",
 class Review:
     schedule: Schedule
     currency: str = ""
-    """Of sizes and traded values. Blank for that of the first series."""
+    """The currency of sizes and traded values. Blank means the currency of the first series."""
     screens: dict[str, Screen | None] = field(factory=dict, hash=False)
-    """By name, so that a rulebook that extends another can change one, or drop it with `false`."""
+    """The screens have names, so that an extending rulebook can change one, or drop it with `false`."""
     new_listings: NewListings | None = None
     free_float: FloatRule | None = None
     one_line: OneLine | None = None
@@ -30,6 +30,7 @@ class Review:
     markets: dict[str, tuple[str, ...]] = field(factory=MARKETS.copy, hash=False)
     """Each country's exchanges. The table is stored with the rulebook, so a later one cannot move history."""
     more_markets: dict[str, tuple[str, ...]] = field(factory=dict, hash=False)
+    """Further exchanges by country, which take precedence over `markets`."""
 
     def country_of(self, exchange: str) -> str:
         tables = (self.more_markets, self.markets)

@@ -13,7 +13,11 @@ _MOST_DAYS = 60
 
 @frozen
 class NthWeekday:
-    """Such as the Wednesday before the second Friday. The shift in calendar days comes before any holiday."""
+    """A date counted from the nth weekday of a month, such as the Wednesday before the second Friday.
+
+    That is nth 2, friday, days_before 2, which gives 6 March in 2024. The shift is in calendar days, and
+    `holiday` then says what to do if the day is no business day.
+    """
 
     rule: Literal["nth_weekday"]
     nth: int
@@ -26,13 +30,15 @@ class NthWeekday:
 
 @frozen
 class MonthEdge:
+    """The first or last business day of the review's month, or of the month `months_before` it."""
+
     rule: Literal["first_business_day", "last_business_day"]
     months_before: int = 0
 
 
 @frozen
 class Offset:
-    """So many business days from another date of the same review."""
+    """A date that is so many business days before or after another date of the same review."""
 
     rule: Literal["offset"]
     of: Literal["selection", "weight", "announcement", "implementation"]
@@ -46,7 +52,7 @@ DateRule = NthWeekday | MonthEdge | Offset
 @frozen
 class Schedule:
     months: tuple[int, ...]
-    """Those in which a review is implemented."""
+    """The months in which a review is implemented, from 1 to 12."""
     selection: DateRule
     implementation: DateRule
     weight: DateRule = Offset("offset", "implementation")
@@ -59,6 +65,7 @@ class Schedule:
 
     @property
     def rules(self) -> dict[str, DateRule]:
+        """The rule of each date by its name: the stages in order, then the milestones."""
         return {stage: getattr(self, stage) for stage in STAGES} | dict(sorted(self.milestones.items()))
 
     def faults(self) -> Iterator[str]:
@@ -82,6 +89,7 @@ class Schedule:
                 yield f"{name} is an offset that leads to no fixed date. Fix one of them to the month."
 
     def _circles(self, rule: DateRule) -> bool:
+        """Whether following a rule's offsets goes round in a circle, and never reaches a fixed date."""
         for _ in STAGES:
             if not isinstance(rule, Offset):
                 return False

@@ -18,7 +18,10 @@ class _Screen:
 
 @frozen(kw_only=True)
 class Minimum(_Screen):
-    """A figure must reach `at_least`, or exceed `above`."""
+    """A screen whose figure must reach `at_least`, or exceed `above`.
+
+    A share of exactly 0.5 passes at_least = 0.5, and fails above = 0.5.
+    """
 
     at_least: Decimal | None = None
     above: Decimal | None = None
@@ -39,6 +42,8 @@ class Minimum(_Screen):
 
 @frozen(kw_only=True)
 class Revenue(Minimum):
+    """A minimum for the share of revenue that the candidate's profile gives."""
+
     rule: Literal["revenue_share"]
     exceptions: bool = False
     """A profile that gives the committee's reason passes, whatever its share."""
@@ -46,23 +51,25 @@ class Revenue(Minimum):
 
 @frozen(kw_only=True)
 class Size(Minimum):
+    """A minimum for market capitalisation, float capitalisation, free float or price."""
+
     rule: Literal["market_cap", "float_cap", "free_float", "price"]
 
 
 @frozen(kw_only=True)
 class Liquidity(Minimum):
-    """The average value traded a day, or the shares traded in the quietest month, over a window."""
+    """A minimum for the average value traded a day, or the shares traded in a window's quietest month."""
 
     rule: Literal["traded_value", "monthly_volume"]
     months: int = 0
     days: int = 0
-    """Calendar days, in place of months."""
+    """The length of the window in calendar days, in place of `months`."""
     quarters: int = 1
-    """The window is measured now and, a quarter apart, this many times in all."""
+    """How many windows are measured, a quarter apart. With 3, they end 0, 3 and 6 months back."""
     passes: int | None = None
-    """How many of those must pass. All, unless it is given."""
+    """How many of the windows must pass. If it is not set, all must."""
     unless: str = ""
-    """Another liquidity screen: passing either is enough."""
+    """The name of another liquidity screen. Passing either screen is enough."""
 
     def faults(self) -> Iterator[str]:
         yield from Minimum.faults(self)
@@ -76,7 +83,7 @@ class Liquidity(Minimum):
 
 @frozen(kw_only=True)
 class Category(_Screen):
-    """`country` is the company's, and `listing_country` that of its exchange."""
+    """A screen by lists of values. `country` is the company's, and `listing_country` its exchange's."""
 
     rule: Literal["kind", "exchange", "country", "listing_country", "segment"]
     allow: tuple[str, ...] = ()
@@ -110,12 +117,14 @@ class ShortHistory:
 class FastTrack:
     """A new listing is measured over its whole history, at one review only.
 
-    That is the first review for which it traded by the end of the month `months_before` the review's.
+    That is the first review for which it traded by the end of the month `months_before` the review's. With
+    months_before 2, a June review takes a listing that traded by 30 April.
     """
 
     rule: Literal["fast_track"]
     months_before: int
     days_a_month: int = 22
+    """The trading days by which average daily volume is multiplied to give a monthly volume."""
 
     def faults(self) -> Iterator[str]:
         if self.months_before > 11 or not 1 <= self.days_a_month <= 31:
@@ -127,7 +136,10 @@ NewListings = ShortHistory | FastTrack
 
 @frozen
 class Blocks:
-    """Each holding above a stake is closely held. Related holders count as one."""
+    """A free-float rule: each stake larger than `above` is closely held. Related holders count as one.
+
+    With above = 0.05, unrelated stakes of 20%, 5% and 4% leave a free float of 80%.
+    """
 
     rule: Literal["blocks"]
     above: Decimal
@@ -140,12 +152,15 @@ class Blocks:
 
 @frozen
 class ControlGroups:
-    """A group's holdings are closely held if together they are above a stake."""
+    """A free-float rule: a group's stakes are closely held if together they are larger than `above`.
+
+    With above = 0.10, two insiders with 6% each and a government with 8% leave a free float of 88%.
+    """
 
     rule: Literal["control_groups"]
     above: Decimal
     ignore_below: Decimal = Decimal(0)
-    """A smaller holding counts only if it belongs to related holders."""
+    """A stake smaller than this counts only if it belongs to related holders."""
     groups: tuple[HolderGroup, ...] = ("corporate", "government", "insider")
 
     def faults(self) -> Iterator[str]:

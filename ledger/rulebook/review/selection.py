@@ -11,12 +11,13 @@ Measure = Literal["market_cap", "float_cap"]
 
 @frozen
 class PricingSource:
-    """A listing that meets every condition that is given."""
+    """A kind of listing to prefer. A listing must meet every condition that is given."""
 
     countries: tuple[str, ...] = ()
     exchanges: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
     home: bool = False
+    """Whether the listing must be in the company's own country."""
 
 
 @frozen
@@ -25,11 +26,11 @@ class OneLine:
 
     by: Measure = "float_cap"
     switch_margin: Decimal = Decimal(0)
-    """A member's class gives way only to one that is at least this much larger."""
+    """How much larger a class must be to displace a member's. At 0.25, it takes 125 to displace 100."""
     sources: tuple[PricingSource, ...] = ()
-    """In order of preference. After them, and within each, the most liquid exchange wins."""
+    """The listings in order of preference. Within each, and after all, the most liquid exchange wins."""
     months: int = 3
-    """The window of that liquidity."""
+    """The months over which the liquidity of the listings is compared."""
 
     def faults(self) -> Iterator[str]:
         if not 1 <= self.months <= 36:
@@ -48,6 +49,8 @@ class Everything:
 
 @frozen
 class Largest:
+    """Selects the `count` largest eligible candidates."""
+
     rule: Literal["largest"]
     count: int
     by: Measure = "market_cap"
@@ -59,7 +62,11 @@ class Largest:
 
 @frozen
 class Coverage:
-    """The largest up to `core` of the eligible total, members up to `buffer`, then others up to `target`."""
+    """Selects the largest up to `core` of the eligible total, members up to `buffer`, others to `target`.
+
+    The candidate that crosses a line is inside it. With sizes of 50, 30, 15 and 5 and a core of 0.85, the
+    first three are in the core, because those larger than the third cover only 80%.
+    """
 
     rule: Literal["coverage"]
     core: Decimal
@@ -75,7 +82,10 @@ class Coverage:
 
 @frozen
 class AverageRank:
-    """The best `count` of each segment, by the average of their ranks in size and in traded value."""
+    """Selects the best `count` of each segment, by the average of their ranks in size and traded value.
+
+    A candidate that is first in size and fourth in traded value has an average rank of 2.5.
+    """
 
     rule: Literal["average_rank"]
     count: int

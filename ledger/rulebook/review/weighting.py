@@ -19,13 +19,16 @@ class Equal:
 
 @frozen
 class Capped:
-    """One common multiple of size, held between a floor and a cap."""
+    """Each weight is one common multiple of the member's size, held between a floor and a cap.
+
+    Sizes of 60, 30 and 10 under a cap of 0.5 get 50%, 37.5% and 12.5%.
+    """
 
     rule: Literal["capped"]
     cap: Decimal = Decimal(1)
     floor: Decimal = Decimal(0)
     tiers: tuple[Decimal, ...] = ()
-    """The caps of the largest, the second largest and so on. `cap` is for all the rest."""
+    """The caps of the largest member, the second largest and so on. `cap` is for all the rest."""
     by: Measure = "float_cap"
     exposure: bool = False
     """Whether a profile's exposure scales its size."""
@@ -48,7 +51,10 @@ class Concentration:
     large_total: Decimal
     others_cap: Decimal
     step: Decimal
-    """How far under the smallest weight fixed so far the next ceiling lies."""
+    """How far under the smallest weight fixed so far the next ceiling lies.
+
+    With a step of 0.0002, a weight fixed at 4.5% gives the next member a ceiling of 4.48%.
+    """
     by: Measure = "float_cap"
     exposure: bool = False
 
