@@ -1,4 +1,4 @@
-"""What people do with the ledger and its projections."""
+"""What people do with the ledger and its projections. `Ledger` is the Python API."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ __all__ = ["Ledger", "ReadOptions"]
 
 
 def __getattr__(name: str) -> object:
-    """The API loads on first use, so that the command line starts quickly."""
+    """Import the API on first use, so that the command line starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'replay' has no attribute {name!r}")
     return getattr(import_module("replay.api"), name)

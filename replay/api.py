@@ -35,28 +35,38 @@ from replay.operations.imports.files import Import, import_files
 from replay.operations.publish import Publication, publish
 
 Day = date | str
-"""A date, or one in ISO form."""
+"""A date, or its text in ISO form, such as "2024-01-31"."""
 Number = Decimal | int | str
 AsKnown = int | datetime | str | None
-"""A position or a time. None is now."""
+"""The position or time at which to read the log. None means its latest event."""
 
 
 class Ledger:
-    """Every method raises a `LedgerError`, and records nothing, where its command would refuse."""
+    """An open ledger, whose methods do what the commands of the same names do.
+
+    Where the command would refuse, the method raises a `LedgerError` and records nothing. `first` and `last`
+    are both included. A query given `as_known` answers from what was recorded by that position or time.
+    """
 
     def __init__(
         self, db: str | Path, *, wait: float = WAIT_SECONDS, workers: int = 1, scheduler: str = ""
     ) -> None:
-        """Open the ledger at a SQLite path or a PostgreSQL URL."""
+        """Open the ledger at a SQLite path or a PostgreSQL URL.
+
+        `wait` is how many seconds to wait for another writer. Indices are calculated in `workers` local
+        processes, or on the Dask cluster whose address is `scheduler`.
+        """
         self._store = Store(db, wait=wait, workers=Workers(workers, scheduler))
         self._store.head()
 
     @classmethod
     def create(cls, db: str | Path, *, actor: str) -> Self:
+        """Create an empty ledger at a SQLite path or a PostgreSQL URL, and open it."""
         Store.create(db, actor).close()
         return cls(db)
 
     def close(self) -> None:
+        """Close the connections to the database, as leaving a `with` block does."""
         self._store.close()
 
     def __enter__(self) -> Self:
@@ -66,12 +76,13 @@ class Ledger:
         self.close()
 
     def status(self, *, as_known: AsKnown = None) -> Status:
+        """Give the log's latest position and hash, the indices, and the pending proposals."""
         return status(self._log(as_known))
 
     def log(
         self, *, topic: str | None = None, index: str | None = None, after: int = 0
     ) -> Iterator[LoggedEvent]:
-        """The events after a position, oldest first."""
+        """Give the events after position `after`, oldest first, of one topic or index if that is named."""
         wanted = EventFilter(topic=topic, index=index, after=after)
         return map(LoggedEvent.of, entries(self._store.log(), wanted))
 
@@ -85,6 +96,11 @@ class Ledger:
         approver: str = "",
         announced: Day | None = None,
     ) -> Adoption:
+        """Record a rulebook, given as a TOML file or as the name of a shipped rulebook.
+
+        To amend an adopted index, give the `effective` date and a `reason`. The amendment's `approver` is by
+        default the actor, and it is taken as `announced` today.
+        """
         return adopt(self._store, rulebook, actor, _day(effective), reason, approver, _day(announced))
 
     def import_files(
@@ -96,6 +112,10 @@ class Ledger:
         options: ReadOptions | None = None,
         dry_run: bool = False,
     ) -> Import:
+        """Record the facts in files of one kind, such as "prices", all or nothing.
+
+        A file that contradicts a recorded fact, or would move a published level, is refused: use `correct`.
+        """
         return import_files(self._store, kind, paths, options or ReadOptions(), actor, reason, dry_run)
 
     def levels(
@@ -108,40 +128,51 @@ class Ledger:
         as_known: AsKnown = None,
         cold: bool = False,
     ) -> levels.Levels:
-        """A list of levels, whose `warnings` are those that the command prints."""
+        """Give a series' levels and divisors, as a list whose `warnings` are what the command warns of.
+
+        `view` is "replayed" (calculated from the facts), "published" (as last published) or
+        "first-published". `cold` replays from the base date, without the snapshots.
+        """
         store = None if cold else self._store
         return levels.levels(store, self._log(as_known), series, _day(first), _day(last), view)
 
     def statuses(
         self, series: str, first: Day | None = None, last: Day | None = None, *, as_known: AsKnown = None
     ) -> History:
-        """The `days` and the `warnings` that `levels --status` prints."""
+        """Give each day's level as first and as last published, as `levels --status` prints it."""
         return levels.history(self._store, self._log(as_known), series, _day(first), _day(last))
 
     def holdings(
         self, series: str, day: Day, *, next_open: bool = False, as_known: AsKnown = None
     ) -> list[Holding]:
+        """Give a series' members at a day's close or, with `next_open`, after that night's adjustments."""
         return levels.holdings(self._store, self._log(as_known), series, parse_date(day), next_open)
 
     def divisors(
         self, series: str, first: Day | None = None, last: Day | None = None, *, as_known: AsKnown = None
     ) -> list[Adjustment]:
+        """Give every adjustment and divisor change of a series, with its cause."""
         return levels.divisors(self._store, self._log(as_known), series, _day(first), _day(last))
 
     def explain(
         self, series: str, day: Day, *, security: str | None = None, as_known: AsKnown = None
     ) -> Explanation:
+        """Trace a day's level to its inputs, rules and people, or one member's part if it is named."""
         return explain(self._store, self._log(as_known), series, parse_date(day), security)
 
     def check(
         self, index: str, first: Day | None = None, last: Day | None = None, *, as_known: AsKnown = None
     ) -> list[Finding]:
-        """Open and accepted findings."""
+        """Run an index's range checks, and give both the open and the accepted findings."""
         return check(self._store, self._log(as_known), index, _day(first), _day(last))
 
     def publish(
         self, index: str, through: Day, *, actor: str, accept_warnings: bool = False, reason: str = ""
     ) -> Publication:
+        """Publish the unpublished levels of all of an index's series, up to and including `through`.
+
+        An open finding stops the publication, unless `accept_warnings` is given with a `reason`.
+        """
         return publish(self._store, [index], parse_date(through), actor, accept_warnings, reason)[0]
 
     def correct(
@@ -153,6 +184,11 @@ class Ledger:
         retract: bool = False,
         options: ReadOptions | None = None,
     ) -> Assessment:
+        """Propose the rows of files as corrections, and give the proposal's number and impact.
+
+        `kind` is a kind of file, or "ticks". With `retract`, the facts that the rows name are withdrawn.
+        Nothing changes until another actor approves the proposal.
+        """
         if kind == "ticks":
             return correct_ticks(
                 self._store, options.index if options else None, paths, retract, actor, reason
@@ -177,6 +213,10 @@ class Ledger:
         free_float: Number | None = None,
         announced: Day | None = None,
     ) -> Assessment:
+        """Propose a committee decision, in force from the open of `effective`, and give its impact.
+
+        `index-ledger decide --help` lists the terms that each kind takes. `successor` is its `--with`.
+        """
         numbers = (_number(price), _number(shares), _number(weight), _number(free_float))
         decision = Decision(
             index, parse_date(effective), kind, security, successor, *numbers, _day(announced)
@@ -184,7 +224,11 @@ class Ledger:
         return decide(self._store, decision, actor, reason)
 
     def impact(self, proposal: int, *, actor: str) -> Assessment:
-        """Show a proposal's impact again, as an approval needs once that has changed."""
+        """Give a proposal's impact.
+
+        If the impact has changed while the proposal was pending, this records that it was shown again. The
+        proposal cannot be approved until then.
+        """
         return show_impact(self._store, proposal, actor)
 
     def approve(
@@ -197,17 +241,21 @@ class Ledger:
         override: bool = False,
         out: str | Path | None = None,
     ) -> Approval:
-        """`outcome` is one for every index, or one for each by its id.
+        """Approve another actor's proposal, which then takes effect.
 
-        The notices are written to the folder `out`, or else to `notices` beside the ledger.
+        `outcome` is "restate", "forward" or "stand" for every index, or a mapping from index ids to outcomes.
+        An outcome that an index's policy does not allow needs `override`. The notices are written to the
+        folder `out`, or else to `notices` beside the ledger.
         """
         outcomes = {EVERY_INDEX: outcome} if isinstance(outcome, str) else outcome or {}
         return approve_and_notify(self._store, proposal, actor, reason, outcomes, override, out)
 
     def reject(self, proposal: int, *, actor: str, reason: str) -> None:
+        """Reject another actor's proposal, which stays in the log and changes nothing."""
         reject(self._store, proposal, actor, reason)
 
     def verify(self) -> Verification:
+        """Check the hash chain and replay every publication. A fault makes the result's `ok` false."""
         return verify(self._store)
 
     def _log(self, as_known: AsKnown) -> Log:

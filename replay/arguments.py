@@ -1,4 +1,4 @@
-"""Dates, numbers and points of knowledge, as people type them."""
+"""Parses dates, numbers and `--as-known` values as people type them."""
 
 import re
 from datetime import UTC, date, datetime, time
@@ -22,6 +22,7 @@ def parse_date(text: str | date) -> date:
 
 
 def parse_decimal(text: str | int | Decimal) -> Decimal:
+    """Read an exact number: "12.5" is taken, and "1e3", "1,000" and the float 12.5 are refused."""
     plain = format(text, "f") if isinstance(text, Decimal) else str(text).strip()
     if isinstance(text, float) or not re.fullmatch(r"-?([0-9]{1,30}(\.[0-9]{1,34})?|\.[0-9]{1,34})", plain):
         raise RefusedError(f"{text!r} is not an exact number. Give digits and a decimal point, such as 12.5.")
@@ -29,7 +30,10 @@ def parse_decimal(text: str | int | Decimal) -> Decimal:
 
 
 def parse_as_known(text: str | int | date | None) -> int | datetime | None:
-    """A position, or a time, which is UTC unless it says otherwise. A date means the end of that day."""
+    """Read a position in the log, or a time, which is in UTC unless it gives an offset.
+
+    "212" is position 212. A date means the end of that day: "2024-01-31" is 23:59:59.999999 UTC.
+    """
     if text is None or isinstance(text, int):
         return text
     if re.fullmatch("[0-9]{1,18}", text := str(text).strip()):

@@ -1,3 +1,3 @@
-"""The version that every publication records as its engine."""
+"""The release number, which every publication records as its engine's version."""
 
 VERSION = "1.0.0"

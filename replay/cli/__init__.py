@@ -13,6 +13,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command. A refusal is printed on standard error, and exits with status 2."""
     if arguments is None:
         collect_rarely()
     from replay.cli.app import app_for
@@ -27,14 +28,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        warn(
-            f"Cannot use {error.filename or 'a file'}: {error.strerror or error}. "
-            "Check the path and the disk."
-        )
+        file, problem = error.filename or "a file", error.strerror or error
+        warn(f"Cannot use {file}: {problem}. Check the path and the disk.")
         sys.exit(REFUSED)
 
 
 def collect_rarely() -> None:
-    """For a process of our own. Modules and events live until it ends, so a search finds few cycles."""
+    """Make garbage collection rare, in a process that runs nothing but our own command.
+
+    Modules and events live until the process ends, so a collection takes time and finds few cycles.
+    """
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)

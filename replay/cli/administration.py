@@ -1,11 +1,11 @@
-"""Commands that look after a ledger."""
+"""Commands that rebuild a ledger's derived tables, and copy a ledger."""
 
 from typing import Annotated
 
 import typer
 
-from replay.cli.opening import DEFAULT_DB, Db
-from replay.cli.options import example, opened
+from replay.cli.opening import DEFAULT_DB, Db, opened
+from replay.cli.options import example
 from replay.cli.printing.output import Format, Output, counted, print_result, print_rows, warn
 
 app = typer.Typer()
@@ -13,7 +13,10 @@ app = typer.Typer()
 
 @app.command(epilog=example("rebuild"))
 def rebuild(db: Db = DEFAULT_DB, output: Output = Format.table) -> None:
-    """Rebuild the analysts' tables and the snapshots. It records no event."""
+    """Rebuild the analysts' tables and the snapshots.
+
+    Both are derived from the log, so no event is recorded and no level changes.
+    """
     from replay.readmodel import Progress, rebuild
 
     with opened(db) as store:
@@ -24,13 +27,16 @@ def rebuild(db: Db = DEFAULT_DB, output: Output = Format.table) -> None:
 
 @app.command(epilog=example("copy backup.db", "copy postgresql://ops@localhost/indices --db ledger.db"))
 def copy(
-    target: Annotated[str, typer.Argument(metavar="TARGET", help="A SQLite path or a PostgreSQL URL.")],
+    target: Annotated[
+        str, typer.Argument(metavar="TARGET", help="The copy's SQLite file or PostgreSQL URL.")
+    ],
     db: Db = DEFAULT_DB,
     output: Output = Format.table,
 ) -> None:
     """Copy the ledger, or bring an earlier copy up to date.
 
-    The ledger at --db stays in use. The chain is checked, and a target that has diverged is refused.
+    The ledger at --db stays in use. The hash chain is checked, and a target whose events differ from the
+    ledger's is refused.
     """
     from ledger.store.replica import copy
 

@@ -12,12 +12,14 @@ from replay.cli import (
     console,
     corrections,
     evidence,
+    intraday,
     ledgers,
     levels,
     operations,
     proposals,
     publishing,
     recording,
+    records,
     reviews,
     verifying,
 )
@@ -32,16 +34,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-_DAILY = (ledgers, recording, levels, reviews, operations, publishing, corrections, proposals)
-for _area in (*_DAILY, audit, verifying, evidence, console, administration):
+_DAILY = (ledgers, recording, levels, reviews, operations, intraday, publishing, corrections, proposals)
+for _area in (*_DAILY, audit, verifying, records, evidence, console, administration):
     app.registered_commands += _area.app.registered_commands
-    app.registered_groups += _area.app.registered_groups
 
 
 def app_for(arguments: Sequence[str]) -> typer.Typer:
-    """With only the command that is named, if one is, because Typer prepares all that it has."""
+    """Give the app with only the command that the arguments name, or whole if they name none.
+
+    Typer prepares every command of an app before it runs any, which would slow each start.
+    """
     only = copy(app)
-    only.registered_groups = []
     only.registered_commands = [
         command
         for command in app.registered_commands
@@ -59,7 +62,7 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+        bool, typer.Option("--version", callback=_print_version, help="Show the version, and exit.")
     ] = False,
 ) -> None:
     pass

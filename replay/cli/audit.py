@@ -1,4 +1,4 @@
-"""Commands for auditors."""
+"""Commands that explain a level, compare levels, and print a correction's notice."""
 
 import sys
 from decimal import Decimal
@@ -9,7 +9,7 @@ import typer
 
 from replay.arguments import parse_as_known
 from replay.cli import reading
-from replay.cli.levels import Cold, View
+from replay.cli.levels import Cold, View, Viewed
 from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known
 from replay.cli.options import (
     FOUND_SOMETHING,
@@ -26,15 +26,14 @@ from replay.cli.printing.output import Format, Output, warn
 
 app = typer.Typer()
 
-Viewed = Annotated[View, typer.Option("--view", help="As the facts now give it, or as published.")]
-
 
 @app.command(epilog=example("explain MVBJK 2024-03-15", "explain MVBJK 2024-03-15 --security LVS"))
 def explain(
     series: Series,
     day: Day,
     security: Annotated[
-        str | None, typer.Option("--security", metavar="ID", help="Explain one member, with its history.")
+        str | None,
+        typer.Option("--security", metavar="ID", help="Explain only this member, with its history."),
     ] = None,
     view: Viewed = View.replayed,
     cold: Cold = False,
@@ -42,7 +41,10 @@ def explain(
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """Trace one level to its inputs, rules and people."""
+    """Trace one level to its inputs, rules and people.
+
+    A number in square brackets is the position of an event, which `log --position` shows.
+    """
     from replay.audit.explain import explain
     from replay.cli.printing.explanation import print_explanation
 
@@ -53,9 +55,10 @@ def explain(
 @app.command(epilog=example("diff MVBJK --before 212", "diff MVBJK --before 2024-03-15 --after 2024-04-30"))
 def diff(
     series: Series,
-    before: Annotated[str, typer.Option(metavar="POSITION|TIME", help="The earlier point of knowledge.")],
+    before: Annotated[str, typer.Option(metavar="POSITION|TIME", help="The earlier log position or time.")],
     after: Annotated[
-        str | None, typer.Option(metavar="POSITION|TIME", show_default="now", help="The later one.")
+        str | None,
+        typer.Option(metavar="POSITION|TIME", show_default="now", help="The later log position or time."),
     ] = None,
     first: First = None,
     last: Last = None,
@@ -63,7 +66,11 @@ def diff(
     db: Db = DEFAULT_DB,
     output: Output = Format.table,
 ) -> None:
-    """Show what changed a series between two points in time. Each cause's part is given, and they add up."""
+    """Show what changed a series between two points in time.
+
+    The levels as known at --before are compared with the levels as known at --after. Each day's difference is
+    split among the events that caused it, and the parts add up to the whole.
+    """
     from replay.audit.diff import diff
     from replay.cli.printing.comparisons import print_difference
 
@@ -75,16 +82,16 @@ def diff(
 @app.command(epilog=example("reconcile MVBJK official.csv --tolerance 0.01"))
 def reconcile(
     series: Series,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Of date,level,[divisor],[series].")],
-    tolerance: Annotated[Number, decimal_option("--tolerance", "In index points; 0 unless given.")] = None,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The file of levels to compare with.")],
+    tolerance: Annotated[Number, decimal_option("--tolerance", "Allow this many index points.")] = None,
     divisor_tolerance: Annotated[
-        Number, decimal_option("--divisor-tolerance", "Compare divisors too, within this fraction.")
+        Number, decimal_option("--divisor-tolerance", "Compare divisors too. 0.001 allows a 0.1% difference.")
     ] = None,
     view: Viewed = View.replayed,
     first: First = None,
     last: Last = None,
     file_series: Annotated[
-        str | None, typer.Option(metavar="NAME", help="What the file calls the series.")
+        str | None, typer.Option(metavar="NAME", help="What the file calls the series, if not its ticker.")
     ] = None,
     columns: reading.Columns = None,
     encoding: reading.Encoding = None,
@@ -96,7 +103,12 @@ def reconcile(
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """Compare a series with an outside file of levels. Exits 1 on a break."""
+    """Compare a series with an outside file of levels.
+
+    The file has the columns date and level, and may have divisor and series. A break is a day of the file
+    that the ledger lacks, or that differs by more than the tolerance, which is 0 unless given. With
+    --tolerance 0.01, 100.01 agrees with 100.00 and 100.02 does not. Any break exits with 1.
+    """
     from replay.audit.reconcile import Tolerance, reconcile
     from replay.cli.printing.comparisons import print_reconciliation
 
@@ -117,9 +129,10 @@ def reconcile(
 @app.command(epilog=example("notice 212", "notice 212 --index MVBJK --format csv"))
 def notice(
     proposal: ProposalNumber,
-    index: Annotated[str | None, typer.Option("--index", metavar="ID", help="Only this index's.")] = None,
+    index: Annotated[str | None, typer.Option(metavar="ID", help="Print only this index's notice.")] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write all the files of the approval again.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write the approval's files again, to this folder."),
     ] = None,
     db: Db = DEFAULT_DB,
     output: Output = Format.table,
@@ -140,7 +153,5 @@ def notice(
     else:
         sys.stdout.write(json_text(found) if output is Format.json else figures_text(found))
     if not (found or written):
-        warn(
-            f"Proposal {proposal} changed no published figure{f' of {index}' if index else ''}, "
-            "so it has no notice."
-        )
+        of_index = f" of {index}" if index else ""
+        warn(f"Proposal {proposal} changed no published figure{of_index}, so it has no notice.")

@@ -12,16 +12,15 @@ from replay.cli.printing.output import warn
 
 app = typer.Typer()
 
-_TOKEN = "What visitors must give. Any address but loopback needs one."
+_PORT = "The port to listen on. 0 takes any free port."
+_TOKEN = "The password that visitors must give. It is required unless --host is a loopback address."
 
 
 @app.command(epilog=example("serve --port 8080"))
 def serve(
-    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help=_PORT)] = 8000,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
-    token: Annotated[
-        str, typer.Option(envvar="INDEX_LEDGER_TOKEN", metavar="TEXT", show_default=False, help=_TOKEN)
-    ] = "",
+    token: Annotated[str, typer.Option(envvar="INDEX_LEDGER_TOKEN", metavar="TEXT", help=_TOKEN)] = "",
     db: Db = DEFAULT_DB,
 ) -> None:
     """Open the read-only audit console for a browser."""

@@ -7,7 +7,7 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli import reading
-from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount
+from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount, opened
 from replay.cli.options import (
     DryRun,
     Index,
@@ -17,13 +17,12 @@ from replay.cli.options import (
     date_option,
     decimal_option,
     example,
-    opened,
+    flag,
 )
 from replay.cli.printing.impact import print_assessment
 from replay.cli.printing.output import Format, Output
 
 app = typer.Typer()
-_DECISIONS = "add, delete, substitute, keep, price, float, reweight, disruption, resume or cease"
 
 
 @app.command(
@@ -35,20 +34,22 @@ _DECISIONS = "add, delete, substitute, keep, price, float, reweight, disruption,
     )
 )
 def correct(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"Either ticks, or one of {reading.KINDS}.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"The files hold ticks, {reading.KINDS}.")],
     files: reading.Files,
     reason: Reason = "",
-    retract: Annotated[
-        bool, typer.Option("--retract", help="Withdraw the rows that the files name.")
-    ] = False,
-    also: Annotated[list[str] | None, typer.Option(metavar="KIND=FILE", help="More rows to propose.")] = None,
+    retract: Annotated[bool, flag("--retract", "Withdraw the facts that the files name.")] = False,
+    also: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KIND=FILE", help="Propose this file's rows too. Repeat it for more files."),
+    ] = None,
     also_retract: Annotated[
-        list[str] | None, typer.Option(metavar="KIND=FILE", help="More to withdraw.")
+        list[str] | None,
+        typer.Option(metavar="KIND=FILE", help="Withdraw this file's facts too. Repeat it for more files."),
     ] = None,
     dry_run: DryRun = False,
     security: reading.OneSecurity = None,
     index: Annotated[
-        str | None, typer.Option("--index", metavar="ID", help="The index of a basket file, or of ticks.")
+        str | None, typer.Option(metavar="ID", help="The index that the baskets or ticks belong to.")
     ] = None,
     columns: reading.Columns = None,
     encoding: reading.Encoding = None,
@@ -63,7 +64,11 @@ def correct(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Propose to replace, add or withdraw facts, with the impact."""
+    """Propose to replace, add or withdraw facts, and show the impact.
+
+    Each row replaces the recorded fact about the same thing and day, or adds a fact that was missing. Nothing
+    changes until another actor runs `approve`, and the original stays in the log.
+    """
     from replay.governance.correct import correct
 
     options = reading.read_options(
@@ -94,23 +99,19 @@ def correct(
     )
 )
 def decide(
-    kind: Annotated[str, typer.Argument(metavar="TYPE", help=f"One of {_DECISIONS}.")],
+    kind: Annotated[str, typer.Argument(metavar="TYPE", help="The type of decision, from the table above.")],
     index: Index,
-    effective: Annotated[date, date_option("--effective", "The day from whose open it is in force.")],
+    effective: Annotated[date, date_option("--effective", "The decision applies from this day's open.")],
     security: Annotated[
-        str, typer.Argument(metavar="[SECURITY]", show_default=False, help="Whom it concerns.")
+        str, typer.Argument(metavar="[SECURITY]", help="The security that is decided on.")
     ] = "",
-    other: Annotated[
-        str, typer.Option("--with", metavar="ID", show_default=False, help="The successor.")
-    ] = "",
-    price: Annotated[Number, decimal_option("--price", "The price to set, or to leave at.")] = None,
-    shares: Annotated[Number, decimal_option("--shares", "The shares of a new member.")] = None,
-    weight: Annotated[Number, decimal_option("--weight", "A member's weight, as a fraction of 1.")] = None,
-    free_float: Annotated[
-        Number, decimal_option("--free-float", "A float factor, as a fraction of 1.")
-    ] = None,
+    other: Annotated[str, typer.Option("--with", metavar="ID", help="The successor in a substitution.")] = "",
+    price: Annotated[Number, decimal_option("--price", "The price to set, or the exit price.")] = None,
+    shares: Annotated[Number, decimal_option("--shares", "The joining member's share count.")] = None,
+    weight: Annotated[Number, decimal_option("--weight", "The member's weight: 0.05 is 5%.")] = None,
+    free_float: Annotated[Number, decimal_option("--free-float", "The float factor: 0.85 is 85%.")] = None,
     announced: Annotated[
-        date | None, date_option("--announced", "When it was announced, if not today.")
+        date | None, date_option("--announced", "When the decision was announced, if not today.")
     ] = None,
     reason: Reason = "",
     dry_run: DryRun = False,
@@ -118,7 +119,23 @@ def decide(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Propose a committee decision, and show its impact."""
+    """Propose a committee decision, and show its impact.
+
+    Nothing changes until another actor runs `approve`.
+
+    \b
+    TYPE        What it does
+    add         Adds SECURITY at --weight, at --shares, or at its recorded count.
+    delete      Removes SECURITY at its last close, or at --price.
+    substitute  Replaces SECURITY by the security given in --with.
+    keep        Keeps SECURITY despite an exit, such as a delisting.
+    price       Uses --price in place of SECURITY's close on that day.
+    float       Sets SECURITY's --free-float until the next basket.
+    reweight    Sets SECURITY to --weight, or reweights all by the rulebook.
+    disruption  Starts a market disruption.
+    resume      Ends a market disruption.
+    cease       Ends the index. --effective is the first day with no level.
+    """
     from ledger.events.composition import Decision
     from replay.governance.decide import decide
 
@@ -140,7 +157,10 @@ def undo(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Propose to reverse an approved correction, decision or review."""
+    """Propose to reverse an approved correction, decision or review.
+
+    The reversal is a proposal of its own, which another actor must approve.
+    """
     from replay.governance.propose import undo
 
     with opened(db, workers, scheduler) as store:

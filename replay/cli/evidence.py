@@ -1,4 +1,4 @@
-"""Commands that keep records and give proof."""
+"""Commands that make keys, seal the log and write evidence packs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,25 +6,24 @@ from typing import Annotated
 import typer
 
 from ledger.wording import command
-from replay.cli import records
-from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known
-from replay.cli.options import Index, example, opened
+from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known, opened
+from replay.cli.options import Index, example, flag
 from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
-app.registered_commands += records.app.registered_commands
-app.registered_groups += records.app.registered_groups
 
 
 @app.command(epilog=example("keygen admin.key"))
 def keygen(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="For the private key. It is never overwritten.")
-    ],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Where to write the private key.")],
     db: Db = DEFAULT_DB,
     output: Output = Format.table,
 ) -> None:
-    """Make a key for sealing, and its public half in FILE.pub. No ledger is opened."""
+    """Make a pair of keys for sealing the log.
+
+    The private key goes to FILE, which is never overwritten, and the public key to FILE.pub. No ledger is
+    opened.
+    """
     from replay.evidence import keys
 
     made = {"public_key": keys.keygen(file), "private": str(file), "public": str(keys.public_path(file))}
@@ -37,12 +36,16 @@ def keygen(
 
 @app.command(epilog=example("seal --key admin.key --out june.seal"))
 def seal(
-    key: Annotated[Path, typer.Option(metavar="FILE", help="The private key from keygen.")],
+    key: Annotated[Path, typer.Option(metavar="FILE", help="The private key that `keygen` wrote.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the seal.")],
     db: Db = DEFAULT_DB,
     output: Output = Format.table,
 ) -> None:
-    """Sign the head of the chain. The ledger is only read."""
+    """Sign the log's latest hash, so that tampering will show.
+
+    The seal is a file to keep outside the database. With it, `verify --seal` detects a log that was rewritten
+    or cut short. The ledger is only read.
+    """
     from replay.evidence import seals
 
     with opened(db) as store:
@@ -58,15 +61,19 @@ def seal(
 def evidence(
     index: Index,
     out: Annotated[Path, typer.Option(metavar="PACK.zip", help="Where to write the pack.")],
-    seal: Annotated[Path | None, typer.Option(metavar="FILE", help="A seal to enclose.")] = None,
+    seal: Annotated[Path | None, typer.Option(metavar="FILE", help="Enclose this seal in the pack.")] = None,
     whole_market: Annotated[
-        bool, typer.Option("--whole-market", help="Enclose the market data of unrelated securities too.")
+        bool, flag("--whole-market", "Enclose the market data of unrelated securities too.")
     ] = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """Write an index's pack for an auditor or regulator."""
+    """Write an index's evidence pack for an auditor or regulator.
+
+    The pack is a ZIP file with a report and the events behind the index's levels. `verify PACK.zip` checks it
+    without the ledger.
+    """
     from replay.evidence.pack.building import build_pack, write_pack
     from replay.evidence.seals import read_seal
 

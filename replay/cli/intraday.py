@@ -16,7 +16,7 @@ from ledger.errors import RefusedError
 from ledger.wording import some
 from replay.cli.levels import View
 from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
-from replay.cli.options import Day, Index, date_option, example
+from replay.cli.options import Day, Index, date_option, example, flag
 from replay.cli.printing.output import Format, Output, counted, print_rows, warn
 
 if TYPE_CHECKING:
@@ -36,28 +36,24 @@ class Until(StrEnum):
 @app.command(epilog=example("intraday STREAM ticks.csv", "intraday MVBJK - --live --format csv"))
 def intraday(
     index: Index,
-    ticks: Annotated[
-        str,
-        typer.Argument(
-            metavar="TICKS",
-            help="A CSV file of time,security,price,bid,ask,base,quote,rate, or - for standard input.",
-        ),
-    ],
+    ticks: Annotated[str, typer.Argument(metavar="TICKS", help="A file of ticks, or - for standard input.")],
     day: Annotated[
         date | None, date_option("--date", "The session's day, if not that of the first tick.")
     ] = None,
-    until: Annotated[
-        Until,
-        typer.Option(
-            help="When the ticks end: finish their last interval, leave it open, or go on to the close."
-        ),
-    ] = Until.interval,
-    live: Annotated[bool, typer.Option("--live", help="Follow the clock, and not the ticks' times.")] = False,
+    until: Annotated[Until, typer.Option(help="Where the levels stop when the ticks end.")] = Until.interval,
+    live: Annotated[bool, flag("--live", "Time the levels by the clock, not by the ticks.")] = False,
     db: Db = DEFAULT_DB,
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Record and print levels every 15 seconds, from ticks. A second run goes on where the first stopped."""
+    """Calculate, record and print intraday levels from ticks.
+
+    TICKS is CSV, with the columns time,security,price,bid,ask,base,quote,rate. A level is due at each of the
+    rulebook's intervals, which are 15 seconds by default. A second run goes on where the first stopped.
+
+    When the ticks end, --until interval finishes the last tick's interval, --until tick leaves it open for a
+    later run, and --until close carries the levels on to the close.
+    """
     from projections.facts import Facts
     from replay.operations.intraday.feeds import open_feed
     from replay.operations.intraday.run import start
@@ -66,20 +62,20 @@ def intraday(
         feed = open_feed(Facts(log), index, ticks, day, warn)
         if live and feed.source.sha256:
             raise RefusedError("--live follows the clock, so it needs a stream. Give - or a named pipe.")
-        session = start(store, index, feed, actor, day, live)
-        rules = session.opening.rules
-        with _stopped_by_signals(session):
-            sent = _print_levels(session.run(until.value), rules.tickers, rules.intraday.timezone, output)
-        warn(*_summary(session, sent))
+        run = start(store, index, feed, actor, day, live)
+        rules = run.opening.rules
+        with _stopped_by_signals(run):
+            sent = _print_levels(run.run(until.value), rules.tickers, rules.intraday.timezone, output)
+        warn(*_summary(run, sent))
 
 
 @contextmanager
-def _stopped_by_signals(session: "IntradayRun") -> Iterator[None]:
-    """Ctrl-C or a service manager ends a session between batches, so that every recorded level is sent."""
+def _stopped_by_signals(run: "IntradayRun") -> Iterator[None]:
+    """Let Ctrl-C or a service manager end the run between batches, so that every recorded level is sent."""
 
     def stop(number: int, _: object) -> None:
-        signal.signal(number, before[number])  # A second one is not kept waiting.
-        session.stop()
+        signal.signal(number, before[number])  # A second signal stops the process at once.
+        run.stop()
 
     before: dict[int, Any] = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     for number in before:
@@ -95,11 +91,11 @@ def _stopped_by_signals(session: "IntradayRun") -> Iterator[None]:
 def session(
     index: Index,
     day: Day,
-    view: Annotated[View, typer.Option(help="As sent, or as the facts now give them.")] = View.published,
-    set_aside: Annotated[
-        bool, typer.Option("--set-aside", help="List the ticks that were set aside.")
-    ] = False,
-    ticks: Annotated[bool, typer.Option("--ticks", help="List the ticks that were taken.")] = False,
+    view: Annotated[
+        View, typer.Option(help="Show levels as sent, or as the facts now give them.")
+    ] = View.published,
+    set_aside: Annotated[bool, flag("--set-aside", "List the ticks that were set aside, and why.")] = False,
+    ticks: Annotated[bool, flag("--ticks", "List the ticks that were used.")] = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
@@ -122,7 +118,7 @@ def session(
 def _print_levels(
     batches: Iterable[Sequence["IntradayLevel"]], tickers: Sequence[str], timezone: str, output: Format
 ) -> int:
-    """Each batch is flushed as it comes. JSON is one array, with a level to a line."""
+    """Print each batch of levels as it comes, and give their count. JSON is one array, a level to a line."""
     zone, width, count = ZoneInfo(timezone), max(map(len, ["series", *tickers])), 0
     layout = "{},{},{}\n" if output is Format.csv else f"{{:25}}  {{:{width}}}  {{:>14}}\n"
     sys.stdout.write("[" if output is Format.json else layout.format("time", "series", "level"))
@@ -141,14 +137,14 @@ def _print_levels(
     return count
 
 
-def _summary(session: "IntradayRun", sent: int) -> list[str]:
-    intake, securities = session.intake, session.opening.facts.securities
-    lines = [f"Recorded {counted(sent, 'level')} of {session.index} on {session.day}."]
-    if session.set_aside:
-        reasons = ", ".join(f"{count:,} {why}" for why, count in sorted(session.set_aside.items()))
+def _summary(run: "IntradayRun", sent: int) -> list[str]:
+    intake, securities = run.intake, run.opening.facts.securities
+    lines = [f"Recorded {counted(sent, 'level')} of {run.index} on {run.day}."]
+    if run.set_aside:
+        reasons = ", ".join(f"{count:,} {why}" for why, count in sorted(run.set_aside.items()))
         lines.append(
-            f"Set aside {counted(session.set_aside.total(), 'tick')}: {reasons}. "
-            f"See: index-ledger session {session.index} {session.day} --set-aside"
+            f"Set aside {counted(run.set_aside.total(), 'tick')}: {reasons}. "
+            f"See: index-ledger session {run.index} {run.day} --set-aside"
         )
     if intake.repeated:
         lines.append(f"Skipped {counted(intake.repeated, 'tick')} that an earlier run recorded.")

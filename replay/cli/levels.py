@@ -7,7 +7,7 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli.opening import DEFAULT_DB, AsKnown, Db, known
-from replay.cli.options import Day, First, Last, Series, example
+from replay.cli.options import Day, First, Last, Series, example, flag
 from replay.cli.printing.output import Format, Output, print_rows, warn
 
 app = typer.Typer()
@@ -19,7 +19,8 @@ class View(StrEnum):
     first_published = "first-published"
 
 
-Cold = Annotated[bool, typer.Option("--cold", help="Replay from the base date, ignoring all derived state.")]
+Viewed = Annotated[View, typer.Option(help="Take levels as the facts now give them, or as published.")]
+Cold = Annotated[bool, flag("--cold", "Replay from the base date, without the snapshots that save time.")]
 
 
 @app.command(
@@ -29,16 +30,20 @@ def levels(
     series: Series,
     first: First = None,
     last: Last = None,
-    view: Annotated[View, typer.Option(help="As the facts now give them, or as published.")] = View.replayed,
+    view: Viewed = View.replayed,
     status: Annotated[
-        bool, typer.Option("--status", help="Show whether each day is published, restated or left standing.")
+        bool, flag("--status", "Show whether each day is published, restated or left standing.")
     ] = False,
     cold: Cold = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """Show a series' levels and divisors. They run to the last day on which a member has a price."""
+    """Show a series' levels and divisors.
+
+    Replayed levels run to the last day on which a member has a price. Say a day was published at 1,100 and
+    restated to 1,050: --view first-published shows 1,100, and --view published shows 1,050.
+    """
     from replay.levels import DayLevel, Level, history, levels
 
     if status and view is not View.replayed:
@@ -60,7 +65,7 @@ def levels(
 def holdings(
     series: Series,
     day: Day,
-    next_open: Annotated[bool, typer.Option("--next-open", help="After the night's adjustments.")] = False,
+    next_open: Annotated[bool, flag("--next-open", "Apply that night's adjustments first.")] = False,
     cold: Cold = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,

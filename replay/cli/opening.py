@@ -1,4 +1,4 @@
-"""Opens a ledger for a command: which one, as known when, for which actor, and with what workers."""
+"""Opens the ledger for a command, and holds the options for its address, actor and workers."""
 
 import getpass
 import os
@@ -28,7 +28,10 @@ def _actor(given: str) -> str:
 Db = Annotated[
     str,
     typer.Option(
-        "--db", envvar="INDEX_LEDGER_DB", metavar="PATH|URL", help="A SQLite path or a PostgreSQL URL."
+        "--db",
+        envvar="INDEX_LEDGER_DB",
+        metavar="PATH|URL",
+        help="The ledger's SQLite file or PostgreSQL URL.",
     ),
 ]
 Actor = Annotated[
@@ -39,12 +42,12 @@ Actor = Annotated[
         callback=_actor,
         metavar="NAME",
         show_default="the login name",
-        help="Who records this.",
+        help="Who is acting. The log names them on each event.",
     ),
 ]
 AsKnown = Annotated[
     str | None,
-    typer.Option("--as-known", metavar="POSITION|TIME", help="Answer from what was recorded by then."),
+    typer.Option(metavar="POSITION|TIME", help="Use only what was recorded by this log position or time."),
 ]
 WorkerCount = Annotated[
     int | None,
@@ -53,18 +56,14 @@ WorkerCount = Annotated[
         min=1,
         metavar="N",
         show_default="by the number of indices and cores",
-        help="Local processes to calculate in.",
+        help="How many local processes calculate the indices.",
     ),
 ]
-Scheduler = Annotated[
-    str,
-    typer.Option(
-        "--scheduler", metavar="ADDRESS", show_default=False, help="Calculate on this Dask cluster."
-    ),
-]
+Scheduler = Annotated[str, typer.Option(metavar="ADDRESS", help="Calculate on the Dask cluster at ADDRESS.")]
 
 
 def opened(db: str, workers: int | None = None, scheduler: str = "") -> "Store":
+    """Open the ledger. INDEX_LEDGER_WAIT sets how many seconds to wait for another writer."""
     from ledger.store import Store, Workers
     from ledger.store.database import WAIT_SECONDS
 
@@ -80,5 +79,6 @@ def opened(db: str, workers: int | None = None, scheduler: str = "") -> "Store":
 
 @contextmanager
 def known(db: str, as_known: str | None) -> Iterator[tuple["Store", "Log"]]:
+    """Open the ledger, and give it with its log as known at a position or time, or else in full."""
     with opened(db) as store:
         yield store, store.log(parse_as_known(as_known))

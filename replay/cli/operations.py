@@ -1,4 +1,4 @@
-"""Commands of the operations day."""
+"""Commands that check an index's data and write its daily files."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli import intraday
 from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
-from replay.cli.options import FOUND_SOMETHING, Day, First, Index, Last, Reason, example
+from replay.cli.options import FOUND_SOMETHING, Day, First, Index, Last, Reason, example, flag
 from replay.cli.printing.output import Format, Output, counted, print_rows, say, warn
 
 if TYPE_CHECKING:
@@ -28,19 +27,21 @@ def check(
     first: First = None,
     last: Last = None,
     security: Annotated[
-        str | None, typer.Option(metavar="ID", help="Only this security, or a pair such as EUR/USD.")
+        str | None, typer.Option(metavar="ID", help="Check only this security, or a pair such as EUR/USD.")
     ] = None,
-    every: Annotated[bool, typer.Option("--all", help="List accepted findings too.")] = False,
-    accept: Annotated[
-        bool, typer.Option("--accept", help="Record that the open findings need no fix.")
-    ] = False,
+    every: Annotated[bool, flag("--all", "List accepted findings too.")] = False,
+    accept: Annotated[bool, flag("--accept", "Record that the open findings need no fix.")] = False,
     reason: Reason = "",
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Look for faults in the data, and say how to fix each. Exits with 1 if any finding is open."""
+    """Look for faults in the data, and say how to fix each.
+
+    Each suspected fault is a finding, which stays open until the data is mended or the finding is accepted
+    with a reason. Without --from, the check starts on the base date. Any open finding exits with 1.
+    """
     from projections.checks import Finding
     from replay.operations.check import accept as accept_findings
     from replay.operations.check import check
@@ -59,9 +60,12 @@ def check(
     else:
         print_rows(shown, Finding, output)
     stopping, accepted = sum(f.stops_publication for f in still_open), len(found) - len(still_open)
-    summary = counted(len(still_open), "open finding") if still_open else "No open findings"
-    summary += f", of which {stopping:,} would stop a publication" * bool(still_open)
-    (say if output is Format.table else warn)(f"{summary}.{f' {accepted:,} accepted.' * bool(accepted)}")
+    summary = "No open findings."
+    if still_open:
+        summary = (
+            f"{counted(len(still_open), 'open finding')}, of which {stopping:,} would stop a publication."
+        )
+    (say if output is Format.table else warn)(f"{summary} {accepted:,} accepted." if accepted else summary)
     if still_open and output is Format.table and not accept:
         say('If the data is right, add: --accept --reason "…". --from, --to and --security narrow it.')
     if still_open:
@@ -69,20 +73,13 @@ def check(
 
 
 def _described(finding: "Finding") -> list[str]:
-    days = f"{finding.date}" + f" to {finding.through}" * (finding.through > finding.date)
+    days = f"{finding.date} to {finding.through}" if finding.through > finding.date else finding.date
+    heading, problem = f"{days}  {finding.check}", f"  {finding.problem}"
     if finding.accepted_in:
-        return [
-            f"{days}  {finding.check}  (accepted in event {finding.accepted_in})",
-            f"  {finding.problem}",
-            "",
-        ]
-    return [
-        f"{days}  {finding.check}{'  (stops a publication)' * finding.stops_publication}",
-        f"  {finding.problem}",
-        f"  Likely cause: {finding.cause}",
-        *([f"  Fix: {finding.fix}"] if finding.fix else []),
-        "",
-    ]
+        return [f"{heading}  (accepted in event {finding.accepted_in})", problem, ""]
+    stops = "  (stops a publication)" if finding.stops_publication else ""
+    fix = [f"  Fix: {finding.fix}"] if finding.fix else []
+    return [heading + stops, problem, f"  Likely cause: {finding.cause}", *fix, ""]
 
 
 @app.command(
@@ -91,12 +88,15 @@ def _described(finding: "Finding") -> list[str]:
 def files(
     index: Index,
     day: Day,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write them to.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the files to.")],
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """Write a day's closing, next-open, action and level files."""
+    """Write a day's closing, next-open, action and level files.
+
+    These are the files that clients receive. They are marked provisional until the day is published.
+    """
     from replay.operations.daily_files import DailyFile, write_files
 
     with known(db, as_known) as (store, log):
@@ -104,6 +104,3 @@ def files(
     print_rows(written, DailyFile, output)
     if written[0].status == "provisional":
         warn(f"{day} is not published, so the files are marked provisional. See: index-ledger publish")
-
-
-app.registered_commands += intraday.app.registered_commands

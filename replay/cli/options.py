@@ -7,33 +7,36 @@ from typing import Annotated, Any
 import typer
 
 from replay.arguments import parse_date, parse_decimal
-from replay.cli.opening import opened as opened
 
 FOUND_SOMETHING = 1
 """The exit status of a check or a verification that fails."""
 
 
-def date_option(flag: str, text: str) -> Any:
-    return typer.Option(flag, parser=parse_date, metavar="DATE", help=text)
+def flag(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
 
 
-def decimal_option(flag: str, text: str) -> Any:
-    return typer.Option(flag, parser=parse_decimal, metavar="NUMBER", help=text)
+def date_option(name: str, text: str) -> Any:
+    return typer.Option(name, parser=parse_date, metavar="DATE", help=text)
+
+
+def decimal_option(name: str, text: str) -> Any:
+    return typer.Option(name, parser=parse_decimal, metavar="NUMBER", help=text)
 
 
 def example(*commands: str) -> str:
-    """An epilog, whose lines help does not rewrap."""
+    """Give the examples that end a command's help. The backspace keeps Typer from rewrapping them."""
     return "\b\nExample:\n" + "\n".join(f"  index-ledger {command}" for command in commands)
 
 
-Reason = Annotated[
-    str, typer.Option("--reason", metavar="TEXT", show_default=False, help="Why, for the record.")
+Reason = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why this is done. The log keeps it.")]
+DryRun = Annotated[bool, flag("--dry-run", "Show what would happen, and record nothing.")]
+First = Annotated[date | None, date_option("--from", "The first day to include, as YYYY-MM-DD.")]
+Last = Annotated[date | None, date_option("--to", "The last day to include, as YYYY-MM-DD.")]
+Day = Annotated[
+    date, typer.Argument(parser=parse_date, metavar="DATE", help="The calculation day, as YYYY-MM-DD.")
 ]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and record nothing.")]
-First = Annotated[date | None, date_option("--from", "The first day.")]
-Last = Annotated[date | None, date_option("--to", "The last day.")]
-Day = Annotated[date, typer.Argument(parser=parse_date, metavar="DATE", help="A calculation day.")]
-Index = Annotated[str, typer.Argument(metavar="INDEX", help="The id of an index.")]
-Series = Annotated[str, typer.Argument(metavar="SERIES", help="The ticker of a series.")]
-ProposalNumber = Annotated[int, typer.Argument(metavar="PROPOSAL", help="The number of a proposal.")]
+Index = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id, which `status` lists.")]
+Series = Annotated[str, typer.Argument(metavar="SERIES", help="The series' ticker, which `status` lists.")]
+ProposalNumber = Annotated[int, typer.Argument(metavar="PROPOSAL", help="The proposal's number.")]
 Number = Decimal | None

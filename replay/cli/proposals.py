@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from ledger.errors import RefusedError
-from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, Scheduler, WorkerCount, known
-from replay.cli.options import DryRun, ProposalNumber, Reason, example, opened
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, Scheduler, WorkerCount, known, opened
+from replay.cli.options import DryRun, ProposalNumber, Reason, example, flag
 from replay.cli.printing.impact import print_assessment
 from replay.cli.printing.output import Format, Output, counted, print_result, print_rows, warn
 
@@ -16,7 +16,7 @@ app = typer.Typer()
 
 @app.command(epilog=example("proposals --pending"))
 def proposals(
-    pending: Annotated[bool, typer.Option("--pending", help="Only those that await a decision.")] = False,
+    pending: Annotated[bool, flag("--pending", "List only undecided proposals.")] = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
@@ -38,7 +38,11 @@ def impact(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Show a proposal's impact. If that has changed while it was pending, record that it was shown."""
+    """Show what a proposal would do to the levels.
+
+    If the impact has changed while the proposal was pending, this records that it was shown again. The
+    proposal cannot be approved until then.
+    """
     from projections import proposals
     from replay.governance.propose import impact_of, show_impact
 
@@ -60,16 +64,16 @@ def approve(
     outcomes: Annotated[
         list[str] | None,
         typer.Option(
-            "--outcome", metavar="[INDEX=]restate|forward|stand", help="For every index, or for one."
+            "--outcome",
+            metavar="[INDEX=]restate|forward|stand",
+            help="Choose the outcome for every index, or for one.",
         ),
     ] = None,
-    override: Annotated[
-        bool, typer.Option("--override", help="Record an outcome against the policy.")
-    ] = False,
+    override: Annotated[bool, flag("--override", "Allow an outcome that breaks the policy.")] = False,
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", show_default="notices, beside the ledger", help="For notices and pro-forma files."
+            metavar="DIR", show_default="notices, beside the ledger", help="Where notices and pro-formas go."
         ),
     ] = None,
     workers: WorkerCount = None,
@@ -78,7 +82,16 @@ def approve(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Approve another actor's proposal, which then counts."""
+    """Approve another actor's proposal, which then takes effect.
+
+    If the proposal changes published levels, each index gets an outcome. The rulebook's policy either
+    requires a restatement or leaves the choice to you. --override is recorded as a deviation from the policy.
+
+    \b
+    restate  Republish the levels that differ.
+    forward  Leave published levels. The next level steps to the corrected one.
+    stand    Leave published levels, and carry on from them without a step.
+    """
     from replay.governance.documents import approve_and_notify
 
     chosen: dict[str, str] = {}
@@ -89,14 +102,10 @@ def approve(
         done = approve_and_notify(store, proposal, actor, reason, chosen, override, out)
     lines = [f"Approved proposal {proposal}, in event {done.position}."]
     for one in done.outcomes:
-        effect = (
-            f"{counted(one.restated_days, 'day')} restated"
-            if one.outcome == "restate"
-            else "published levels stand"
-        )
-        lines.append(
-            f"{one.index}: {one.outcome}, {effect}{', as a deviation from its policy' * one.deviation}."
-        )
+        restated = f"{counted(one.restated_days, 'day')} restated"
+        effect = restated if one.outcome == "restate" else "published levels stand"
+        deviation = ", as a deviation from its policy" if one.deviation else ""
+        lines.append(f"{one.index}: {one.outcome}, {effect}{deviation}.")
     lines += [f"Wrote {path}" for path in done.documents]
     print_result(done, output, lines, done.outcomes)
     warn(*done.warnings)
@@ -110,13 +119,10 @@ def reject(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Reject another actor's proposal, which stays on the record."""
+    """Reject another actor's proposal, which stays in the log."""
     from replay.governance.approve import reject
 
     with opened(db) as store:
         position = reject(store, proposal, actor, reason)
-    print_result(
-        {"proposal": proposal, "position": position},
-        output,
-        [f"Rejected proposal {proposal}, in event {position}."],
-    )
+    line = f"Rejected proposal {proposal}, in event {position}."
+    print_result({"proposal": proposal, "position": position}, output, [line])

@@ -7,7 +7,7 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount, opened
-from replay.cli.options import Reason, date_option, example
+from replay.cli.options import Reason, date_option, example, flag
 from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
@@ -17,12 +17,10 @@ app = typer.Typer()
 def publish(
     through: Annotated[date, date_option("--through", "The last day to publish.")],
     indices: Annotated[
-        list[str] | None, typer.Argument(metavar="INDEX...", help="The ids of indices.")
+        list[str] | None, typer.Argument(metavar="INDEX...", help="The ids of the indices to publish.")
     ] = None,
-    every: Annotated[bool, typer.Option("--all", help="Publish every index, all or nothing.")] = False,
-    accept_warnings: Annotated[
-        bool, typer.Option("--accept-warnings", help="Despite open findings.")
-    ] = False,
+    every: Annotated[bool, flag("--all", "Publish every index, all or nothing.")] = False,
+    accept_warnings: Annotated[bool, flag("--accept-warnings", "Publish despite open findings.")] = False,
     reason: Reason = "",
     workers: WorkerCount = None,
     scheduler: Scheduler = "",
@@ -30,7 +28,12 @@ def publish(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Record the levels of all of an index's series as published."""
+    """Record the levels of all of an index's series as published.
+
+    The days to be published are checked first, as by `check`, and an open finding stops the publication.
+    --accept-warnings, which needs a --reason, records the findings as accepted. Once a level is published,
+    only an approved proposal can change it.
+    """
     from replay.operations.publish import publish
     from replay.output.formats import fields_of
 

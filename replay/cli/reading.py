@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ledger.errors import RefusedError
+from replay.cli.options import flag
+from replay.cli.printing.output import printable
 
 if TYPE_CHECKING:
     from ledger.intake import ReadOptions
@@ -33,31 +35,35 @@ class ShareBases(StrEnum):
     split_adjusted = "split-adjusted"
 
 
-Kind = Annotated[str, typer.Argument(metavar="KIND", help=f"One of {KINDS}.")]
+Kind = Annotated[str, typer.Argument(metavar="KIND", help=f"The files hold {KINDS}.")]
 Files = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="Files or folders, or - for standard input.")
+    list[str],
+    typer.Argument(metavar="FILE...", help="The files or folders to read, or - for standard input."),
 ]
 OneSecurity = Annotated[
-    str | None, typer.Option("--security", metavar="ID", help="The security of a file that names none.")
+    str | None, typer.Option(metavar="ID", help="The security that a file is about, if the file names none.")
 ]
-OneIndex = Annotated[str | None, typer.Option("--index", metavar="ID", help="The index of a basket file.")]
+OneIndex = Annotated[str | None, typer.Option(metavar="ID", help="The index that a basket file belongs to.")]
 Columns = Annotated[
     list[str] | None,
-    typer.Option("--column", metavar="OURS=THEIRS", help="Map a column. Repeat it for more."),
+    typer.Option(
+        "--column",
+        metavar="OURS=THEIRS",
+        help="Say what the file calls a column, as in close=PX_LAST. Repeatable.",
+    ),
 ]
-Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="Such as cp1252.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's encoding, such as cp1252.")]
 DateOrder = Annotated[
-    DateOrders | None, typer.Option("--date-order", help="Settles dates such as 03/04/2024.")
+    DateOrders | None, typer.Option(help="The order of dates: 03/04/2024 is 3 April in dmy.")
 ]
-DecimalMark = Annotated[
-    DecimalMarks | None, typer.Option("--decimal-mark", help="Settles numbers such as 1,234.")
+DecimalMark = Annotated[DecimalMarks | None, typer.Option(help="Whether decimals follow a point or a comma.")]
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The sheet to read, if the file is a workbook.")
 ]
-Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
-SkipUnknown = Annotated[
-    bool, typer.Option("--skip-unknown", help="Skip and count rows of unknown securities.")
-]
+SkipUnknown = Annotated[bool, flag("--skip-unknown", "Skip and count rows of unknown securities.")]
 ShareBasis = Annotated[
-    ShareBases | None, typer.Option("--share-basis", help="Of the dividends in a price file read as actions.")
+    ShareBases | None,
+    typer.Option(help="Whether the dividends in a price file, read as actions, are adjusted for splits."),
 ]
 
 
@@ -68,16 +74,15 @@ def read_options(columns: list[str] | None, **given: Any) -> "ReadOptions":
     return ReadOptions(columns=dict(pairs(columns, "--column", "close=PX_LAST")), **given)
 
 
-def pairs(texts: list[str] | None, flag: str, like: str) -> list[tuple[str, str]]:
+def pairs(texts: list[str] | None, option: str, like: str) -> list[tuple[str, str]]:
+    """Split each NAME=VALUE given to a repeated option. `like` is the example that a refusal shows."""
     if wrong := [text for text in texts or () if "=" not in text]:
-        raise RefusedError(f"{flag} {wrong[0]} has no equals sign. Give it like this: {flag} {like}")
+        raise RefusedError(f"{option} {wrong[0]} has no equals sign. Give it like this: {option} {like}")
     return [(text.partition("=")[0].strip(), text.partition("=")[2]) for text in texts or ()]
 
 
 def progress() -> Callable[[str, int], None]:
-    """A line on standard error for each further half a million rows."""
-    from replay.cli.printing.output import printable
-
+    """Give a callback that prints a line on standard error for each half a million rows of a file."""
     step, reported = 500_000, dict[str, int]()
 
     def report(file: str, rows: int) -> None:

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from replay.cli import reading
-from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount
-from replay.cli.options import DryRun, Reason, date_option, example, opened
+from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount, opened
+from replay.cli.options import DryRun, Reason, date_option, example
 from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
@@ -17,31 +17,32 @@ app = typer.Typer()
     epilog=example("adopt mvbjk", 'adopt mine.toml --effective 2025-01-02 --reason "Cap lowered to 8%"')
 )
 def adopt(
-    rulebook: Annotated[str, typer.Argument(help="A TOML file, or wagr, solgame, akgame, mvbjk or stream.")],
-    effective: Annotated[date | None, date_option("--effective", "The first day of an amendment.")] = None,
+    rulebook: Annotated[str, typer.Argument(help="A TOML file, or a shipped rulebook's name.")],
+    effective: Annotated[date | None, date_option("--effective", "When the amendment takes effect.")] = None,
     reason: Reason = "",
     approver: Annotated[
-        str, typer.Option(metavar="NAME", show_default="the actor", help="Of an amendment.")
+        str, typer.Option(metavar="NAME", show_default="the actor", help="Who approved the amendment.")
     ] = "",
-    announced: Annotated[date | None, date_option("--announced", "When an amendment was announced.")] = None,
+    announced: Annotated[
+        date | None, date_option("--announced", "When the amendment was announced, if not today.")
+    ] = None,
     db: Db = DEFAULT_DB,
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Record a rulebook, or amend one."""
+    """Record an index's rulebook, or amend it.
+
+    The shipped rulebooks are wagr, solgame, akgame, mvbjk and stream. To amend an adopted index, give the
+    changed rulebook with --effective and --reason. Earlier days keep the earlier rules.
+    """
     from replay.operations.adopt import adopt
 
     with opened(db) as store:
         done = adopt(store, rulebook, actor, effective, reason, approver, announced)
-    line = (
-        f"Adopted {done.index} from {done.effective}, in event {done.position}. Series: "
-        f"{', '.join(done.series)}."
-    )
-    print_result(
-        done,
-        output,
-        [line if done.position else f"{done.index} already has these rules. Nothing was recorded."],
-    )
+    series = ", ".join(done.series)
+    adopted = f"Adopted {done.index} from {done.effective}, in event {done.position}. Series: {series}."
+    unchanged = f"{done.index} already has these rules. Nothing was recorded."
+    print_result(done, output, [adopted if done.position else unchanged])
     warn(*done.warnings)
 
 
@@ -71,7 +72,11 @@ def import_(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Record files, all or nothing. Facts that are already recorded are not recorded again."""
+    """Record the facts in data files, all or nothing.
+
+    Facts that are already recorded are not recorded again. A file that contradicts a recorded fact, or would
+    move a published level, is refused: propose it with `correct`.
+    """
     from replay.operations.imports.files import import_files
 
     options = reading.read_options(
@@ -87,5 +92,7 @@ def import_(
         + f". Read as {file.read_as}."
         for file in done.files
     ]
-    print_result(done, output, [*lines, *["This was a dry run: nothing was recorded."] * dry_run], done.files)
+    if dry_run:
+        lines.append("This was a dry run: nothing was recorded.")
+    print_result(done, output, lines, done.files)
     warn(*done.warnings)

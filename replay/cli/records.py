@@ -6,12 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
-from replay.cli.options import FOUND_SOMETHING, Reason, date_option, example, opened
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known, opened
+from replay.cli.options import FOUND_SOMETHING, Reason, date_option, example, flag
 from replay.cli.printing.output import Format, Output, print_result, print_rows, warn
 
 app = typer.Typer()
-
 
 _SUBJECTS = """\b
 KIND                Point  SUBJECT                        Needs
@@ -34,36 +33,39 @@ communication       (h)    the submitter                  --channel, --document
     )
 )
 def record(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="One of those below.")],
-    subject: Annotated[
-        str, typer.Argument(metavar="SUBJECT", help="What it is about, with nothing personal.")
-    ],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="The kind of record, from the table below.")],
+    subject: Annotated[str, typer.Argument(metavar="SUBJECT", help="What the record is about.")],
     index: Annotated[
-        str | None, typer.Option(metavar="ID", help="Without it, the record is in every index's pack.")
+        str | None,
+        typer.Option(metavar="ID", help="The index concerned. Without it, the record is in every pack."),
     ] = None,
-    day: Annotated[date | None, date_option("--date", "When it happened, if not today.")] = None,
+    day: Annotated[date | None, date_option("--date", "When the matter arose, if not today.")] = None,
     reason: Reason = "",
     document: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Cited by hash, and not stored. Repeatable.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Cite this document by its hash. Repeatable.")
     ] = None,
     stage: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Of a complaint: received, investigated, answered or closed."),
+        typer.Option(metavar="NAME", help="A complaint's stage: received, investigated, answered or closed."),
     ] = None,
     channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of a communication: telephone or electronic.")
+        str | None, typer.Option(metavar="NAME", help="A communication's channel: telephone or electronic.")
     ] = None,
     role: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of an identity: submitter or determiner.")
+        str | None, typer.Option(metavar="NAME", help="An identified person's role: submitter or determiner.")
     ] = None,
     market_stress: Annotated[
-        bool, typer.Option("--market-stress", help="The deviation was made in stress or disruption.")
+        bool, flag("--market-stress", "Mark a deviation as made in market stress or disruption.")
     ] = False,
     db: Db = DEFAULT_DB,
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Record a complaint, judgement or other Article 8 matter. What you type can never be erased."""
+    """Record a complaint, judgement or other Article 8 matter.
+
+    Article 8(1) of the EU Benchmarks Regulation lists the records that an administrator must keep. What you
+    type can never be erased, so put nothing personal in it. A document is not stored: keep the file.
+    """
     from replay.evidence.article8.record import keep
 
     given = {"stage": stage, "channel": channel, "role": role, "market_stress": market_stress}
@@ -90,18 +92,21 @@ def record(
 @app.command(epilog=example("records MVBJK --point g", "records --document letter.pdf"))
 def records(
     index: Annotated[
-        str | None, typer.Argument(metavar="[INDEX]", help="Only those in this index's pack.")
+        str | None,
+        typer.Argument(metavar="[INDEX]", help="List only the records in this index's evidence pack."),
     ] = None,
-    point: Annotated[str | None, typer.Option(metavar="a-h", help="Only this point.")] = None,
+    point: Annotated[str | None, typer.Option(metavar="a-h", help="List only this point's records.")] = None,
     document: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Only those that cite this file. Exits 1 if none does."),
+        Path | None, typer.Option(metavar="FILE", help="List only the records that cite this file.")
     ] = None,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """List the records under each point of Article 8(1)."""
+    """List the records under each point of Article 8(1).
+
+    With --document, the command exits with 1 if no record cites the file as it now is.
+    """
     from replay.evidence.article8.record import records
     from replay.evidence.article8.register import Record
 

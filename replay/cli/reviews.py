@@ -7,7 +7,7 @@ import typer
 
 from ledger.errors import RefusedError
 from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
-from replay.cli.options import First, Index, Last, Reason, date_option, example
+from replay.cli.options import First, Index, Last, Reason, date_option, example, flag
 from replay.cli.printing.output import Format, Output, print_rows, warn
 
 if TYPE_CHECKING:
@@ -17,12 +17,8 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-def _flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text)
-
-
-def _named(name: str, text: str) -> Any:
-    return typer.Option(name, metavar="ID[=REASON]", show_default=False, help=text)
+def _override_option(name: str, text: str) -> Any:
+    return typer.Option(name, metavar="ID[=REASON]", help=text)
 
 
 @app.command(epilog=example("schedule MVBJK --from 2024-01-01 --to 2024-12-31"))
@@ -34,7 +30,11 @@ def schedule(
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """List the dates of an index's reviews. By default, from its base date to a year after the last close."""
+    """List the dates of an index's reviews.
+
+    A review is listed if it is implemented between --from and --to. By default these are the base date and a
+    year after the last close.
+    """
     from replay.governance.reviews.previews import schedule
     from replay.governance.reviews.tables import SCHEDULE_COLUMNS, schedule_row
 
@@ -56,59 +56,49 @@ def schedule(
 def review(
     index: Index,
     month: Annotated[
-        str,
-        typer.Argument(
-            metavar="[YYYY-MM|base]", show_default=False, help="The review, or the starting basket."
-        ),
+        str, typer.Argument(metavar="[YYYY-MM|base]", help="The review's month, or base for the launch.")
     ] = "",
     through: Annotated[
-        date | None, date_option("--through", "In place of a month: every undecided review up to this day.")
+        date | None, date_option("--through", "Take every undecided review up to this day, not one month's.")
     ] = None,
-    candidates: Annotated[bool, _flag("--candidates", "Show every candidate's passes and fails.")] = False,
-    security: Annotated[
-        str, typer.Option(metavar="ID", show_default=False, help="Show one candidate's passes and fails.")
-    ] = "",
-    approved: Annotated[bool, _flag("--approved", "Show the review as it was approved.")] = False,
+    candidates: Annotated[bool, flag("--candidates", "Show every candidate's passes and fails.")] = False,
+    security: Annotated[str, typer.Option(metavar="ID", help="Show one candidate's passes and fails.")] = "",
+    approved: Annotated[bool, flag("--approved", "Show the review as it was approved.")] = False,
     exclude: Annotated[
-        list[str] | None, _named("--exclude", "Leave out a name, by the committee's choice.")
+        list[str] | None, _override_option("--exclude", "Leave out this security, by the committee's choice.")
     ] = None,
-    add: Annotated[list[str] | None, _named("--add", "Put in a name, by the committee's choice.")] = None,
-    no_change: Annotated[bool, _flag("--no-change", "Propose that the holdings stand as they are.")] = False,
-    propose: Annotated[bool, _flag("--propose", "Record a proposal for the committee.")] = False,
-    replace: Annotated[bool, _flag("--replace", "Propose it in place of an earlier decision.")] = False,
+    add: Annotated[
+        list[str] | None, _override_option("--add", "Put in this security, by the committee's choice.")
+    ] = None,
+    no_change: Annotated[bool, flag("--no-change", "Propose that the holdings stand as they are.")] = False,
+    propose: Annotated[bool, flag("--propose", "Record a proposal for the committee.")] = False,
+    replace: Annotated[bool, flag("--replace", "Propose to replace a review already decided.")] = False,
     reason: Reason = "",
     db: Db = DEFAULT_DB,
     actor: Actor = "",
     as_known: AsKnown = None,
     output: Output = Format.table,
 ) -> None:
-    """Show or propose a review's pro-forma basket. Without --propose, nothing is recorded."""
+    """Show or propose a review's pro-forma basket.
+
+    The rulebook's screens, selection and weighting are run on the recorded facts. Without --propose, nothing
+    is recorded. A proposed basket takes effect only once another actor runs `approve`.
+    """
     from projections.facts import Facts
     from replay.cli.printing.proforma import print_baskets, print_proposal, print_verdicts
     from replay.governance.reviews import previews, proposals
 
     chosen, verdicts = bool(add or exclude), candidates or bool(security)
-    for wrong, message in (
-        (
-            bool(month) == bool(through),
-            "Give the review's month as YYYY-MM, or base, or else --through DATE.",
-        ),
-        (
-            propose and (verdicts or approved or as_known),
-            "--propose takes no --candidates, --approved or --as-known.",
-        ),
-        (
-            (no_change or replace) and not propose,
-            "--no-change and --replace are for a proposal. Add --propose.",
-        ),
-        (
-            through and (no_change or replace or approved),
-            "--no-change, --replace and --approved need one month.",
-        ),
-        (chosen and (no_change or approved), "--add and --exclude cannot go with --no-change or --approved."),
-    ):
-        if wrong:
-            raise RefusedError(message)
+    if bool(month) == bool(through):
+        raise RefusedError("Give the review's month as YYYY-MM, or base, or else --through DATE.")
+    if propose and (verdicts or approved or as_known):
+        raise RefusedError("--propose takes no --candidates, --approved or --as-known.")
+    if (no_change or replace) and not propose:
+        raise RefusedError("--no-change and --replace are for a proposal. Add --propose.")
+    if through and (no_change or replace or approved):
+        raise RefusedError("--no-change, --replace and --approved need one month.")
+    if chosen and (no_change or approved):
+        raise RefusedError("--add and --exclude cannot go with --no-change or --approved.")
 
     with known(db, as_known) as (store, log):
         facts = Facts(log)
@@ -143,7 +133,11 @@ def review(
 def _overrides(
     facts: "Facts", action: Literal["add", "exclude"], given: list[str] | None, reason: str
 ) -> "list[Override]":
-    """An id can itself hold an equals sign, so the longest recorded id wins."""
+    """Read each ID[=REASON] of --add or --exclude. Without a reason of its own, it takes --reason.
+
+    An id can itself hold an equals sign, so the longest recorded id wins: if both A and A=B are recorded,
+    "A=B=Suspended" names A=B.
+    """
     from ledger.events.reviews import Override
 
     found = []

@@ -20,23 +20,28 @@ app = typer.Typer()
 @app.command(epilog=example("verify --seal june.seal --public-key admin.key.pub", "verify pack.zip"))
 def verify(
     pack: Annotated[
-        Path | None, typer.Argument(metavar="[PACK]", help="An evidence pack, in place of the ledger.")
+        Path | None, typer.Argument(metavar="[PACK]", help="Verify this evidence pack, and not the ledger.")
     ] = None,
     seal: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A seal that the chain must meet. Repeatable.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Check the log against this seal. Repeatable.")
     ] = None,
     public_key: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The key that must have signed every seal.")
     ] = None,
     report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Draw a pack's report afresh, if it passes.")
+        Path | None,
+        typer.Option(metavar="FILE.html", help="If the pack passes, write its report here afresh."),
     ] = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = "",
     db: Db = DEFAULT_DB,
     output: Output = Format.table,
 ) -> None:
-    """Check the chain, and replay every publication."""
+    """Check the hash chain, and replay every publication.
+
+    The chain shows whether an event was altered, and the replay whether each published level follows from the
+    facts recorded at the time. Any failure exits with 1.
+    """
     from replay.evidence.keys import read_public_key
     from replay.evidence.seals import read_seal
     from replay.evidence.verify import verify_sealed

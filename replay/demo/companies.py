@@ -18,7 +18,7 @@ _NEW_YORK, _PARIS, _LONDON = ("USD", "US", "XNYS"), ("EUR", "FR", "XPAR"), ("GBX
 _HOMES = (_NEW_YORK, _NEW_YORK, _NEW_YORK, _PARIS, _NEW_YORK, _LONDON)
 _FIXED_LIST = ("JACKALOPE", "MERMAID", "NAIAD", "PIXIE", "SALAMANDER", "SIMURGH", "SYLPH", "THUNDERBIRD")
 _DIVERSIFIED = ("OGRE", "IMP")
-"""These earn too little from the theme, so that a review has someone to turn down."""
+"""These companies earn too little from the theme, so that a review has a candidate to turn down."""
 
 
 class Company(NamedTuple):
@@ -29,7 +29,7 @@ class Company(NamedTuple):
     exchange: str
     segment: str
     rank: int
-    """By size within its trade, from 0."""
+    """The company's place by size within its trade. The largest has rank 0."""
 
     @property
     def revenue_share(self) -> Decimal:
@@ -37,9 +37,9 @@ class Company(NamedTuple):
 
     @property
     def indices(self) -> list[str]:
-        gambling = ["WAGR", "MVBJK"] * (self.segment in ("", "iGaming"))
-        online = ["SOLGAME", "STREAM"] * bool(self.segment)
-        return gambling + online + ["AKGAME"] * (self.security in _FIXED_LIST)
+        gambling = ["WAGR", "MVBJK"] if self.segment in ("", "iGaming") else []
+        online = ["SOLGAME", "STREAM"] if self.segment else []
+        return gambling + online + (["AKGAME"] if self.security in _FIXED_LIST else [])
 
 
 COMPANIES = [

@@ -1,4 +1,4 @@
-"""The files of the day after the story ends, which the guides work through."""
+"""Writes the vendors' files for the day after the demo ends, which the guides work through."""
 
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
@@ -29,7 +29,7 @@ def fill_inbox(office: Office, closes: Sequence[Row], rates: Sequence[Row]) -> N
 
 
 def _write_ticks(office: Office) -> None:
-    """One trade has its decimal point in the wrong place, and is sent again."""
+    """Write ticks in which one trade is at ten times its price, and a second file that corrects it."""
     members = holdings(office.store, office.store.log(), "STREAM", LAST_DAY - 3 * DAY, False)
     ticks = list(market.trades({member.security: member.price for member in members}, _OPEN))
     right = next(tick for tick in ticks if tick["time"] > _OPEN + _MISPRINTED_AFTER)

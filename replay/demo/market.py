@@ -13,37 +13,21 @@ Row = dict[str, Any]
 IsOpen = Callable[[str, date], bool]
 
 FIRST_DAY, BASE_DATE, LAST_DAY = date(2023, 11, 1), date(2024, 11, 29), date(2025, 5, 19)
-MISSED = {
-    "ex_date": date(2025, 4, 8),
-    "security": "JACKALOPE",
-    "type": "special_dividend",
-    "amount": Decimal("1.5"),
-}
-"""The market pays it, but the vendor's file leaves it out."""
-
-_ONE_OFF: list[Row] = [
-    {"ex_date": date(2025, 1, 28), "security": "BASILISK", "type": "split", "held": 1, "received": 3},
-    {
-        "ex_date": date(2025, 2, 11),
-        "security": "NAIAD",
-        "type": "rights",
-        "held": 5,
-        "received": 1,
-        "price": 12,
-    },
-    {
-        "ex_date": date(2025, 2, 19),
-        "security": "KRAKEN",
-        "type": "merger",
-        "held": 1,
-        "received": 1,
-        "other": "CENTAUR",
-    },
-    {"ex_date": LAST_DAY, "security": "SPHINX", "type": "cash_dividend", "amount": Decimal("0.35")},
-]
 _DIVIDEND_DAYS = (date(2024, 12, 10), date(2025, 3, 11))
 _NOTICE = timedelta(days=21)
 _STARTING_RATES = {"USD": Decimal("1.0600"), "GBP": Decimal("0.8700")}
+
+
+def _action(ex_date: date, security: str, kind: str, **terms: object) -> Row:
+    return {"ex_date": ex_date, "security": security, "type": kind, **terms}
+
+
+MISSED = _action(date(2025, 4, 8), "JACKALOPE", "special_dividend", amount=Decimal("1.5"))
+"""The dividend that the prices reflect, but that the vendor's file of actions leaves out."""
+_SPLIT = _action(date(2025, 1, 28), "BASILISK", "split", held=1, received=3)
+_RIGHTS = _action(date(2025, 2, 11), "NAIAD", "rights", held=5, received=1, price=12)
+_MERGER = _action(date(2025, 2, 19), "KRAKEN", "merger", held=1, received=1, other="CENTAUR")
+_LAST_DIVIDEND = _action(LAST_DAY, "SPHINX", "cash_dividend", amount=Decimal("0.35"))
 
 
 def weekdays(first: date = FIRST_DAY, last: date = LAST_DAY) -> list[date]:
@@ -52,10 +36,8 @@ def weekdays(first: date = FIRST_DAY, last: date = LAST_DAY) -> list[date]:
 
 
 def securities() -> list[Row]:
-    return [
-        {name: getattr(c, name) for name in ("security", "name", "currency", "country", "exchange")}
-        for c in COMPANIES
-    ]
+    columns = ("security", "name", "currency", "country", "exchange")
+    return [{name: getattr(company, name) for name in columns} for company in COMPANIES]
 
 
 def profiles() -> list[Row]:
@@ -73,34 +55,28 @@ def profiles() -> list[Row]:
 
 
 def taxes() -> list[Row]:
-    return [
-        {"date": FIRST_DAY, "country": c, "rate": rate}
-        for c, rate in (("US", "0.3"), ("FR", "0.25"), ("GB", "0"))
-    ]
+    withheld = {"US": "0.3", "FR": "0.25", "GB": "0"}
+    return [{"date": FIRST_DAY, "country": country, "rate": rate} for country, rate in withheld.items()]
 
 
 def actions() -> list[Row]:
     dividends = [
-        {
-            "ex_date": day,
-            "security": c.security,
-            "type": "cash_dividend",
-            "amount": _unit(c) * Decimal("0.25"),
-        }
+        _action(day, c.security, "cash_dividend", amount=_unit(c) * Decimal("0.25"))
         for day in _DIVIDEND_DAYS
         for c in COMPANIES
         if c.rank % 4 == 0
     ]
-    return [action | {"announced": action["ex_date"] - _NOTICE} for action in (*dividends, *_ONE_OFF)]
+    every = (*dividends, _SPLIT, _RIGHTS, _MERGER, _LAST_DIVIDEND)
+    return [action | {"announced": action["ex_date"] - _NOTICE} for action in every]
 
 
 def shares() -> list[Row]:
     counts = {c.security: 600_000_000 // (c.rank + 3) for c in COMPANIES}
     floats = {c.security: 1 - Decimal("0.05") * (c.rank % 5) for c in COMPANIES}
     later = [
-        (_ONE_OFF[0]["ex_date"], "BASILISK", counts["BASILISK"] * 3),
-        (_ONE_OFF[1]["ex_date"], "NAIAD", counts["NAIAD"] * 6 // 5),
-        (_ONE_OFF[2]["ex_date"], "CENTAUR", counts["CENTAUR"] + counts["KRAKEN"]),
+        (_SPLIT["ex_date"], "BASILISK", counts["BASILISK"] * 3),
+        (_RIGHTS["ex_date"], "NAIAD", counts["NAIAD"] * 6 // 5),
+        (_MERGER["ex_date"], "CENTAUR", counts["CENTAUR"] + counts["KRAKEN"]),
     ]
     rows = [*((FIRST_DAY, security, count) for security, count in counts.items()), *later]
     return [{"date": day, "security": s, "shares": count, "free_float": floats[s]} for day, s, count in rows]
@@ -115,6 +91,7 @@ def rates() -> Iterator[Row]:
 
 
 def closes(is_open: IsOpen) -> list[Row]:
+    """Give every close: each day's move is the whole market's plus the company's own, after any action."""
     tide, paid = Random("market"), {(a["ex_date"], a["security"]): a for a in (*actions(), MISSED)}
     moves = {day: tide.randint(-105, 115) for day in weekdays()}
     rows = []
@@ -133,7 +110,7 @@ def closes(is_open: IsOpen) -> list[Row]:
 
 
 def trades(closes: Mapping[str, Decimal], opens: datetime) -> Iterator[Row]:
-    """One a second for the first three minutes of a session, starting from the previous closes."""
+    """Give one trade a second for the first three minutes of a session, starting from the previous closes."""
     dice, prices = Random("trades"), dict(sorted(closes.items()))
     for second in range(1, 181):
         security = dice.choice(list(prices))
@@ -142,6 +119,7 @@ def trades(closes: Mapping[str, Decimal], opens: datetime) -> Iterator[Row]:
 
 
 def _unit(company: Company) -> Decimal:
+    """Give the number of price units to one unit of currency: 100 for a London price in pence."""
     return Decimal(100 if company.currency == "GBX" else 1)
 
 
@@ -150,11 +128,11 @@ def _step(basis_points: int) -> Decimal:
 
 
 def _ex(price: Decimal, action: Row) -> Decimal:
+    """Give the price once an action has gone ex: one new share for five at 12 turns 42 into 37."""
     adjusted: Decimal = price - action.get("amount", 0)
     if action["type"] == "split":
         adjusted = price * action["held"] / action["received"]
     if action["type"] == "rights":
-        adjusted = (price * action["held"] + action["price"] * action["received"]) / (
-            action["held"] + action["received"]
-        )
+        held, received = action["held"], action["received"]
+        adjusted = (price * held + action["price"] * received) / (held + received)
     return adjusted

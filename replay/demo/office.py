@@ -32,6 +32,7 @@ class Office:
         self.store = Store.create(db, OPS, self._clock)
 
     def turn_to(self, day: date, hour: int) -> None:
+        """Set the simulated clock to an hour in UTC. Each reading then moves it on by a minute."""
         self._now = datetime.combine(day, time(hour), UTC)
 
     def _clock(self) -> datetime:
@@ -45,6 +46,7 @@ class Office:
         return path
 
     def table(self, name: str, rows: Iterable[Row]) -> Path:
+        """Write rows as a CSV file in the demo's folder."""
         rows, text = list(rows), io.StringIO()
         columns = dict.fromkeys(column for row in rows for column in row)
         writer = csv.DictWriter(text, columns, lineterminator="\n")
@@ -57,18 +59,18 @@ class Office:
         adopt(self.store, self.write(f"rulebooks/{name}.toml", text), COMMITTEE)
 
     def load(self, kind: str, rows: Iterable[Row], day: date | None = None) -> None:
+        """Write rows as a vendor's file, and import it."""
         path = self.table(f"loaded/{kind}{f'-{day}' if day else ''}.csv", rows)
         import_files(self.store, kind, [path], ReadOptions(), OPS)
 
     def correct(self, kind: str, name: str, rows: Iterable[Row], reason: str) -> Assessment:
-        return correct(
-            self.store, [(kind, self.table(f"loaded/{name}", rows))], [], ReadOptions(), OPS, reason
-        )
+        path = self.table(f"loaded/{name}", rows)
+        return correct(self.store, [(kind, path)], [], ReadOptions(), OPS, reason)
 
     def approve(self, proposal: int, reason: str, **outcomes: str) -> Approval:
         return approve(self.store, proposal, COMMITTEE, reason, outcomes)
 
     def keep(self, kind: str, subject: str, actor: str, name: str, text: str, **details: Any) -> None:
-        """The record cites a document, which is written beside the ledger."""
+        """Write a document beside the ledger, and keep an Article 8 record that cites it."""
         document = self.write(f"documents/{name}.txt", f"{text} (Fictional.)\n")
         keep(self.store, kind, subject, actor, documents=[document], **details)

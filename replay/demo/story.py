@@ -1,11 +1,10 @@
 """A week at an index administrator, told as it is carried out."""
 
 import shlex
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from ledger.errors import RefusedError
 from ledger.events.composition import Decision
@@ -24,20 +23,16 @@ from replay.governance.decide import decide
 from replay.governance.reviews.proposals import propose_open_reviews
 from replay.levels import levels
 from replay.operations.publish import publish
+from replay.output.plaintext import table
 
-Tabulate = Callable[[Sequence[Any], Sequence[str], str], list[str]]
-
-_LAUNCH, _WRONG_DAY, _FOUND, _FRIDAY = (
-    date(2025, 5, 9),
-    date(2025, 5, 13),
-    date(2025, 5, 15),
-    date(2025, 5, 16),
-)
+_LAUNCH, _WRONG_DAY = date(2025, 5, 9), date(2025, 5, 13)
+_FOUND, _FRIDAY = date(2025, 5, 15), date(2025, 5, 16)
 _VICTIM, _SLIP = "JACKALOPE", Decimal("1.6")
 _INDENT = "   "
 
 
-def tell(folder: Path, db: str | None, tabulate: Tabulate) -> Iterator[str]:
+def tell(folder: Path, db: str | None) -> Iterator[str]:
+    """Build the demo's ledger in a folder, and give the lines that narrate each step as it is done."""
     path = folder / "ledger.db"
     if db is None and path.exists():
         raise RefusedError(f"{path} already exists. Delete {folder} to start again, or name another folder.")
@@ -45,17 +40,18 @@ def tell(folder: Path, db: str | None, tabulate: Tabulate) -> Iterator[str]:
     office = Office(folder, db or path, _LAUNCH)
     with office.store:
         yield "Every company, price and level below is fictional, and the clock is simulated."
-        yield from Story(office, tabulate).chapters()
+        yield from Story(office).chapters()
         yield from _suggestions(folder, office.store.database.name)
 
 
 class Story:
-    def __init__(self, office: Office, tabulate: Tabulate) -> None:
-        self.office, self.store, self.tabulate = office, office.store, tabulate
+    def __init__(self, office: Office) -> None:
+        self.office, self.store = office, office.store
         self.closes: list[Row] = []
         self.rates = list(market.rates())
 
     def chapters(self) -> Iterator[str]:
+        """Carry out each chapter in turn. The first line that a chapter gives is its heading."""
         chapters = (self._record, self._publish, self._correct, self._old_error, self._keep, self._prove)
         for number, chapter in enumerate(chapters, 1):
             lines = chapter()
@@ -75,12 +71,9 @@ class Story:
         office.load("prices", history := [row for row in self.closes if row["date"] <= _LAUNCH])
         office.load("fx", (row for row in self.rates if row["date"] <= _LAUNCH))
         office.load("actions", (row for row in market.actions() if row["ex_date"] < LAST_DAY))
-        for kind, rows in (
-            ("shares", market.shares()),
-            ("taxes", market.taxes()),
-            ("profiles", market.profiles()),
-        ):
-            office.load(kind, rows)
+        office.load("shares", market.shares())
+        office.load("taxes", market.taxes())
+        office.load("profiles", market.profiles())
         yield f"Five rulebooks, {len(COMPANIES)} companies in three currencies, and {len(history):,} closes."
         reviews = 0
         for index in facts.indices():
@@ -100,7 +93,7 @@ class Story:
         tickers = [facts.rules(index).tickers[0] for index in facts.indices()]
         last = {ticker: levels(self.store, log, ticker, view="published")[-1] for ticker in tickers}
         rows = [{"series": ticker, "date": one.date, "level": one.level} for ticker, one in last.items()]
-        yield from self.tabulate(rows, ["series", "date", "level"], "")
+        yield from table(rows, ["series", "date", "level"])
 
     def _close_the_day(self, day: date) -> None:
         self.office.turn_to(day, 21)
@@ -108,19 +101,20 @@ class Story:
         self.office.load("prices", (self._as_sent(row) for row in rows), day)
         self.office.load("fx", (row for row in self.rates if row["date"] == day), day)
         doubtful = _WRONG_DAY <= day < _FOUND
-        publish(
-            self.store, [], day, OPS, doubtful, "The vendor's desk confirmed the move by phone" * doubtful
-        )
+        reason = "The vendor's desk confirmed the move by phone" if doubtful else ""
+        publish(self.store, [], day, OPS, doubtful, reason)
 
     @staticmethod
     def _as_sent(row: Row) -> Row:
+        """Give a close as the vendor sent it: one is 60% too high."""
         if (row["date"], row["security"]) == (_WRONG_DAY, _VICTIM):
             return row | {"close": rounded(WORKING.multiply(row["close"], _SLIP), 2)}
         return row
 
     def _correct(self) -> Iterator[str]:
         yield "Find a bad price, and correct it"
-        self.office.turn_to(_FOUND, 9)
+        office = self.office
+        office.turn_to(_FOUND, 9)
         right = next(row for row in self.closes if (row["date"], row["security"]) == (_WRONG_DAY, _VICTIM))
         yield (
             f"On {_WRONG_DAY} the vendor sent {self._as_sent(right)['close']} for {_VICTIM}. "
@@ -129,12 +123,8 @@ class Story:
         position, accepted = self.store.log().on(FindingsAccepted, _WRONG_DAY, "MVBJK")[0]
         yield f"The range check warned: {accepted.findings[0].problem}"
         yield f"ops accepted the warning and published. That judgement is event {position}."
-        proposed = self.office.correct(
-            "prices", "prices-resent.csv", [right], "The vendor sent a wrong close"
-        )
-        self.office.approve(
-            proposed.proposal, "Checked against the exchange's official close", AKGAME="restate"
-        )
+        proposed = office.correct("prices", "prices-resent.csv", [right], "The vendor sent a wrong close")
+        office.approve(proposed.proposal, "Checked against the exchange's official close", AKGAME="restate")
         yield (
             f"ops proposes correction {proposed.proposal}, the committee approves it, "
             "and the day is restated:"
@@ -144,7 +134,7 @@ class Story:
             (before,) = levels(self.store, log, ticker, _WRONG_DAY, _WRONG_DAY, "first-published")
             (after,) = levels(self.store, log, ticker, _WRONG_DAY, _WRONG_DAY, "published")
             rows.append({"series": ticker, "date": _WRONG_DAY, "before": before.level, "after": after.level})
-        yield from self.tabulate(rows, ["series", "date", "before", "after"], "")
+        yield from table(rows, ["series", "date", "before", "after"])
         self._close_the_day(_FOUND)
 
     def _old_error(self) -> Iterator[str]:
@@ -161,7 +151,7 @@ class Story:
         rows = [
             {"index": one.index, "outcome": one.outcome, "policy": why[one.index]} for one in done.outcomes
         ]
-        yield from self.tabulate(rows, ["index", "outcome", "policy"], "")
+        yield from table(rows, ["index", "outcome", "policy"])
         floated = Decision(
             "MVBJK", LAST_DAY, "float", "CENTAUR", free_float=Decimal("0.8"), announced=_LAUNCH
         )

@@ -1,1 +1,1 @@
-"""Results as JSON, CSV, plain text and charts, and files that are written whole."""
+"""Writes results as JSON, CSV, plain text and charts, and writes files whole or not at all."""

@@ -14,7 +14,8 @@ from projections.arithmetic import WORKING
 _WIDTH, _LEFT, _RIGHT, _TOP = 880, 68, 24, 34
 _AXIS_HEIGHT, _LANE_HEIGHT, _LETTER_WIDTH = 26, 14, 7
 _MOST_DATES = 8
-_GRID, _GUIDE, _INK = "#dde1e6", "#dba5a1", "#4a5360"
+_GRID, _INK = "#dde1e6", "#4a5360"
+_GUIDE = {"stroke": "#dba5a1", "stroke-width": "0.8", "stroke-dasharray": "2 2"}
 _STROKES = (
     {"stroke": "#1d4f91", "stroke-width": "1.6"},
     {"stroke": "#c8570a", "stroke-width": "1.4", "stroke-dasharray": "5 3"},
@@ -30,7 +31,7 @@ _SYMBOLS = {  # Each has its own shape, so that it survives a black-and-white pr
 class Line(NamedTuple):
     label: str
     points: Sequence[tuple[date, Decimal]]
-    """Oldest first."""
+    """The days and their values, oldest first."""
 
 
 class Marker(NamedTuple):
@@ -58,7 +59,10 @@ class _Frame(NamedTuple):
 def line_chart(
     title: str, lines: Sequence[Line], markers: Sequence[Marker] = (), height: int = 240
 ) -> Markup:
-    """Up to three lines, with a lane beneath them for each kind of marker. Empty if there is no point."""
+    """Draw up to three lines, with a lane beneath them for each kind of marker.
+
+    The result is empty if no line has a point.
+    """
     drawn = [(line, stroke) for line, stroke in zip(lines, _STROKES, strict=False) if line.points]
     if not drawn:
         return Markup()
@@ -76,9 +80,7 @@ def line_chart(
         for marker in shown:
             if marker.kind == "correction":
                 guide = f"M{frame.x(marker.day)} {_TOP}V{frame.bottom}"
-                _add(
-                    svg, "path", d=guide, stroke=_GUIDE, **{"stroke-width": "0.8", "stroke-dasharray": "2 2"}
-                )
+                _add(svg, "path", d=guide, **_GUIDE)
         for line, stroke in reversed(drawn):
             _add(svg, "path", d=_path(frame, line), fill="none", **stroke, **{"stroke-linecap": "round"})
     for marker in shown:
@@ -101,7 +103,7 @@ def _symbol(parent: Element, kind: str, x: int, y: int) -> Element:
 
 
 def _ticks(low: Decimal, high: Decimal) -> list[Decimal]:
-    """Round values that take in the whole range."""
+    """Choose round values for the vertical axis: a range of 103 to 148 gives 100, 110 and so on to 150."""
     if low == high:
         low, high = low - 1, high + 1
     rough = (high - low) / 5
@@ -113,7 +115,7 @@ def _ticks(low: Decimal, high: Decimal) -> list[Decimal]:
 
 
 def _dates(days: Sequence[date]) -> list[tuple[date, str]]:
-    """The starts of years or of months if there are enough of them, and otherwise days."""
+    """Label the time axis with the starts of years, or else of months, if over three fit, or else days."""
     first, last = days[0], days[-1]
     starts = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in range(1, 13))
     months = [day for day in starts if first <= day <= last]
@@ -135,12 +137,12 @@ def _axes(svg: Element, frame: _Frame, days: Sequence[date]) -> None:
 
 
 def _path(frame: _Frame, line: Line) -> str:
-    """The closing step of no length makes a dot of a single point."""
+    """Give a line's SVG path. It ends in a step of no length, so that a single point shows as a dot."""
     return "M" + "L".join(f"{x} {frame.y(value)}" for x, value in _thinned(frame, line)) + "h0"
 
 
 def _thinned(frame: _Frame, line: Line) -> Iterator[tuple[int, Decimal]]:
-    """Of the days that share a pixel, the lowest and the highest, so that no spike is lost."""
+    """Keep only the lowest and highest value among days that share a pixel, so that no spike is lost."""
     for x, points in groupby(line.points, lambda point: frame.x(point[0])):
         values = [value for _, value in points]
         yield from ((x, value) for value in sorted({min(values), max(values)}, key=values.index))

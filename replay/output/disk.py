@@ -1,4 +1,4 @@
-"""Small files read with a bound, and files written whole or not at all."""
+"""Reads small files up to a size limit, and writes files whole or not at all."""
 
 import os
 from pathlib import Path
@@ -9,6 +9,7 @@ _LARGEST_SMALL_FILE = 1 << 16
 
 
 def read_small(path: Path, what: str) -> bytes:
+    """Read a file of at most 64 KiB. `what` names it in a refusal, such as "a seal"."""
     if not path.exists():
         raise RefusedError(f"There is no file {path}. Give the path of {what}.")
     with path.open("rb") as file:
@@ -19,6 +20,7 @@ def read_small(path: Path, what: str) -> bytes:
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    """Write a draft beside the path and then rename it, so that a crash leaves no half-written file."""
     if path.exists() and not path.is_file():
         raise RefusedError(f"{path} is not a file. Give the name of a file to write.")
     path.parent.mkdir(parents=True, exist_ok=True)

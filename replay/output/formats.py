@@ -1,4 +1,4 @@
-"""Records as JSON and CSV. Decimals stay exact, and users' text stays text."""
+"""Writes results as JSON and CSV. Decimals stay exact, and users' text never becomes a formula."""
 
 import csv
 import json
@@ -16,17 +16,21 @@ from ledger.wording import as_text
 _FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")  # noqa: RUF001
 
 
-def fields_of(record: Any) -> dict[str, Any]:
-    """Of a mapping, a named tuple, or an attrs record less its fields with metadata `reported: False`."""
-    if isinstance(record, Mapping):
-        return dict(record)
-    if isinstance(record, tuple):
-        return dict(zip(record._fields, record, strict=True))  # type: ignore[attr-defined]
-    shape: Any = type(record)
-    return {name: getattr(record, name) for name in _reported(shape)}
+def fields_of(row: Any) -> dict[str, Any]:
+    """Give the fields of a mapping, a named tuple or an attrs instance, by name.
+
+    An attrs field whose metadata has `reported: False` is left out.
+    """
+    if isinstance(row, Mapping):
+        return dict(row)
+    if isinstance(row, tuple):
+        return dict(zip(row._fields, row, strict=True))  # type: ignore[attr-defined]
+    shape: Any = type(row)
+    return {name: getattr(row, name) for name in _reported(shape)}
 
 
 def columns_of(shape: Any) -> list[str]:
+    """Give the names of the reported fields of a named tuple's class or an attrs class."""
     return list(_reported(shape) if attrs.has(shape) else shape._fields)
 
 
@@ -36,7 +40,7 @@ def _reported(shape: Any) -> tuple[str, ...]:
 
 
 def as_data(value: Any) -> Any:
-    """Plain lists, dictionaries and scalars, with decimals and dates as strings."""
+    """Turn a result into plain lists, dictionaries and scalars, with decimals and dates as strings."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Decimal | date | time):
@@ -50,15 +54,16 @@ def json_text(value: Any) -> str:
     return json.dumps(as_data(value), indent=2) + "\n"
 
 
-def csv_text(columns: Sequence[str], records: Iterable[Any]) -> str:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe. Numbers never do."""
+def csv_text(columns: Sequence[str], rows: Iterable[Any]) -> str:
+    """Write rows as CSV, with an apostrophe before any text that a spreadsheet would take for a formula.
+
+    The text =A1 is written as '=A1, while the number -5 stays -5.
+    """
     lines: list[str] = []
     # The writer quotes only those line breaks that its own terminator holds.
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(columns)
-    writer.writerows(
-        [_csv_cell(values.get(column)) for column in columns] for values in map(fields_of, records)
-    )
+    writer.writerows([_csv_cell(values.get(column)) for column in columns] for values in map(fields_of, rows))
     return "".join(f"{line[:-2]}\n" for line in lines)
 
 

@@ -15,13 +15,17 @@ _WIDEST_TEXT = 90
 
 
 def printable(text: str) -> str:
-    """On one line, and with nothing that a terminal would act on."""
+    """Spell out control characters, so that the text stays on one line and a terminal acts on none of it."""
     return _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
-def table(records: Iterable[Any], columns: Sequence[str], indent: str = "") -> list[str]:
-    """Rich would wrap to the terminal, and takes seconds over ten years of levels, so it only measures."""
-    values = [[row.get(column) for column in columns] for row in map(fields_of, records)]
+def table(rows: Iterable[Any], columns: Sequence[str], indent: str = "") -> list[str]:
+    """Lay rows out in aligned columns, with numbers to the right.
+
+    Rich only measures wide characters. Its own tables wrap to the terminal, and take seconds over ten years
+    of levels.
+    """
+    values = [[row.get(column) for column in columns] for row in map(fields_of, rows)]
     cells = [list(columns), *([cell(value) for value in row] for row in values)]
     numeric = [any(type(row[n]) in (Decimal, int) for row in values) for n in range(len(columns))]
     widths = [max(_width(row[n]) for row in cells) for n in range(len(columns))]
@@ -34,6 +38,10 @@ def table(records: Iterable[Any], columns: Sequence[str], indent: str = "") -> l
 
 
 def cell(value: Any) -> str:
+    """Give a value as a table shows it: a time to the second, and text cut to 90 characters.
+
+    A number with over 12 decimals is cut, not rounded, to 10: 0.6666666666666 shows as 0.6666666666….
+    """
     text = as_text(value)
     if isinstance(value, Decimal):
         whole, _, fraction = text.partition(".")

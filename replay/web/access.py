@@ -27,7 +27,7 @@ _MAKE_ONE = 'Make one with: python -c "import secrets; print(secrets.token_urlsa
 
 
 def is_loopback(host: str) -> bool:
-    """By its spelling alone, since whoever owns a name decides what it resolves to."""
+    """Whether a host is this computer, judged by spelling alone: a name's owner decides how it resolves."""
     try:
         return ip_address(host).is_loopback
     except ValueError:
@@ -50,14 +50,18 @@ class Access:
             )
 
     def answers_to(self, host_header: str) -> bool:
-        """On loopback, another name in the header is a web site that has pointed its own name here."""
+        """Whether to answer a request with this Host header.
+
+        A console on loopback answers only to loopback names. Any other name means that a web site has pointed
+        its own name at this computer, to read the ledger through a visitor's browser.
+        """
         named = _HOST.fullmatch(host_header.lower())
         if not is_loopback(self.host):
             return True
         return named is not None and is_loopback(named["bracketed"] or named["plain"])
 
     def admits(self, authorization: str) -> bool:
-        """The token comes as a bearer token, or from a browser as the password of any user."""
+        """Whether an Authorization header has the token, as a bearer token or as any user's password."""
         scheme, _, credentials = authorization.partition(" ")
         offered = credentials.strip().encode() if scheme.lower() == "bearer" else b""
         if scheme.lower() == "basic":

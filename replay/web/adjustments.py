@@ -18,11 +18,14 @@ class Nights(NamedTuple):
     steps: Sequence[Adjustment]
     """The latest night first, and each night's steps in the order in which they apply."""
     older: date | None
-    """The day from which the next page goes back."""
+    """The day from which the next page goes back, or None on the last page."""
 
 
 def nights_back(store: Store | None, log: Log, series: str, first: date, last: date) -> Nights:
-    """A page ends after enough rows or two years, and never within a night."""
+    """Give one page of adjustments, going back from `last`.
+
+    A page ends after 100 rows or two years, but never within a night.
+    """
     facts = Facts(log)
     back = adjustments_back(store, facts, facts.series(series)[0], series, last)
     steps: list[Adjustment] = []

@@ -59,6 +59,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 
 async def _guard(request: Request, answer: RequestResponseEndpoint) -> Response:
+    """Answer a request if it is allowed, turn any failure into a page, and add the security headers."""
     try:
         response = _turned_away(request) or await answer(request)
     except Exception:
@@ -69,6 +70,7 @@ async def _guard(request: Request, answer: RequestResponseEndpoint) -> Response:
 
 
 def _turned_away(request: Request) -> Response | None:
+    """Give the refusal of a request with a wrong host, token or method, or None if it may go on."""
     access: Access = request.app.state.access
     if not access.answers_to(request.headers.get("host", "")):
         message = "This console answers only to localhost. Use the address that index-ledger serve printed."
@@ -84,7 +86,7 @@ def _turned_away(request: Request) -> Response | None:
 
 
 def _head_as_get(app: ASGIApp) -> ASGIApp:
-    """The server keeps the original scope, and so leaves out the body."""
+    """Answer HEAD as GET. The server still sees the original method, and so leaves out the body."""
     return lambda scope, *channels: app(
         {**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, *channels
     )

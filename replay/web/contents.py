@@ -23,7 +23,7 @@ _EVERY_PLACE = 100
 
 
 class Change(NamedTuple):
-    """The same fact or figure in another event."""
+    """What an earlier or later event says about the same fact or figure."""
 
     event: int
     says: str
@@ -40,7 +40,7 @@ class Column(NamedTuple):
     name: str
     heading: str
     places: int | None
-    """None for text."""
+    """The decimal places to show, or None for a column of text."""
 
 
 class StoredEvent(NamedTuple):
@@ -59,7 +59,7 @@ def stored(log: Log, position: int) -> StoredEvent:
 
 
 def statements(facts: Facts, entry: Entry) -> list[Statement]:
-    """Empty for an event that is not a table."""
+    """Give an event's rows, each with what it replaced and what corrected it, or none if it is no table."""
     event = entry.event
     if isinstance(event, LevelsPublished):
         return list(_figures(facts, entry.position, event))
@@ -77,12 +77,15 @@ def statements(facts: Facts, entry: Entry) -> list[Statement]:
 
 
 def columns(rows: Sequence[Statement]) -> list[Column]:
-    """Those that some row fills. A recorded figure is never rounded."""
+    """Give the columns that some row fills, with enough decimals that no recorded figure is rounded.
+
+    A heading that starts with "#" tells the template that the column holds numbers.
+    """
     found = []
     for name in rows[0].values if rows else ():
         if values := [row.values[name] for row in rows if row.values[name] not in (None, "", ())]:
             numeric = isinstance(values[0], Decimal)
-            heading = "#" * numeric + name.replace("_", " ").capitalize()
+            heading = ("#" if numeric else "") + name.replace("_", " ").capitalize()
             found.append(Column(name, heading, places(values, _EVERY_PLACE) if numeric else None))
     return found
 
@@ -112,6 +115,7 @@ def _rows(fact: Fact) -> list[dict[str, Any]]:
 
 
 def _earlier(facts: Facts, entry: Entry, address: Address) -> Change | None:
+    """Give the fact that an approved proposal's event replaced at this address, if there was one."""
     if entry.stamp.proposal is None:
         return None
     before = facts.log.at(entry.stamp.batch[0] - 1)

@@ -12,7 +12,7 @@ from replay.web.schemas import schema
 from replay.web.visit import Visit
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Response])
-Format = Annotated[Literal["json", "csv"], Query(alias="format")]
+Format = Annotated[Literal["json", "csv"], Query(alias="format", description="The answer's format.")]
 
 _REFUSAL = {
     "description": "400: a bad parameter. 401: no token. 404: an unknown id. "
@@ -22,9 +22,13 @@ _REFUSAL = {
 
 
 def answering(router: APIRouter, path: str, shape: Any, *others: str) -> Callable[[Endpoint], Endpoint]:
-    """A route, described by the shape of its JSON and its other media types. A list also comes as CSV."""
+    """Declare a GET route, described by the shape of its JSON and by its other media types.
+
+    A route whose JSON is a list is also described as giving CSV.
+    """
     content: dict[str, Any] = {"application/json": {"schema": schema(shape)}} if shape else {}
-    content |= {media_type: {} for media_type in (*others, *["text/csv"] * (get_origin(shape) is list))}
+    media_types = (*others, "text/csv") if get_origin(shape) is list else others
+    content |= {media_type: {} for media_type in media_types}
     responses: dict[int | str, dict[str, Any]] = {200: {"content": content}, "default": _REFUSAL}
     return router.get(path, response_class=Response, responses=responses)
 
@@ -34,7 +38,7 @@ def as_json(visit: Visit, value: object) -> Response:
 
 
 def as_rows(visit: Visit, rows: Sequence[Any], shape: Any, output: str, name: str) -> Response:
-    """`shape` is the rows' class, or a list of names."""
+    """Answer with rows as JSON, or as a CSV file. `shape` is the rows' class, or a list of column names."""
     if output == "json":
         return as_json(visit, rows)
     columns = shape if isinstance(shape, list) else columns_of(shape)
@@ -44,13 +48,12 @@ def as_rows(visit: Visit, rows: Sequence[Any], shape: Any, output: str, name: st
 def as_file(visit: Visit, content: str | bytes, name: str, media_type: str) -> Response:
     body = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     disposition = 'attachment; filename="{}"'.format(re.sub("[^A-Za-z0-9._-]", "_", name))
-    return Response(
-        body, media_type=media_type, headers=_citation(visit) | {"Content-Disposition": disposition}
-    )
+    headers = _citation(visit) | {"Content-Disposition": disposition}
+    return Response(body, media_type=media_type, headers=headers)
 
 
 def warning_of(warnings: Sequence[str], response: Response) -> Response:
-    """A list of rows has no place for warnings, so they go in a header."""
+    """Put warnings in a header of the response, as a list of rows has no place for them."""
     if warnings:
         response.headers["Ledger-Warnings"] = json.dumps(warnings)
     return response

@@ -11,18 +11,19 @@ _NONE = Markup('<span class="none">–</span>')
 
 
 def number(value: Decimal | int | None, places: int | None = None, signed: bool = False) -> Markup:
-    """Grouped, and exact unless `places` is too few, when the exact figure is kept behind it."""
+    """Show a number with its thousands grouped, and rounded half up to `places` if that is given.
+
+    1234.565 at two places shows as 1,234.57, with the exact figure kept in the tooltip.
+    """
     if value is None:
         return _NONE
     exact = Decimal(value)
     shown = exact if places is None else exact.quantize(Decimal(1).scaleb(-places), context=_WIDE)
     sign = "−" if shown < 0 else "+" if signed and shown > 0 else ""
     text = f"{sign}{shown.copy_abs():,f}"
-    return (
-        Markup(text)
-        if shown == exact
-        else Markup('<data value="{0}" title="{0}">{1}</data>').format(f"{exact:f}", text)
-    )
+    if shown == exact:
+        return Markup(text)
+    return Markup('<data value="{0}" title="{0}">{1}</data>').format(f"{exact:f}", text)
 
 
 def percent(fraction: Decimal | None, places: int = 2, signed: bool = False) -> Markup:
@@ -30,14 +31,14 @@ def percent(fraction: Decimal | None, places: int = 2, signed: bool = False) -> 
 
 
 def change(now: Decimal | None, before: Decimal | None) -> Decimal | None:
-    """As a fraction, to a hundredth of a basis point."""
+    """Give a change as a fraction, to a hundredth of a basis point: from 300 to 301 is 0.003333."""
     if now is None or not before:
         return None
     return _WIDE.divide(_WIDE.subtract(now, before), before).quantize(Decimal("1e-6"), context=_WIDE)
 
 
 def places(values: Iterable[object], most: int = 6) -> int:
-    """The decimals at which a column's points line up."""
+    """Give the decimal places at which a column's numbers line up: 1.5 and 2.125 need 3."""
     exponents = (value.as_tuple().exponent for value in values if isinstance(value, Decimal))
     return min(most, max([0, *(-int(exponent) for exponent in exponents)]))
 

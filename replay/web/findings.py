@@ -1,4 +1,4 @@
-"""An index's data warnings, or why they cannot be had."""
+"""The findings of an index's range checks, or the reason that the checks could not run."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -30,5 +30,6 @@ def findings(store: Store, log: Log, index: str, first: date | None, last: date 
 
 
 def awaiting_publication(store: Store, log: Log, index: str) -> Findings:
+    """Give the findings about the days after the last published day."""
     through = published_through(log, index)
     return findings(store, log, index, through + DAY if through else None, None)

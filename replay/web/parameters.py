@@ -1,4 +1,4 @@
-"""What pages and the API take from an address. A field that a form leaves blank counts as not given."""
+"""The parameters that pages and the API read from a URL. A blank field counts as not given."""
 
 from datetime import date
 from typing import Annotated, NamedTuple
@@ -27,7 +27,10 @@ Visiting = Annotated[Visit, Depends(_visit)]
 
 
 def refuse_unknown_parameters(request: Request) -> None:
-    """A program that misspells as_known or view would otherwise be given other figures, with no sign."""
+    """Refuse a parameter that the route does not take.
+
+    A program that misspells as_known or view would otherwise be given other figures, with no sign of it.
+    """
     described = request.app.openapi()["paths"][request.scope["route"].path]["get"].get("parameters", [])
     taken = [parameter["name"] for parameter in described if parameter["in"] == "query"]
     for name in request.query_params:
@@ -49,8 +52,8 @@ def optional_date(text: str) -> date | None:
 
 
 def _span(
-    first: Annotated[str, Query(alias="from", description="The first day, as YYYY-MM-DD.")] = "",
-    last: Annotated[str, Query(alias="to", description="The last day.")] = "",
+    first: Annotated[str, Query(alias="from", description="The first day to include, as YYYY-MM-DD.")] = "",
+    last: Annotated[str, Query(alias="to", description="The last day to include, as YYYY-MM-DD.")] = "",
 ) -> Span:
     span = Span(optional_date(first), optional_date(last))
     require_range(*span)
@@ -62,7 +65,7 @@ def _day(day: Annotated[str, Path(alias="date", description="A calculation day, 
 
 
 def _chosen_day(
-    day: Annotated[str, Query(alias="date", description="By default, the latest.")] = "",
+    day: Annotated[str, Query(alias="date", description="The day as YYYY-MM-DD, if not the latest.")] = "",
 ) -> date | None:
     return optional_date(day)
 
@@ -101,12 +104,12 @@ Dates = Annotated[Span, Depends(_span)]
 
 def _filter(
     span: Dates,
-    topic: Annotated[str, Query(description="A topic, such as closes, or a kind of file.")] = "",
-    index: Annotated[str, Query(description="Events filed under this index.")] = "",
-    security: Annotated[str, Query(description="Events that name this security.")] = "",
-    actor: Annotated[str, Query(description="Events that this actor recorded.")] = "",
-    after: Annotated[int, Query(ge=0, description="Events after this position.")] = 0,
-    before: Annotated[int | None, Query(ge=1, description="Events before this position.")] = None,
+    topic: Annotated[str, Query(description="List only this topic, such as closes, or kind of file.")] = "",
+    index: Annotated[str, Query(description="List only the events filed under this index.")] = "",
+    security: Annotated[str, Query(description="List only the events that name this security.")] = "",
+    actor: Annotated[str, Query(description="List only the events that this actor recorded.")] = "",
+    after: Annotated[int, Query(ge=0, description="List only events after this position.")] = 0,
+    before: Annotated[int | None, Query(ge=1, description="List only events before this position.")] = None,
 ) -> EventFilter:
     return EventFilter(
         topic=topic.strip() or None,
@@ -127,5 +130,7 @@ Series = Annotated[str, Depends(_series)]
 Recorded = Annotated[Entry, Depends(_entry)]
 Proposed = Annotated[Proposal, Depends(_proposal)]
 Wanted = Annotated[EventFilter, Depends(_filter)]
-NextOpen = Annotated[bool, Query(description="After the night's adjustments.")]
+NextOpen = Annotated[
+    bool, Query(description="Apply that night's adjustments, to give the next open's members.")
+]
 PageNumber = Annotated[int, Query(ge=1)]

@@ -36,6 +36,7 @@ def problem(
     headers: Mapping[str, str] | None = None,
     admitted: bool = True,
 ) -> Response:
+    """Answer with an error. Unless the request was `admitted`, the page says nothing about the ledger."""
     if request.scope["path"].startswith("/api/"):
         return Response(json_text({"error": message}), status, headers, "application/json")
     visit = Visit(request) if admitted else None
@@ -51,7 +52,7 @@ def problem(
 
 
 def _ways_on(visit: Visit) -> Iterator[tuple[str, str]]:
-    """The nearest pages that do exist, each with its label."""
+    """Give links to the nearest pages that do exist, each as a label and a URL."""
     part, named = visit.path.split("/")[1], visit.request.path_params
     with suppress(LedgerError):
         if "series" in named:
@@ -78,7 +79,10 @@ def explain_error(request: Request, error: Exception) -> Response:
 
 
 def explain_failure(request: Request) -> Response:
-    """An edited event can break a page in any way, so the chain is checked before we take the blame."""
+    """Answer after an unexpected error.
+
+    An edited event can break a page in any way, so the chain is checked before the console takes the blame.
+    """
     store = request.app.state.store
     try:
         head = store.head()

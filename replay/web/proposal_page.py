@@ -23,7 +23,7 @@ class ProposalPage(NamedTuple):
 
 
 def proposal_page(visit: Visit, proposed: Proposal) -> ProposalPage:
-    """That of a decided proposal never changes, so it is remembered however the log grows."""
+    """Give a proposal's page. A decided proposal's never changes, so it is remembered as the log grows."""
     return visit.ask(_assemble, proposed.number, at=proposed.verdict.position if proposed.verdict else None)
 
 

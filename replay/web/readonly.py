@@ -1,4 +1,4 @@
-"""A ledger whose every connection refuses to write."""
+"""Opens a ledger so that every connection to it refuses to write."""
 
 from typing import Any
 

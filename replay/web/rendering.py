@@ -28,7 +28,10 @@ class Page(NamedTuple):
 
 
 def paged(rows: Sequence[Any], number: int, size: int = _ROWS) -> Page:
-    """A number past the end gives the last page, as a list can be shorter at an earlier position."""
+    """Give one page of rows.
+
+    A number past the end gives the last page, as a list can be shorter at an earlier position.
+    """
     pages = max(1, -(-len(rows) // size))
     number = min(number, pages)
     return Page(rows[(number - 1) * size : number * size], number, pages, len(rows))
@@ -45,7 +48,7 @@ def _shown(value: object) -> object:
 
 
 def _prose(text: str) -> Markup:
-    """No line breaks inside a date."""
+    """Escape text, and wrap each date in a tag that keeps a line from breaking inside it."""
     return Markup(_DATE.sub(r"<time>\g<0></time>", str(escape(printable(text)))))
 
 
@@ -78,7 +81,7 @@ def render(
     status: int = 200,
     headers: Mapping[str, str] | None = None,
 ) -> HTMLResponse:
-    """With no visit, the page says nothing about the ledger."""
+    """Fill a template. With no `visit`, the page says nothing about the ledger."""
     known = visit.last_entry if visit and visit.sees_ledger else None
     text = _environment.get_template(f"{template}.html").render(values, visit=visit, known=known)
     return HTMLResponse(text.encode(errors="backslashreplace"), status, headers)

@@ -12,7 +12,7 @@ from replay.web.app import create_app
 
 
 def serve(location: str, access: Access, port: int, announce: Callable[[str], None]) -> None:
-    """Until it is interrupted. `announce` is given the address as soon as it takes connections."""
+    """Serve the console until interrupted. `announce` is given the URL as soon as it takes connections."""
     app, is_ipv6 = create_app(location, access), ":" in access.host
     try:
         family = socket.AF_INET6 if is_ipv6 else socket.AF_INET

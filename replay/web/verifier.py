@@ -23,7 +23,7 @@ class Run:
     started_at: datetime
     result: Verification | None
     problem: str = ""
-    """Why there is no result."""
+    """Why the verification gave no result, if it gave none."""
 
 
 @frozen
@@ -33,7 +33,7 @@ class VerifierState:
 
 
 class Verifier:
-    """It works in a process of its own: in a thread, it would hold the interpreter against every page."""
+    """Verifies in a process of its own, since a thread would hold the interpreter and slow every page."""
 
     def __init__(self, store: Store) -> None:
         self._store, self._lock = store, Lock()
@@ -42,7 +42,7 @@ class Verifier:
         self._head: object = None
 
     def state(self) -> VerifierState:
-        """The last result. Asking starts another run if the log has changed or that result has aged."""
+        """Give the last result, and start another run if the log has changed or that run is 5 minutes old."""
         head, now = self._store.head(), self._store.clock()
         with self._lock:
             self._collect()

@@ -1,4 +1,4 @@
-"""One request's view of the ledger, and the addresses that keep to that view."""
+"""One request's view of the ledger, and the URLs that keep to that view."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -21,7 +21,7 @@ _ANSWERS_KEPT = 64
 
 
 class Answers:
-    """The latest results, which threads share and never change."""
+    """A cache of the most recently used results, which threads share and must never change."""
 
     def __init__(self) -> None:
         self._kept: OrderedDict[object, Any] = OrderedDict()
@@ -41,7 +41,7 @@ class Answers:
 
 
 class Visit:
-    """A Log and its Facts are not thread-safe, so each request has its own."""
+    """One request, with a Log and Facts of its own, because neither is thread-safe."""
 
     def __init__(self, request: Request) -> None:
         self.request, self.as_known = request, request.query_params.get("as_known", "").strip()
@@ -49,6 +49,7 @@ class Visit:
         self.sees_ledger, self.fails_to_verify = False, request.app.state.verifier.failed
 
     def look(self) -> None:
+        """Read the log, as known at the request's `as_known` if it has one."""
         self.log = self.store.log(point_of_knowledge(self.as_known) if self.as_known else None)
         self.facts = Facts(self.log)
         self.last_entry = self.log.entry(self.log.stored)
@@ -63,9 +64,10 @@ class Visit:
         return self.log.archive.head - self.log.stored
 
     def ask(self, question: Callable[..., T], *arguments: object, at: int | None = None) -> T:
-        """`question(store, log, *arguments)`, remembered under the hash that stands for that whole log.
+        """Give `question(store, log, *arguments)`, from the cache if it was asked of the same log before.
 
-        It does not stand for a log that fails to verify, so what was worked out from one is kept apart.
+        The cache knows a log by its last hash. That hash says nothing of a log that fails to verify, so
+        answers from such a log are kept apart. `at` asks at an earlier position.
         """
         answers: Answers = self.request.app.state.answers
         log = self.log.as_known(at)
@@ -75,24 +77,24 @@ class Visit:
 
     @property
     def path(self) -> str:
-        """With one leading slash, since a browser takes two for another site."""
+        """This page's path, with one leading slash, since a browser takes two for another site."""
         return "/" + quote(self.request.scope["path"].lstrip("/"), errors="replace")
 
     def url(self, *segments: object, **query: object) -> str:
-        """Another page, as known at the same point. A trailing underscore is dropped from a keyword."""
+        """Give another page's URL, with the same `as_known`. The keyword `from_` stands for `from`."""
         return _address(_path(segments), {"as_known": self.as_known}, query)
 
     def here(self, **changes: object) -> str:
-        """This page with some parameters changed, or, where they are None, left out."""
+        """Give this page's URL with some parameters changed, or left out where they are None."""
         return _address(self.path, self.request.query_params, changes)
 
     def moved(self, *segments: object) -> str:
-        """Another page, with all of this one's parameters."""
+        """Give another page's URL, with all of this page's parameters."""
         return _address(_path(segments), self.request.query_params, {})
 
 
 def point_of_knowledge(text: str) -> int | datetime | None:
-    """It also takes a time as the pages write it."""
+    """Read a position or a time, which may be written as pages show it: "2024-01-31 18:00:00 UTC"."""
     return parse_as_known(text.strip().removesuffix(" UTC"))
 
 
@@ -108,7 +110,7 @@ def _address(path: str, kept: Mapping[str, object], changes: Mapping[str, object
 
 @contextmanager
 def looking_up() -> Iterator[None]:
-    """A refusal in here means that the address names nothing."""
+    """Turn a refusal into a 404, for a block that looks up what the URL names."""
     try:
         yield
     except RefusedError as error:

@@ -1,4 +1,4 @@
-"""Prints a difference between two points of knowledge, and a reconciliation."""
+"""Prints the results of `diff` and `reconcile`."""
 
 import sys
 from collections.abc import Iterator
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from replay.audit.reconcile import Reconciliation
 
 _MOST_LISTED = 12
-_DIFFERENCE = ("date", "before", "after", "difference")
 
 
 def print_difference(found: "Difference", output: Format) -> None:
@@ -37,12 +36,11 @@ def _difference_lines(found: "Difference") -> Iterator[str]:
     differing = sum(bool(day.difference) for day in found.days)
     yield (
         f"{found.series} from position {found.before} to {found.after}: "
-        f"the level differs on {differing:,} of "
-        f"the {counted(found.compared, 'day')} known at both."
+        f"the level differs on {differing:,} of the {counted(found.compared, 'day')} known at both."
     )
     yield from _one_sided(found)
     if found.days:
-        columns = list(_DIFFERENCE)
+        columns = ["date", "before", "after", "difference"]
         if any(day.divisor_before != day.divisor_after for day in found.days):
             columns += ["divisor_before", "divisor_after"]
         if any(day.published_after != day.after for day in found.days):
@@ -58,6 +56,7 @@ def _difference_lines(found: "Difference") -> Iterator[str]:
 
 
 def _one_sided(found: "Difference") -> Iterator[str]:
+    """Say which days have a level at only one of the two positions."""
     for position, days in ((found.after, found.added), (found.before, found.removed)):
         if days:
             span = f"{days[0].date} to {days[-1].date}" if len(days) > 1 else days[0].date

@@ -42,17 +42,9 @@ def _lines(found: "Explanation") -> Iterator[str]:
         f"Rulebook: {book.name}, version {book.version}, effective {book.effective}{approved} [{book.event}]"
     )
     yield f"Rounding, half up: {book.rounding}"
-    for section in (
-        _members,
-        _history,
-        _rates,
-        _night,
-        _lineage,
-        _published,
-        _corrected,
-        _proposals,
-        _events,
-    ):
+    workings = (_members, _history, _rates, _night, _lineage)
+    provenance = (_published, _corrected, _proposals, _events)
+    for section in (*workings, *provenance):
         if lines := list(section(found)):
             yield from ("", *lines)
 
@@ -77,6 +69,7 @@ def _members(found: "Explanation") -> Iterator[str]:
 
 
 def _origins(member: "ExplainedMember") -> str:
+    """Name the event behind each of a member's terms, as in "price [212] shares, factors [40]"."""
     terms: dict[int, list[str]] = {}
     for term in _TERMS:
         if event := getattr(member, f"{term}_event"):
@@ -125,6 +118,7 @@ def _night(found: "Explanation") -> Iterator[str]:
 
 
 def _steps(steps: Sequence["Adjustment"], first: str) -> list[str]:
+    """Tabulate adjustments, starting with the column `first` and leaving out the empty columns."""
     columns = [first, "cause", "event", "price_before", "price_after", "shares_before", "shares_after"]
     columns += ["divisor_after", "rule", "note"]
     used = [name for name in columns if any(getattr(step, name) not in (None, "") for step in steps)]
@@ -180,7 +174,7 @@ def proposal_lines(one: "ApprovedProposal") -> Iterator[str]:
     yield f"  Proposed by {one.proposed_by} at {cell(one.proposed_at)}: {one.reason}"
     yield f"  Approved by {one.approved_by} at {cell(one.approved_at)}: {one.approval_reason}"
     if one.outcome:
-        yield f"  Outcome: {one.outcome}{', a deviation from the policy' * one.deviation}"
+        yield f"  Outcome: {one.outcome}{', a deviation from the policy' if one.deviation else ''}"
 
 
 def _events(found: "Explanation") -> Iterator[str]:
@@ -189,7 +183,7 @@ def _events(found: "Explanation") -> Iterator[str]:
 
 
 def event_lines(events: Sequence["LoggedEvent"]) -> Iterator[str]:
-    """Grouped by their origin."""
+    """List events, grouped under the source, actor, time and reason that they share."""
     origins: dict[str, list[str]] = {}
     for event in events:
         origin = f"{event.source}, by {event.actor} at {cell(event.recorded_at)}"

@@ -24,6 +24,7 @@ def print_assessment(assessment: "Assessment", output: Format, pending: bool = T
 
 
 def assessment_lines(assessment: "Assessment", pending: bool = True) -> Iterator[str]:
+    """Describe a proposal's changes and their impact and, if it is `pending`, how to approve it."""
     impact, number = assessment.impact, assessment.proposal
     yield f"{f'Proposal {number}' if number else 'Dry run'} ({assessment.kind}): {assessment.summary}"
     yield ""
@@ -80,6 +81,6 @@ def _series_lines(series: "SeriesImpact") -> Iterator[str]:
         )
 
 
-def _first_rows(records: Sequence[Any], columns: list[str], indent: str = "  ") -> Iterator[str]:
-    yield from table(records[:_MOST_ROWS], columns, indent)
-    yield from the_rest(len(records), _MOST_ROWS, indent, IN_JSON)
+def _first_rows(rows: Sequence[Any], columns: list[str], indent: str = "  ") -> Iterator[str]:
+    yield from table(rows[:_MOST_ROWS], columns, indent)
+    yield from the_rest(len(rows), _MOST_ROWS, indent, IN_JSON)

@@ -25,37 +25,46 @@ IN_JSON = ", which --format json lists"
 
 
 def use_utf8() -> None:
-    """The same bytes in any locale."""
+    """Print in UTF-8 with Unix line ends, so that a command writes the same bytes in any locale."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def say(*lines: str) -> None:
+    """Print lines on standard output, with their control characters spelt out."""
     for line in lines:
         print(printable(line))
 
 
 def warn(*messages: str) -> None:
+    """Print messages on standard error, where they do not mix with CSV or JSON."""
     for message in messages:
         print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
-def print_rows(records: Sequence[Any], columns: Any, output: Format, brief: Sequence[str] = ()) -> None:
-    """`columns` is a list of names, or the records' class. A table shows only `brief`, if that is given."""
+def print_rows(rows: Sequence[Any], columns: Any, output: Format, brief: Sequence[str] = ()) -> None:
+    """Print a list of rows in the chosen format.
+
+    `columns` is a list of names, or the rows' class. A table shows only the `brief` columns, if any are
+    given.
+    """
     names = columns if isinstance(columns, list) else columns_of(columns)
     if output is Format.json:
-        sys.stdout.write(json_text(records))
+        sys.stdout.write(json_text(rows))
     elif output is Format.csv:
-        sys.stdout.write(csv_text(names, records))
+        sys.stdout.write(csv_text(names, rows))
     else:
-        print_table(records, brief or names)
+        say(*table(rows, brief or names))
 
 
 def print_result(
     result: Any, output: Format, lines: Iterable[str], rows: Sequence[Any] | None = None
 ) -> None:
-    """One record: whole as JSON, as `rows` or its own single values in CSV, and as `lines` for a person."""
+    """Print one result: whole as JSON, or as `lines` for a person to read.
+
+    CSV has the `rows`, or without any, one row of the result's fields that are not lists or dictionaries.
+    """
     if output is Format.json:
         sys.stdout.write(json_text(result))
     elif output is Format.csv:
@@ -63,7 +72,3 @@ def print_result(
         sys.stdout.write(csv_text(list(fields_of(rows[0])), rows))
     else:
         say(*lines)
-
-
-def print_table(records: Iterable[Any], columns: Sequence[str]) -> None:
-    say(*table(records, columns))

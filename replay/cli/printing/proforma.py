@@ -24,7 +24,7 @@ Securities = Mapping[str, Security]
 
 
 def print_baskets(results: Sequence[ProForma], securities: Securities, output: Format) -> None:
-    """A deleted member is no row of the basket, so CSV and JSON leave it to standard error."""
+    """Print the reviews' baskets. A deleted member has no row, so CSV and JSON name it on standard error."""
     if output is Format.table:
         say(*_lines(results, securities))
     else:
@@ -34,6 +34,7 @@ def print_baskets(results: Sequence[ProForma], securities: Securities, output: F
 
 
 def print_verdicts(results: Sequence[ProForma], security: str, output: Format) -> None:
+    """Print each candidate's passes and fails, or only those of `security` if it is named."""
     rows = [
         row for result in results for row in verdict_rows(result.record) if security in ("", row.security)
     ]
@@ -81,7 +82,7 @@ def _summary(result: ProForma) -> Iterator[str]:
 
 
 def _warnings(results: Sequence[ProForma]) -> list[str]:
-    """One that many reviews share is given once."""
+    """Give the reviews' warnings. A warning that several reviews share is given once, with their months."""
     months: dict[str, list[str]] = {}
     for result in results:
         for warning in result.record.warnings:

@@ -21,7 +21,7 @@ _ROWS = 50
 
 @router.get("/events")
 def log(visit: Visiting, wanted: Wanted) -> Response:
-    """Pages are cut by position, so that new events never shift a cited one."""
+    """Show a page of the log. Pages are cut by position, so that later events never shift a cited page."""
     forwards = bool(wanted.after) and wanted.before is None
     found = [LoggedEvent.of(e) for e in islice(entries(visit.log, wanted, not forwards), _ROWS + 1)]
     shown, more = sorted(found[:_ROWS], key=lambda event: -event.position), len(found) > _ROWS

@@ -32,7 +32,10 @@ def first_series(visit: Visiting, index: Index) -> Response:
 
 @router.get("/rulebook")
 def rulebook(visit: Visiting, index: Index, day: ChosenDay) -> Response:
-    """By default, the version in force on the day of the last event, so that a cited view never changes."""
+    """Show the rulebook in force on a day, beside the version before it.
+
+    By default the day is the one on which the last event was recorded, so that a cited page never changes.
+    """
     day = day or visit.last_entry.stamp.recorded_at.date()
     versions, in_force = visit.facts.rulebooks(index), visit.facts.rules_version(index, day)
     earlier = versions[max(versions.index(in_force) - 1, 0)]
@@ -49,7 +52,7 @@ def rulebook(visit: Visiting, index: Index, day: ChosenDay) -> Response:
 
 @router.get("/findings")
 def list_findings(visit: Visiting, index: Index, span: Dates, page: PageNumber = 1) -> Response:
-    """With no range, the days to be published and the few months before them."""
+    """Show the findings in a range, which by default starts 62 days before the last published day."""
     if not any(span) and (through := published_through(visit.log, index)):
         span = span._replace(first=max(through - _RECENT, visit.facts.rules(index).base_date))
     found = visit.ask(findings, index, *span)

@@ -51,7 +51,7 @@ def overview(visit: Visiting) -> Response:
 
 @router.get("/verification")
 def verification(request: Request) -> Response:
-    """It reads no event itself, so that it can report on a ledger that no other page can open."""
+    """Show the last verification. The page needs no event, so it works on a ledger that no other can open."""
     visit, verifier = Visit(request), request.app.state.verifier.state()
     visit.look_if_possible()
     values = {"verifier": verifier, "head": visit.store.head().position}
@@ -64,6 +64,6 @@ def api(visit: Visiting) -> Response:
 
 
 def latest(store: Store | None, log: Log, series: str) -> History:
-    """The last few weeks that were published, and whatever follows them."""
+    """Give a series' days from 31 days before the last published day onwards."""
     through = published_through(log, Facts(log).series(series)[0])
     return history(store, log, series, through - 31 * DAY if through else date.min)

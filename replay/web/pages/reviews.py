@@ -31,9 +31,5 @@ def review(visit: Visiting, index: Index, month: str) -> Response:
     with looking_up():
         record = approved_review(visit.log, index, month).record
     position = next(p for p, found in standing_records(visit.facts, index) if found == record)
-    values = {
-        "record": record,
-        "entry": visit.log.entry(position),
-        "why_out": why_out,
-    }
+    values = {"record": record, "entry": visit.log.entry(position), "why_out": why_out}
     return render_index(visit, index, "review", values)

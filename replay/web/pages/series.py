@@ -54,9 +54,9 @@ def levels(
 def _chart(visit: Visit, series: str, days: Sequence[DayLevel]) -> Markup:
     current = [(day.date, day.level) for day in days if day.level is not None]
     first = [(day.date, day.first_published) for day in days if day.first_published is not None]
-    marks = markers(visit.log, visit.facts.series(series)[0], series, days, visit.url)
+    marked = markers(visit.log, visit.facts.series(series)[0], series, days, visit.url)
     lines = [Line("Current", current), Line("First published", first)]
-    return line_chart(f"Levels of {series}, which the table below lists", lines, list(marks), 190)
+    return line_chart(f"Levels of {series}, which the table below lists", lines, list(marked), 190)
 
 
 @router.get("/levels/{date}")
@@ -81,7 +81,7 @@ def members(visit: Visiting, series: Series, day: ChosenDay, next_open: NextOpen
 
 @router.get("/divisors")
 def adjustments(visit: Visiting, series: Series, span: Dates) -> Response:
-    """Pages are cut by date, so that new days never shift a cited one."""
+    """Show a page of adjustments. Pages are cut by date, so that later days never shift a cited page."""
     last = min(span.last or date.max, _last_day(visit, series))
     nights = visit.ask(nights_back, series, span.first or date.min, last)
     values = {"span": span, "nights": nights, "stopped": visit.ask(history, series).stopped}
@@ -116,7 +116,10 @@ def compare(visit: Visiting, series: Series, span: Dates, before: str = "", page
 
 
 def _first_reached(visit: Visit, series: str, earlier: int) -> date | None:
-    """The days before it are out of reach of every event since a position, so they need no replay."""
+    """Give the first day that the events after position `earlier` could change, or None for all days.
+
+    The days before it are the same at both positions, so they need no replay.
+    """
     first = departs_from(visit.log, earlier, visit.facts.series(series)[0])
     days = visit.ask(history, series).days
     return min(first, days[-1].date) if days and first > days[0].date else None
