@@ -13,13 +13,16 @@ from projections.checks.scope import LOOK_BACK, Scope
 from projections.checks.staleness import Repeats
 from projections.facts.calendars import DAY
 
-# The screen only has to err on the safe side, and short divisions are the quickest.
+# Six digits are quick to divide, and the margin ensures that no move beyond the limit is missed.
 _ROUGH, _MARGIN = Context(prec=6, traps=[]), Decimal("0.001")
 _RUN_UP = 10
 
 
 def check_closes(scope: Scope) -> Iterator[Finding]:
-    """It starts some days early, to know the last prices and how long they have stood."""
+    """Find stale closes, and judge each close that moves far or follows a corporate action.
+
+    The pass starts some days early, to learn each security's last price and how long it has stood.
+    """
     facts, securities = scope.facts, tuple(sorted(scope.securities))
     run_up = islice(facts.days_back(Close, scope.first - DAY), scope.limits(scope.first).stale_days + _RUN_UP)
     days = [*reversed(list(run_up)), *facts.days(Close, scope.first, scope.last)]
@@ -37,9 +40,8 @@ def check_closes(scope: Scope) -> Iterator[Finding]:
         except KeyError:
             known = {security: price for security, price in prices.items() if security in last}
             before = list(map(last.__getitem__, known))
-            suspects |= (
-                _returning(scope, prices.keys() - known.keys(), days[0]) if day >= scope.first else set()
-            )
+            if day >= scope.first:
+                suspects |= _returning(scope, prices.keys() - known.keys(), days[0])
         suspects |= _far(known, before, scope.limits(day).price_move - _MARGIN)
         stale = repeats.take(day, prices, list(compress(known, map(eq, known.values(), before))))
         if day >= scope.first:
@@ -52,6 +54,7 @@ def check_closes(scope: Scope) -> Iterator[Finding]:
 
 
 def _far(prices: Mapping[str, Decimal], before: list[Decimal], limit: Decimal) -> set[str]:
+    """The securities whose price has risen or fallen by roughly `limit` or more."""
     low, high = 1 - limit, 1 + limit
     with localcontext(_ROUGH):
         ratios = list(map(truediv, prices.values(), before))
@@ -61,7 +64,7 @@ def _far(prices: Mapping[str, Decimal], before: list[Decimal], limit: Decimal) -
 
 
 def _returning(scope: Scope, unseen: set[str], start: date) -> set[str]:
-    """Those that had a close before the pass began. The rest are new listings."""
+    """The securities in `unseen` that have a close from before the pass began. The rest are new listings."""
     found: set[str] = set()
     for day in reversed(scope.facts.days(Close, start - LOOK_BACK, start - DAY)):
         if found == unseen:

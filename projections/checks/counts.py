@@ -24,13 +24,19 @@ def check_counts(scope: Scope) -> Iterator[Finding]:
 
 
 def _factor(scope: Scope, splits: Sequence[Cited[Action]]) -> Decimal:
+    """What some splits multiply a share count by: 2 for a 2-for-1 split."""
     return ONE / (implied_price(scope, ONE, splits) or ONE)
 
 
 def _around(
     scope: Scope, security: str, split: Cited[Action], splits: Sequence[Cited[Action]], size: Decimal
 ) -> Iterator[Finding]:
-    """Each count is held against one from before the split, and may be off by up to half of the split."""
+    """Compare each count near a split with the count from before it, multiplied by the splits between.
+
+    A count may be off by the square root of the split's factor. After a 2-for-1 split of 100 shares, counts
+    from 142 to 282 pass. If the last count before the ex-date already shows the split, the one before it is
+    the yardstick.
+    """
     facts, ex_date = scope.facts, split.fact.ex_date
     if not (eve := facts.share_count(security, ex_date - DAY)):
         return
@@ -50,9 +56,8 @@ def _around(
             lags = apart(count, known.shares) < apart(count, expected)
             cause = "The count lags the split." if lags else "The count or the split's ratio is wrong."
             words = (
-                f"{security} has {count:,f} shares (event {cited.position}), "
-                f"but its count of {known.day} and "
-                f"its {split.fact.type} of {ex_date} give about {expected.to_integral_value():,f}.",
+                f"{security} has {count:,f} shares (event {cited.position}), but its count of {known.day} "
+                f"and its {split.fact.type} of {ex_date} give about {expected.to_integral_value():,f}.",
                 cause if day >= ex_date else "The count runs ahead of the split.",
                 correcting("shares"),
             )

@@ -17,7 +17,7 @@ _SAME_AMOUNT = Decimal("0.01")
 
 
 def check_dividends(scope: Scope) -> Iterator[Finding]:
-    """By day, so that each day's closes are read once."""
+    """Check the dividends in order of ex-date, so that each day's closes are read only once."""
     due = (cited for cited in scope.actions_due() if cited.fact.type in CASH_DIVIDENDS)
     for cited in sorted(due, key=lambda cited: cited.fact.ex_date):
         yield from _twice(scope, cited)
@@ -25,6 +25,7 @@ def check_dividends(scope: Scope) -> Iterator[Finding]:
 
 
 def _twice(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
+    """Report a dividend that equals an earlier one of the same security within `duplicate_days`."""
     position, action = cited
     window = DAY * (scope.limits(action.ex_date).duplicate_days + 1)
     recent = scope.actions_of(action.security, action.ex_date - window, action.ex_date)
@@ -43,6 +44,11 @@ def _twice(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
 
 
 def _large(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
+    """Report a dividend above `dividend_yield`, unless the price falls by at least half of it.
+
+    After a close of 100, a dividend of 20 passes if the next close is 90 or less, or is not yet recorded. No
+    fall excuses a regular dividend that reaches `price_move`, or a special one of the whole price.
+    """
     position, action = cited
     security, day, limits = action.security, action.ex_date, scope.limits(action.ex_date)
     before = next(scope.closes_back(security, day - DAY), None)
@@ -60,19 +66,22 @@ def _large(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
         unpaid = implied_price(scope, before.close, others)
         if unpaid is None or later[0].close <= unpaid * (1 - share / 2):
             return
+    no_fall = ", and the price does not fall by it" if share < most else ""
     words = (
         f"The {action.type} of {security} (event {position}) is {figure(amount)}, or {percent(share)} of the "
-        f"previous close of {figure(before.close)}{', and the price does not fall by it' * (share < most)}.",
+        f"previous close of {figure(before.close)}{no_fall}.",
         "The amount is in the wrong unit or currency, or the type or the ex-date is wrong.",
         f"{correcting('actions')}, or: {MOVING_AN_ACTION}",
     )
-    yield scope.finding(
-        day, "large_dividend", security, words, [action, before.close], scope.holds(security, day)
-    )
+    held = scope.holds(security, day)
+    yield scope.finding(day, "large_dividend", security, words, [action, before.close], held)
 
 
 def _are_equal(scope: Scope, one: Action, other: Action) -> bool:
-    """Two currencies are seldom converted at the very rate that is recorded."""
+    """Whether two dividends have the same amount, or in two currencies convert to within 1%.
+
+    The margin is there because a company seldom converts at the very rate that is recorded.
+    """
     if one.amount == other.amount or one.currency == other.currency:
         return one.amount == other.amount
     first, second = _local_amount(scope, one), _local_amount(scope, other)

@@ -1,4 +1,4 @@
-"""Findings, their runs over several days, and the judgements that accept them."""
+"""What a range check finds, how a fault of several days becomes one finding, and how one is accepted."""
 
 import datetime
 import hashlib
@@ -15,9 +15,9 @@ from ledger.wording import command
 from projections.arithmetic import rounded, trimmed
 
 MOST_NAMED = 5
-"""More securities than this with one fault on one day make one finding."""
+"""When more securities than this have the same fault on one day, they share a single finding."""
 MOVING_AN_ACTION = 'index-ledger correct actions RIGHT --also-retract actions=WRONG --reason "…"'
-"""An action's date and type are its address, so a row that changes either does not replace it."""
+"""The command that moves an action. A row with another date or type does not replace the wrong one."""
 
 _ACTION_TERMS = (
     "ex_date", "security", "type", "held", "received", "rights", "amount", "currency", "price", "other",
@@ -31,7 +31,7 @@ class Finding:
     through: datetime.date
     check: str
     security: str
-    """Or a currency pair. Blank for a finding about many, or about the index."""
+    """A security or a currency pair. It is blank in a finding about many securities, or about the index."""
     problem: str
     cause: str
     fix: str
@@ -47,14 +47,18 @@ def fingerprint(figures: Iterable[object]) -> str:
 
 
 def _spelt(figure: object) -> str:
-    """Acceptances store fingerprints, so this spelling is permanent, whatever terms `Action` gains."""
+    """The text hashed for a figure. Acceptances store the hash, so it is fixed whatever `Action` gains."""
     if isinstance(figure, Action):
         return f"Action({', '.join(f'{name}={getattr(figure, name)!r}' for name in _ACTION_TERMS)})"
     return f"{trimmed(figure):f}" if isinstance(figure, Decimal) else str(figure)
 
 
 def judged(log: Log, index: str, findings: Sequence[Finding]) -> list[Finding]:
-    """Each day's finding with its status, and then the days of one fault as one finding."""
+    """Give each finding its status, open or accepted, and merge the days of one fault into one finding.
+
+    A close that is missing on 4, 5 and 6 March is one finding. If only the 4th was accepted, it is two: the
+    accepted day, and an open finding from the 5th through the 6th.
+    """
     accepted: dict[tuple[str, str, str], list[tuple[int, AcceptedFinding]]] = {}
     since = min((finding.date for finding in findings), default=datetime.date.max)
     for position, event in log.events(FindingsAccepted, index, since):
@@ -73,6 +77,7 @@ def judged(log: Log, index: str, findings: Sequence[Finding]) -> list[Finding]:
 
 
 def acceptance(index: str, findings: Sequence[Finding]) -> FindingsAccepted:
+    """The event that records these findings as accepted."""
     accepted = (
         AcceptedFinding(f.date, f.through, f.check, f.security, f.problem, f.fingerprint) for f in findings
     )
@@ -80,6 +85,7 @@ def acceptance(index: str, findings: Sequence[Finding]) -> FindingsAccepted:
 
 
 def correcting(kind: str, retract: bool = False) -> str:
+    """The `correct` command that a finding offers as its fix."""
     return command("correct", kind, "FILE", *(["--retract"] if retract else []), reason=True)
 
 
@@ -92,4 +98,5 @@ def figure(number: Decimal) -> str:
 
 
 def percent(fraction: Decimal) -> str:
+    """The size of a move, without its sign: -0.3125 is "31.3%"."""
     return f"{rounded(abs(fraction) * 100, 1):,f}%"

@@ -17,6 +17,7 @@ _IMPORT = "index-ledger import prices FILE"
 
 
 def check_missing(scope: Scope) -> Iterator[Finding]:
+    """Report members whose close is overdue: one by one, or together if there are more than five."""
     for at_close in scope.by_day:
         if at_close.day < scope.first or not at_close.carried or not (missing := _overdue(scope, at_close)):
             continue
@@ -48,7 +49,12 @@ def check_missing(scope: Scope) -> Iterator[Finding]:
 
 
 def _overdue(scope: Scope, at_close: DayMembers) -> list[str]:
-    """With no calendar to go by, a market counts as open if a member in the same currency has a close."""
+    """The members whose price is carried although their market was open.
+
+    Where an exchange has no recorded calendar, a close is due on a business day if another member in the same
+    currency has one, or if no member has one and the index follows an exchange's calendar. It is also due
+    once the last close is more than `stale_days` weekdays old.
+    """
     facts, day = scope.facts, at_close.day
     states = {s: scope.is_open(facts.security(s).exchange, day) for s in at_close.carried}
     if None not in states.values():
@@ -66,6 +72,7 @@ def _overdue(scope: Scope, at_close: DayMembers) -> list[str]:
 
 
 def check_closed_days(scope: Scope) -> Iterator[Finding]:
+    """Report closes dated on a day when their exchange is shut, or with no calendar, on a weekend."""
     listed: dict[str, list[str]] = {}
     for security in sorted(scope.securities):
         listed.setdefault(scope.facts.security(security).exchange, []).append(security)
@@ -80,7 +87,7 @@ def check_closed_days(scope: Scope) -> Iterator[Finding]:
 
 
 def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> Finding:
-    """It stops a publication only if one of the closes goes into a level."""
+    """The finding for such closes, which stops a publication only if one of them goes into a level."""
     alone, calculated = len(securities) == 1, scope.at_close(day)
     words = (
         f"{some(securities, MOST_NAMED)} {'has' if alone else 'have'} a close on a day when "
@@ -95,6 +102,7 @@ def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> 
 
 
 def check_exits(scope: Scope) -> Iterator[Finding]:
+    """Report closes dated on or after the merger, delisting or nationalisation that ended a security."""
     facts = scope.facts
     exits = {
         security: cited

@@ -21,13 +21,16 @@ def _accepting(index: str, day: date, security: str = "") -> str:
 
 
 def check_notice(scope: Scope) -> Iterator[Finding]:
-    """A decision that is recorded over a month after its date is history being loaded, and had no notice."""
+    """Report actions, decisions and amendments that were announced with less notice than the rulebook asks.
+
+    A decision that is announced over 31 days after it took effect is history being loaded, and is passed
+    over.
+    """
     for position, action in scope.actions_due():
         day, security = action.ex_date, action.security
         if action.announced and security in scope.members_before(day) and action.type != "dividend_true_up":
-            yield from _short(
-                scope, f"The {action.type} of {security}", position, security, action.announced, day
-            )
+            what = f"The {action.type} of {security}"
+            yield from _short(scope, what, position, security, action.announced, day)
     for position, decision in scope.facts.between(Decision, scope.first, scope.last, scope.index):
         day, announced = decision.effective, decision.announced
         if announced and decision.type in FORESEEABLE and announced - day <= LOOKAHEAD:
@@ -47,6 +50,7 @@ def check_notice(scope: Scope) -> Iterator[Finding]:
 def _short(
     scope: Scope, what: str, position: int, security: str, announced: date, day: date
 ) -> Iterator[Finding]:
+    """Report an announcement that came too late: two business days' notice of a Monday is due by Thursday."""
     rules = scope.facts.rules(scope.index, day)
     if not (asked := rules.actions.notice_days):
         return
@@ -64,7 +68,7 @@ def _short(
 
 
 def check_vacancies(scope: Scope, vacancies: Sequence[Adjustment]) -> Iterator[Finding]:
-    """An addition within a month answers one, even if it is yet to take effect."""
+    """Report exits that leave too few members, unless the committee adds one with effect within 31 days."""
     for step in vacancies:
         decisions = scope.facts.between(Decision, step.date, step.date + LOOKAHEAD, scope.index)
         if not any(decision.type == "add" for _, decision in decisions):
@@ -77,6 +81,7 @@ def check_vacancies(scope: Scope, vacancies: Sequence[Adjustment]) -> Iterator[F
 
 
 def check_reviews(scope: Scope) -> Iterator[Finding]:
+    """Report each review that takes effect within the checked days and has no decision."""
     if not scope.by_day or not any(v.fact.rulebook.reviews for v in scope.facts.rulebooks(scope.index)):
         return
     last = scope.by_day[-1].day
@@ -88,6 +93,5 @@ def check_reviews(scope: Scope) -> Iterator[Finding]:
                 "It was not proposed, or not approved.",
                 f"index-ledger review {scope.index} {dates.review} --propose",
             )
-            yield scope.finding(
-                dates.effective, "undecided_review", "", words, [dates.review], dates.review in stopping
-            )
+            stops = dates.review in stopping
+            yield scope.finding(dates.effective, "undecided_review", "", words, [dates.review], stops)

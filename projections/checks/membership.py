@@ -19,27 +19,29 @@ _LEAVING = EXITS | {"write_down"}
 class DayMembers(NamedTuple):
     day: date
     members: frozenset[str]
-    """Without those whose price is frozen, and with those that are joining."""
+    """The members at this close, including any that join at it, and without any whose price is frozen."""
     carried: dict[str, date]
-    """Members that should have had a close of their own, each with the date of its last."""
+    """The members that have no close of their own on this day, each with the date of its last close."""
     joining: frozenset[str] = frozenset()
-    """They come in at this close, which is not in the day's level but is in every later one."""
+    """Securities that come in at this close. Their price affects only the levels of later days."""
     exits: Sequence[Adjustment] = ()
     """The steps that exits and mergers caused the night before."""
     untraded: Sequence[tuple[str, SpunOff]] = ()
-    """New lines that have had no close since they were handed out."""
+    """Spun-off lines that have had no close since they were handed out."""
 
 
 class Membership(NamedTuple):
     by_day: list[DayMembers]
-    """From the last close before the days that are checked."""
+    """The members on each calculation day, starting with the last close before the checked days."""
     vacancies: list[Adjustment]
     stop: tuple[date, CalculationError] | None
+    """The first day that cannot be calculated and the reason, if the calculation stops."""
 
 
 def members_by_day(calculation: Calculation, first: date, last: date, carried_through: date) -> Membership:
+    """Run the calculation through `last`, noting each day's members, the vacancies, and any stop."""
     by_day = [_members_at(calculation.state, frozenset())] if calculation.started else []
-    vacancies: list[Adjustment] = []
+    facts, vacancies = calculation.facts, list[Adjustment]()
     try:
         for day in calculation.days(last, carried_through):
             at_close = _members_at(calculation.state, by_day[-1].members if by_day else frozenset())
@@ -47,36 +49,39 @@ def members_by_day(calculation: Calculation, first: date, last: date, carried_th
                 by_day = [at_close]
             else:
                 if by_day and at_close.members is not by_day[-1].members:
-                    by_day[-1] = _with_joiners(
-                        calculation.facts, by_day[-1], at_close.members, day.adjustments
-                    )
+                    by_day[-1] = _with_joiners(facts, by_day[-1], at_close.members, day.adjustments)
                 by_day.append(at_close._replace(exits=[s for s in day.adjustments if s.cause in _LEAVING]))
                 vacancies += [step for step in day.adjustments if step.cause == "vacancy"][:1]
     except CalculationError as error:
         return Membership(by_day, vacancies, (_day_after(calculation, by_day), error))
     if by_day and by_day[-1].day >= first:
-        with suppress(CalculationError):  # It is reported with the day that it stops.
+        with suppress(CalculationError):  # The error is reported when its own day is checked.
             by_day[-1] = _with_next_open(calculation, by_day[-1])
     return Membership(by_day, vacancies, None)
 
 
 def _with_next_open(calculation: Calculation, at_close: DayMembers) -> DayMembers:
-    """The night is worked through only if it can bring somebody in."""
+    """The last day's members, with any that join overnight.
+
+    The night is calculated only if a basket, a decision or an exit could bring a security in.
+    """
     facts, day = calculation.facts, calculation.calendar.shift(at_close.day, 1)
     decided = any(facts.days(kind, at_close.day + DAY, day, calculation.index) for kind in (Basket, Decision))
     leaving = any(action.type in EXITS for _, action in facts.between(Action, at_close.day + DAY, day))
     if day >= calculation.ceases or not (decided or leaving):
         return at_close
     opened, night = calculation.next_open()
-    return _with_joiners(
-        facts, at_close, _members_at(opened.state, at_close.members).members, night.adjustments
-    )
+    members = _members_at(opened.state, at_close.members).members
+    return _with_joiners(facts, at_close, members, night.adjustments)
 
 
 def _with_joiners(
     facts: Facts, at_close: DayMembers, next_open: frozenset[str], night: Sequence[Adjustment]
 ) -> DayMembers:
-    """A line that is handed out, or a company that a merger forms, does not come in at a close."""
+    """A day's members, with the securities that join at its close.
+
+    A spun-off line, or a company that a merger forms, does not come in at a close and is left out.
+    """
     new = next_open - at_close.members - {step.security for step in night if step.cause in DISTRIBUTIONS}
     closed = {s: close.fact.day for s in new if (close := facts.last_close(s, at_close.day))}
     carried = at_close.carried | {security: day for security, day in closed.items() if day < at_close.day}
@@ -88,6 +93,7 @@ def _with_joiners(
 
 
 def _members_at(state: State, before: frozenset[str]) -> DayMembers:
+    """The members in a state. An unchanged set is `before` itself, so that `is` can tell a change."""
     book = next(iter(state.books.values()))
     live = book.members.keys() - filter(book.is_frozen, book.fixed) if book.fixed else book.members.keys()
     members = before if live == before else frozenset(live)

@@ -1,4 +1,4 @@
-"""Holds the step from one close to the next against the corporate actions between them."""
+"""Compares the move from one close to the next with the corporate actions between them."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
@@ -25,12 +25,15 @@ _AS_THE_MARKET_SEES_IT = Treatments(self_tender="ignore")
 
 
 def apart(one: Decimal, other: Decimal) -> Decimal:
-    """The same whichever is the larger, so that halving is as far as doubling."""
+    """The larger figure over the smaller, less 1. So 50 and 200 are each 1 apart from 100."""
     return max(one, other) / min(one, other) - 1
 
 
 def differ_by(factor: int, one: Decimal, other: Decimal) -> bool:
-    """Roughly, since the price may have moved as well."""
+    """Whether one figure is about `factor` times the other: for a factor of 100, from 77 to under 130 times.
+
+    The margin is wide because the price may have moved as well.
+    """
     return apart(apart(one, other) + 1, Decimal(factor)) < _ROUGHLY
 
 
@@ -39,7 +42,10 @@ def is_hundredfold(one: Decimal, other: Decimal) -> bool:
 
 
 def implied_price(scope: Scope, price: Decimal, actions: Sequence[Cited[Action]]) -> Decimal | None:
-    """What some actions make of a price, whatever the index does with them. None if that cannot be told."""
+    """The price that these actions leave, however the index treats them, or None if it cannot be told.
+
+    A dividend of 2 and then a 2-for-1 split turn 100 into 49.
+    """
     for cited in actions:
         rules = scope.facts.rules(scope.index, cited.fact.ex_date)
         if cited.fact.type in CASH_DIVIDENDS and not cited.fact.currency:
@@ -57,7 +63,12 @@ def implied_price(scope: Scope, price: Decimal, actions: Sequence[Cited[Action]]
 
 
 def judge_move(scope: Scope, old: Close, new: Close) -> Iterator[Finding]:
-    """A dividend that the price does not bear out is left to the check on dividends."""
+    """Report a close that is too far from the previous close, after the actions between the two.
+
+    With the default limits, a close of 100 may be followed by 70 to 130. If a 2-for-1 split implies 50, the
+    close must be within `action_tolerance` of that: 43.5 to 57.5. A dividend that the price does not bear out
+    is left to the check on dividends.
+    """
     if not old.close or not new.close:
         yield from [_large(scope, old, new, old.close)] if old.close != new.close else []
         return
@@ -84,7 +95,11 @@ def judge_move(scope: Scope, old: Close, new: Close) -> Iterator[Finding]:
 
 
 def _shows(scope: Scope, cited: Cited[Action], old: Close, new: Close) -> bool:
-    """Whether a step between two closes is the one that an action implies."""
+    """Whether the move between two closes is the one that an action implies.
+
+    The later close must be within `action_tolerance` of the implied price, and within a third of the implied
+    move, so that a flat price never seems to show a small action.
+    """
     if cited.fact.type not in PRICE_CHANGING or not old.close or not new.close:
         return False
     implied = implied_price(scope, old.close, [cited])
@@ -97,6 +112,11 @@ def _shows(scope: Scope, cited: Cited[Action], old: Close, new: Close) -> bool:
 def _mismatch(
     scope: Scope, old: Close, new: Close, implied: Decimal, actions: Sequence[Cited[Action]]
 ) -> Finding | None:
+    """Say why a close is far from what its actions imply, if the cause is one of three familiar ones.
+
+    After a close of 100, a 2-for-1 split implies 50. A halving within ten days means a wrong ex-date, a close
+    near 200 an inverted ratio, and a close near 100 an action that the price ignores.
+    """
     closes = scope.closes(new.security, old.day - _NEARBY, new.day + _NEARBY)
     for cited in actions:
         for before, after in pairwise(closes):
@@ -105,8 +125,7 @@ def _mismatch(
     position, action = actions[-1]
     problem = (
         f"The {action.type} of {new.security} (event {position}) implies a close near {figure(implied)} "
-        "after "
-        f"{figure(old.close)}, but it is {figure(new.close)}."
+        f"after {figure(old.close)}, but it is {figure(new.close)}."
     )
     figures, inverse = [old.close, new.close, action], old.close * old.close / implied
     unmoved = apart(new.close, old.close)
@@ -121,7 +140,10 @@ def _mismatch(
 
 
 def _misdated(scope: Scope, judged: Close, cited: Cited[Action], old: Close, new: Close) -> Finding:
-    """The same finding on the day of the move and on the ex-date, as either may be published first."""
+    """The finding for an action whose move comes on another day.
+
+    It is raised both on the day of the move and on the ex-date, as either may be published first.
+    """
     position, action = cited
     words = (
         f"The {action.type} of {new.security} (event {position}) is dated {action.ex_date}, but the close "
@@ -144,7 +166,7 @@ def _flip(scope: Scope, old: Close, new: Close, implied: Decimal) -> Finding:
 
 def _large(scope: Scope, old: Close, new: Close, implied: Decimal) -> Finding:
     size = f" {percent(new.close / implied - 1)}" if implied else ""
-    start = figure(old.close) + f" ({figure(implied)} after its actions)" * (implied != old.close)
+    start = figure(old.close) + (f" ({figure(implied)} after its actions)" if implied != old.close else "")
     between = scope.actions_of(new.security, old.day, new.day)
     acted = [f"{a.type} (event {position})" for position, a in between if a.type in PRICE_CHANGING]
     why = f"which is not explained by its {' or '.join(acted)}" if acted else "with no action to explain it"
@@ -157,15 +179,17 @@ def _large(scope: Scope, old: Close, new: Close, implied: Decimal) -> Finding:
 
 
 def _likely_cause(scope: Scope, old: Close, new: Close, implied: Decimal) -> tuple[str, str]:
+    """The likeliest cause of a large move, and the command that would fix it.
+
+    In 100, 150, 101 the middle close is wrong. A lasting fall from 90 to 30 suggests a missing 3-for-1 split.
+    """
     if not implied or not new.close:
         return "A zero stands for a missing price.", correcting("prices", retract=True)
     gap = apart(new.close, implied)
     later = [close for close in scope.closes(new.security, new.day, new.day + _NEARBY)[1:2] if close.close]
     if later and apart(later[0].close, implied) < gap / 4:
         return "A wrong close, since the next one goes back.", correcting("prices")
-    earlier = [
-        close for close in scope.closes(new.security, old.day - _NEARBY, old.day)[-2:-1] if close.close
-    ]
+    earlier = [one for one in scope.closes(new.security, old.day - _NEARBY, old.day)[-2:-1] if one.close]
     if earlier and apart(earlier[0].close, new.close) < gap / 4:
         return f"The close of {old.day} is wrong, since this one goes back.", correcting("prices")
     if implied != old.close:

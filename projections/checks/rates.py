@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 
 from dateutil.easter import easter
@@ -15,18 +16,17 @@ from projections.checks.findings import Finding, correcting, figure, percent
 from projections.checks.moves import apart
 from projections.checks.scope import LOOK_BACK, WEEKDAYS, Scope
 from projections.checks.staleness import came_to_rest
-from projections.facts.calendars import DAY
+from projections.facts.calendars import DAY, Calendar
 
 _FIXED_HOLIDAYS = {(1, 1), (5, 1), (12, 25), (12, 26)}
 _HABIT = 3
-"""A pair that came on this many weekdays running is expected on the next."""
+"""A pair that has a rate on this many fixing days in a row is expected to have one on the next."""
 
 
 def check_rates(scope: Scope) -> Iterator[Finding]:
     facts, previous = scope.facts, date.min
-    currencies = {
-        m: sorted({facts.security(s).currency for s in m}) for m in {r.members for r in scope.by_day}
-    }
+    memberships = {at_close.members for at_close in scope.by_day}
+    currencies = {members: sorted({facts.security(s).currency for s in members}) for members in memberships}
     for at_close in scope.by_day:
         if at_close.day >= scope.first:
             used = _rates_used(scope, currencies[at_close.members], at_close.day)
@@ -39,18 +39,18 @@ def check_rates(scope: Scope) -> Iterator[Finding]:
 
 
 def _behind_actions(scope: Scope, eve: date, day: date, checked: set[Key]) -> Iterator[Finding]:
-    """Terms in another currency are converted at the previous close, by pairs that no member may need."""
+    """Check the rates that convert an action's terms from another currency, at the previous close.
+
+    No member may need those pairs, so the check of the day's own rates can miss them.
+    """
     facts, rules = scope.facts, scope.facts.rules(scope.index, day)
     reinvests = any(series.returns != "price" for series in rules.series)
     for position, action in facts.between(Action, eve + DAY, day):
         if not action.currency or action.type == "merger" or action.security not in scope.members_before(day):
             continue
-        try:
-            legs = facts.conversion(action.currency, facts.security(action.security).currency, eve).legs
-        except CalculationError:  # The calculation reports it, for the series that needs it.
-            continue
+        legs = _legs(scope, action.currency, facts.security(action.security).currency, eve)
         stops = reinvests or action.type != "cash_dividend"
-        for rate in (leg.fact for leg in legs if leg.fact.key not in checked):
+        for rate in (leg for leg in legs if leg.key not in checked):
             if rate.day < eve and _is_overdue(scope, rate, eve):
                 words = (
                     f"The {action.type} of {action.security} (event {position}) is converted at the "
@@ -65,19 +65,21 @@ def _behind_actions(scope: Scope, eve: date, day: date, checked: set[Key]) -> It
 
 
 def _rates_used(scope: Scope, currencies: list[str], day: date) -> list[Rate]:
-    used: dict[Rate, None] = {}
-    for target in sorted({series.currency for series in scope.facts.rules(scope.index, day).series}):
-        for source in currencies:
-            try:
-                legs = scope.facts.conversion(source, target, day).legs if source != target else ()
-            except CalculationError:  # The calculation reports it, for the series that needs it.
-                continue
-            used.update(dict.fromkeys(leg.fact for leg in legs))
-    return list(used)
+    """The recorded rates that convert the members' currencies into those of the series on a day."""
+    targets = sorted({series.currency for series in scope.facts.rules(scope.index, day).series})
+    pairs = ((source, target) for target in targets for source in currencies if source != target)
+    return list(dict.fromkeys(rate for pair in pairs for rate in _legs(scope, *pair, day)))
+
+
+def _legs(scope: Scope, source: str, target: str, day: date) -> list[Rate]:
+    try:
+        return [leg.fact for leg in scope.facts.conversion(source, target, day).legs]
+    except CalculationError:  # The calculation reports a missing rate, for the series that needs it.
+        return []
 
 
 def _history(scope: Scope, rate: Rate) -> Iterator[tuple[date, Decimal]]:
-    """Latest first, and all quoted the same way round."""
+    """A pair's rates, from this one backwards, all quoted the same way round as this one."""
     key = rate.key
     for day in scope.facts.days_back(Rate, rate.day):
         if rate.day - day > LOOK_BACK:
@@ -87,16 +89,23 @@ def _history(scope: Scope, rate: Rate) -> Iterator[tuple[date, Decimal]]:
 
 
 def _is_fixed_on(scope: Scope, day: date) -> bool:
-    """The ECB sets no rates on the TARGET holidays, and other sources none on their own market's."""
+    """Whether rates are expected on a day: a weekday that is neither a TARGET nor an index holiday.
+
+    The ECB sets no rates on the TARGET holidays, and other sources none on their own market's.
+    """
     target = (day.month, day.day) in _FIXED_HOLIDAYS or (day - easter(day.year)).days in (-2, 1)
     return WEEKDAYS.is_open(day) and not target and scope.is_business_day(day)
 
 
 def _is_overdue(scope: Scope, rate: Rate, day: date) -> bool:
+    """Whether a rate is too old to carry to `day`.
+
+    A pair that came on Monday, Tuesday and Wednesday is overdue on Thursday. A pair that comes less often is
+    overdue once its rate is more than `stale_days` weekdays old.
+    """
     days = [earlier for earlier, _ in islice(_history(scope, rate), _HABIT)]
-    daily = (
-        len(days) == _HABIT and sum(_is_fixed_on(scope, days[-1] + DAY * n) for n in _span(days)) <= _HABIT
-    )
+    fixings = Calendar(partial(_is_fixed_on, scope))
+    daily = len(days) == _HABIT and fixings.count(days[-1] - DAY, days[0]) <= _HABIT
     too_old = rate.day < WEEKDAYS.shift(day, -scope.limits(day).stale_days)
     return too_old or (daily and _is_fixed_on(scope, day))
 
@@ -112,11 +121,11 @@ def _absent(scope: Scope, rate: Rate, day: date) -> Iterator[Finding]:
         yield scope.finding(day, "missing_rate", pair, words, [rate.day], True)
 
 
-def _span(latest_first: list[date]) -> range:
-    return range((latest_first[0] - latest_first[-1]).days + 1)
-
-
 def _moved(scope: Scope, rate: Rate, day: date, stops: bool = True) -> Iterator[Finding]:
+    """Report a rate that moves by more than `fx_move`, or that was moving and has stopped.
+
+    A fall from 1.25 to 0.80 is put down to a swap of base and quote, since 0.80 is 1 / 1.25.
+    """
     pair, limits = f"{rate.base}/{rate.quote}", scope.limits(day)
     for earlier, before in islice(_history(scope, rate), 1, 2):
         if abs(change := rate.rate / before - 1) > limits.fx_move:

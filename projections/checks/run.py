@@ -1,4 +1,4 @@
-"""Runs every check over some days."""
+"""Runs every range check over a span of days."""
 
 from datetime import date
 from decimal import localcontext
@@ -25,7 +25,7 @@ from projections.facts.calendars import DAY
 from projections.publications import published_through
 
 UNACCEPTABLE = ("calculation_stops", "undecided_review")
-"""No judgement can stand in for a level or a basket."""
+"""The checks whose findings cannot be accepted, since no judgement can stand in for a level or a basket."""
 _OF_THE_DATA = (
     check_closes,
     check_missing,
@@ -44,7 +44,11 @@ _OF_THE_DATA = (
 def run_checks(
     calculation: Calculation, first: date, last: date | None, carried_through: date, publishing: bool = False
 ) -> list[Finding]:
-    """With no last day, it takes in the coming month. For `publishing`, only what would stop that."""
+    """The findings from `first` through `last`, each marked as open or accepted.
+
+    With no `last`, the checks run to 31 days after the latest close, to take in coming actions. When
+    `publishing`, only the findings that would stop a publication are given.
+    """
     facts, index = calculation.facts, calculation.index
     by_day, vacancies, stop = members_by_day(calculation, first, last or date.max, carried_through)
     last = last or max(first, next(facts.days_back(Close), first)) + LOOKAHEAD
@@ -61,7 +65,10 @@ def run_checks(
 
 
 def _of_joiners(scope: Scope, first: date) -> list[Finding]:
-    """Those that join on the day `first` do so at the close before, which may be published already."""
+    """The findings about securities that join on the day `first`.
+
+    They come in at the close before, so that close is checked even if its day is already published.
+    """
     eve = next((one for one in reversed(scope.by_day) if one.day < first), None)
     if not eve or not eve.joining:
         return []
@@ -71,7 +78,10 @@ def _of_joiners(scope: Scope, first: date) -> list[Finding]:
 
 
 def _past_days_stop_nothing(scope: Scope, found: list[Finding]) -> list[Finding]:
-    """`publish` looks at a published day again only for its joiners, and for a review that was undone."""
+    """The same findings, but those about published days stop no publication.
+
+    `publish` looks at a published day again only for its joiners, and for a review that was undone.
+    """
     published = published_through(scope.facts.log, scope.index) or date.min
     joiners = _of_joiners(scope, published + DAY) if scope.is_calculated(published) else []
     return [

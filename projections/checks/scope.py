@@ -20,7 +20,7 @@ from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY, Calendar
 
 LOOK_BACK = timedelta(days=190)
-"""No check reads further back, so that checking one day costs the same however long the history is."""
+"""How far back a check searches, so that checking one day costs the same however long the history is."""
 WEEKDAYS = Calendar.of([], [])
 _DAY_OF, _EX_DATE = attrgetter("day"), attrgetter("fact.ex_date")
 
@@ -40,7 +40,7 @@ class Scope:
         self.securities = members if members_only else members | self._bystanders()
 
     def _bystanders(self) -> set[str]:
-        """Any security may come to join, unless it is only on the lists of other indices."""
+        """The securities that may come to join: all but those that only other indices list."""
         facts, listed = self.facts, dict[bool, set[str]]({True: set(), False: set()})
         for index in facts.indices():
             names = listed[index == self.index]
@@ -52,7 +52,7 @@ class Scope:
         return self.facts.rules(self.index, day).checks
 
     def at_close(self, day: date) -> DayMembers | None:
-        """That of the first calculation day from `day`, or else the last that is known."""
+        """The members on the first calculation day from `day`, or else on the last day that is calculated."""
         at = bisect_left(self.by_day, day, key=_DAY_OF)
         return self.by_day[min(at, len(self.by_day) - 1)] if self.by_day else None
 
@@ -60,11 +60,12 @@ class Scope:
         return at_close.members if (at_close := self.at_close(day)) else frozenset()
 
     def holds(self, security: str, day: date) -> bool:
-        """Whether its actions and counts of that day reach the index, which a joiner's do not."""
+        """Whether a security's actions and share counts of that day reach the index. A joiner's do not."""
         at_close = self.at_close(day)
         return at_close is not None and security in at_close.members and security not in at_close.joining
 
     def members_before(self, day: date) -> frozenset[str]:
+        """The members at the last close before `day`."""
         at = bisect_left(self.by_day, day, key=_DAY_OF)
         return self.by_day[at - 1].members if at else frozenset()
 
@@ -80,14 +81,18 @@ class Scope:
         figures: Sequence[object],
         in_the_index: bool | None = None,
     ) -> Finding:
-        """`words` are the problem, its likely cause and the fix."""
+        """A finding for one day. `words` are the problem, its likely cause and the fix.
+
+        `figures` go into its fingerprint. It stops a publication if the day is calculated and the fault is
+        `in_the_index`, which by default means that the security is a member.
+        """
         concerns = security in self.members(day) if in_the_index is None else in_the_index
         stops = concerns and self.is_calculated(day)
         return Finding(day, day, check, security, *words, stops, fingerprint(figures))
 
     @cached_property
     def actions(self) -> dict[str, list[Cited[Action]]]:
-        """By security, for some way on either side of the days that are checked."""
+        """Each security's actions, from 190 days before the checked days to 31 days after them."""
         found: dict[str, list[Cited[Action]]] = {}
         for cited in self.facts.actions(self.first - LOOK_BACK, self.last + LOOKAHEAD):
             if cited.fact.security in self.securities:
@@ -99,6 +104,7 @@ class Scope:
         return own[bisect_right(own, after, key=_EX_DATE) : bisect_right(own, through, key=_EX_DATE)]
 
     def actions_due(self) -> Iterator[Cited[Action]]:
+        """The actions that go ex within the checked days."""
         for security in self.actions:
             yield from self.actions_of(security, self.first - DAY, self.last)
 
@@ -107,6 +113,7 @@ class Scope:
         return [cited.fact for cited in found if cited]
 
     def closes_back(self, security: str, last: date) -> Iterator[Close]:
+        """A security's closes from `last` backwards, as far as `LOOK_BACK`."""
         for day in self.facts.days_back(Close, last):
             if last - day > LOOK_BACK:
                 return
@@ -114,7 +121,7 @@ class Scope:
                 yield cited.fact
 
     def in_listing_currency(self, amount: Decimal, currency: str, action: Action) -> Decimal | None:
-        """That of the action's security, on the eve of its ex-date."""
+        """An amount in the currency of the action's security, at the rate on the eve of the ex-date."""
         if not currency or not amount:
             return amount
         listed = self.facts.security(action.security).currency
@@ -124,7 +131,7 @@ class Scope:
             return None
 
     def is_open(self, mic: str, day: date) -> bool | None:
-        """None for an exchange that is not given, or whose calendar is not recorded."""
+        """Whether an exchange is open. None if no exchange is named, or no calendar covers the day."""
         exchange = self.facts.exchange(mic)
         return exchange.is_open(day) if exchange.covers(day) else None
 

@@ -10,7 +10,10 @@ from projections.checks.scope import Scope
 
 
 def came_to_rest(latest_first: Iterable[Decimal], repeats: int) -> bool:
-    """Whether a figure changed twice running, and has since repeated exactly this often. A peg never has."""
+    """Whether a figure changed twice running, and has since repeated exactly `repeats` times.
+
+    In date order, 5, 6, 7, 7, 7 has come to rest with 2 repeats. A pegged rate never has.
+    """
     figures = list(islice(latest_first, repeats + 3))
     if len(figures) < repeats + 3:
         return False
@@ -27,6 +30,10 @@ class Repeats:
         self._lively_days = -1  # The first day has nothing to be compared with.
 
     def take(self, day: date, prices: Mapping[str, Decimal], unchanged: Sequence[str]) -> list[Finding]:
+        """Count one day's repeats, and report stale members or a whole file that repeats the day before.
+
+        A file repeats if five or more members stand still and none moves, after two days on which most moved.
+        """
         scope, counts = self._scope, self._counts
         self._counts = {security: count for security, count in counts.items() if security not in prices}
         self._counts.update((security, counts.get(security, 0) + 1) for security in unchanged)
@@ -55,6 +62,11 @@ class Repeats:
         ]
 
     def _should_move(self, day: date, security: str, days: int, others_move: bool) -> bool:
+        """Whether a close that has repeated for `days` days or more is suspect.
+
+        It is if most members move and its volume is not 0, or if it was itself moving until the repeats
+        began.
+        """
         if not others_move and self._counts[security] > days:
             return False
         if others_move and next(self._scope.closes_back(security, day)).volume != 0:

@@ -1,4 +1,4 @@
-"""Holds what an exit or a merger pays for a share against the share's last close."""
+"""Compares what an exit or a merger pays for a share with the share's last close."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -20,7 +20,7 @@ _A_CLOSE_FIT = Decimal("0.05")
 
 
 def check_terms(scope: Scope) -> Iterator[Finding]:
-    """On the day when the index takes the exit, which some rulebooks put before the ex-date."""
+    """Check each exit's terms on the day when the index takes it, which can be before the ex-date."""
     taken: dict[int | None, list[Adjustment]] = {}
     for step in (step for at_close in scope.by_day for step in at_close.exits):
         taken.setdefault(step.event, []).append(step)
@@ -32,7 +32,10 @@ def check_terms(scope: Scope) -> Iterator[Finding]:
 
 
 def _moves_a_level(scope: Scope, action: Action, steps: Sequence[Adjustment]) -> bool:
-    """A member leaves at its last close, unless it is written down or exchanged for shares by the terms."""
+    """Whether an exit's terms enter a level.
+
+    A member leaves at its last close, so they do only if it is written down or exchanged for shares.
+    """
     if action.type != "merger":
         return any(step.cause == "write_down" for step in steps)
     for step in steps:
@@ -44,6 +47,11 @@ def _moves_a_level(scope: Scope, action: Action, steps: Sequence[Adjustment]) ->
 
 
 def _judge(scope: Scope, cited: Cited[Action], day: date, stops: bool) -> Iterator[Finding]:
+    """Report terms that are implausible beside the last close.
+
+    After a close of 100, these are a payment above 200 or of about 1, and a merger that pays under 50. So is
+    a payment that is off by more than `price_move`, but within 5% if its share ratio is turned over.
+    """
     position, action = cited
     last = scope.facts.last_close(action.security, day - DAY)
     close = _adjusted(scope, last.fact, action) if last else None
@@ -72,7 +80,7 @@ def _judge(scope: Scope, cited: Cited[Action], day: date, stops: bool) -> Iterat
 
 
 def _acquirer(scope: Scope, deal: Action, day: date) -> Decimal | None:
-    """The price of one of its shares, in the target's currency."""
+    """The price of one of the acquirer's shares, in the acquired company's currency."""
     last = next(scope.closes_back(deal.other, day - DAY), None)
     if not last or not (price := _adjusted(scope, last, deal)):
         return None
@@ -80,7 +88,7 @@ def _acquirer(scope: Scope, deal: Action, day: date) -> Decimal | None:
 
 
 def _adjusted(scope: Scope, close: Close, leaving: Action) -> Decimal | None:
-    """The terms count shares as they are on the ex-date."""
+    """A close adjusted for actions through the exit's ex-date, as the terms count the shares of that day."""
     since = scope.facts.actions(close.day, leaving.ex_date)
     own = [c for c in since if c.fact.security == close.security and c.fact.type in PRICE_CHANGING]
     return implied_price(scope, close.close, own)

@@ -19,12 +19,14 @@ def check_rights(scope: Scope) -> Iterator[Finding]:
 
 
 def check_new_lines(scope: Scope) -> Iterator[Finding]:
-    """An indicative price may stand in for `stale_days`."""
+    """Report spun-off lines that have no close yet.
+
+    A line that stands at 0 is reported at once, and one with an indicative price after `stale_days` weekdays.
+    """
     for at_close in scope.by_day:
         for security, line in at_close.untraded if at_close.day >= scope.first else ():
-            if line.priced and at_close.day <= WEEKDAYS.shift(
-                line.ex_date, scope.limits(at_close.day).stale_days
-            ):
+            stale_days = scope.limits(at_close.day).stale_days
+            if line.priced and at_close.day <= WEEKDAYS.shift(line.ex_date, stale_days):
                 continue
             price = "an indicative price" if line.priced else "0"
             words = (

@@ -14,7 +14,7 @@ from projections.descriptions import contrast
 from projections.facts import Facts
 
 Wanted = Mapping[Address, tuple[Fact | None, Source]]
-"""The fact that should stand at each address, or None for none."""
+"""The fact that should stand at each address, with its source. None means that no fact should."""
 _AS_SENT = "as the feed sent it"
 _NOT_DIGESTED: dict[str, dict[str, Any]] = {"aliases": {"security": ""}, "sessions": {"closes_at": None}}
 """Terms that the stored digests leave out. The events that a digest cites fix them all the same."""
@@ -25,14 +25,18 @@ class FactChange:
     fact: str
     was: str
     event: int | None
-    """The one that recorded what it was."""
+    """The position of the event that recorded the fact as it was."""
     becomes: str
     digested: tuple[str, str] = field(repr=False, metadata={"reported": False})
     """`was` and `becomes` in the permanent wording that a proposal's digest hashes."""
 
 
 def completed(new: Fact, old: Fact | None) -> Fact:
-    """A new fact, unless it says nothing that the old one does not."""
+    """An incoming fact, read together with the recorded one that it would replace.
+
+    A close with no volume keeps the recorded volume. A USD/EUR rate of 0.8 says nothing that a recorded
+    EUR/USD of 1.25 does not, so the recorded rate stays.
+    """
     if isinstance(new, Close) and isinstance(old, Close) and new.volume is None:
         return evolve(new, volume=old.volume)
     if isinstance(new, Rate) and isinstance(old, Rate) and new.base == old.quote:
@@ -41,7 +45,10 @@ def completed(new: Fact, old: Fact | None) -> Fact:
 
 
 def changes_for(facts: Facts, wanted: Wanted, exactly: bool = False) -> list[Change]:
-    """Retractions first, and then deliveries. What already stands needs neither."""
+    """The events that make the wanted facts stand: retractions first, and then deliveries.
+
+    A fact that already stands needs neither. With `exactly`, no fact is completed from the recorded one.
+    """
     retracted: dict[Source, list[Address]] = {}
     delivered: dict[Source, list[Fact]] = {}
     for address, (fact, source) in sorted(wanted.items(), key=lambda item: item[0]):
@@ -73,7 +80,7 @@ def outcome_of(events: Iterable[Event]) -> dict[Address, Fact | None]:
 
 
 def fact_changes(facts: Facts, events: Iterable[Event]) -> list[FactChange]:
-    """What each fact that the events touch says now, and what it would say after them."""
+    """What each fact that the events touch says before them, and what it would say after them."""
     found = []
     for address, new in sorted(outcome_of(events).items(), key=lambda item: item[0]):
         position, old = facts.find(address) or (None, None)

@@ -26,8 +26,7 @@ from projections.proposals import proposal
 from projections.reach import reaches
 
 _MOST_FACTS_TOLD_APART = 32
-"""A correction of more facts than this is named with all of them that the index reads."""
-
+"""A correction of more facts than this is not tested fact by fact: all that the index reads are named."""
 
 Originals = Mapping[Address, Fact | None]
 """The facts that a correction replaced. None stands for a fact that it added."""
@@ -44,7 +43,7 @@ class Corrected(NamedTuple):
 
 
 def approved_corrections(log: Log, index: str, day: date) -> list[dict[Address, Corrected]]:
-    """For each approval that corrected or replaced facts, those that an index can have read by a day."""
+    """The facts that each approval corrected or replaced, as far as an index can have read them by `day`."""
     reviews, retractions = set(log.positions(ReviewRecorded)), set(log.positions(FactsRetracted))
     found = []
     for approval, event in log.on(Approved, UNDATED):
@@ -63,7 +62,7 @@ def approved_corrections(log: Log, index: str, day: date) -> list[dict[Address, 
 
 
 class Effects:
-    """`resume` gives a calculation of the one series that is in question."""
+    """Finds the corrections that moved one series on one day. `resume` must calculate that series alone."""
 
     def __init__(self, resume: Resume, facts: Facts, index: str, day: date) -> None:
         self._resume, self._facts, self._index, self._day = resume, facts, index, day
@@ -80,13 +79,13 @@ class Effects:
         return [address for own, originals in zip(named, moved, strict=True) for address in own or originals]
 
     def _select(self, corrections: Sequence[Originals]) -> list[Originals]:
-        lasting = list(filter(self._leaves_a_mark, corrections))
+        lasting = list(filter(self._is_lasting, corrections))
         return lasting + self._moving([originals for originals in corrections if originals not in lasting])
 
-    def _leaves_a_mark(self, originals: Originals) -> bool:
-        """Whether both the level and the divisor or holdings differ a month on, and so for good.
+    def _is_lasting(self, originals: Originals) -> bool:
+        """Whether a correction still changes the level, and the divisor or holdings, 31 days after its facts.
 
-        This spares a replay of all the years since.
+        Such a change lasts for good, which spares a replay of all the years since.
         """
         soon = min(self._day, max(address.day for address in originals) + LOOKAHEAD)
         now, then = self._as_it_is(soon), self._book([originals], soon)
@@ -96,7 +95,10 @@ class Effects:
         return now.divisor != then.divisor or shares[0] != shares[1]
 
     def _moving(self, corrections: Sequence[Originals]) -> list[Originals]:
-        """Most corrections are forgotten within a day, so one replay clears many of them at once."""
+        """The corrections that move the day's value or divisor, found by halving the list.
+
+        Most corrections have no effect beyond their own day, so one replay clears many of them at once.
+        """
         if not corrections:
             return []
         now, then = self._as_it_is(self._day), self._book(corrections, self._day)

@@ -30,7 +30,7 @@ _BASIS_POINTS = 10_000
 class DayImpact:
     date: date
     published: Decimal | None
-    """Or, for a day not yet published, the level that a replay gives now."""
+    """The published level or, for an unpublished day, the level that a replay gives without the change."""
     corrected: Decimal | None
     points: Decimal | None
     """The error: published less corrected."""
@@ -65,7 +65,7 @@ class IndexImpact:
     index: str
     series: list[SeriesImpact]
     policy: Policy | None
-    """None where no published figure changes."""
+    """What the rulebook requires of the approver. None where no published figure changes."""
     warnings: list[str]
     stops: bool = False
     """Whether days not yet published could no longer be calculated."""
@@ -109,6 +109,10 @@ def assess_each(
     proposed_on: date,
     published_only: bool,
 ) -> list[tuple[IndexImpact, Restatement | None]]:
+    """The impact of some events on each index, with the restatement that they would call for.
+
+    With `published_only`, later days are reported only if their calculation stops, and no review is rerun.
+    """
     before, after = Facts(log), Facts(log.plus(events))
     assessed = []
     for index in indices:
@@ -129,7 +133,7 @@ def assess_each(
 def _outlook(
     resume: Resume, before: Facts, after: Facts, index: str, briefly: bool
 ) -> tuple[list[Revision], list[str], bool]:
-    """The figures that change but are not yet published, what else to know, and whether the index stops."""
+    """The unpublished figures that change, the warnings, and whether the change would stop the index."""
     since = departs_from(after.log, before.log.stored, index)
     first = max(since, (published_through(before.log, index) or date.min) + DAY)
     new, stops = _replayed(resume, after, index, first)
@@ -174,7 +178,10 @@ def _replayed(
 
 
 def _error(old: Figure, new: Figure) -> tuple[Decimal, Decimal] | tuple[None, None]:
-    """In points and in basis points of the corrected level."""
+    """The error in points, and in basis points of the corrected level.
+
+    A level published at 1,010 that should be 1,000 is wrong by 10 points, or 100 basis points.
+    """
     if old.level is None or not new.level:
         return None, None
     with localcontext(WORKING):
@@ -188,11 +195,14 @@ def _difference(old: Figure, new: Figure) -> DayImpact:
 
 
 def _policy(facts: Facts, restated: Restatement, proposed_on: date) -> Policy:
+    """Whether the rulebook requires a restatement or leaves the outcome to the approver, and why.
+
+    An error's age runs from its first wrong level or divisor. With no holiday, a wrong Monday is five
+    calculation days old on the next Monday: inside a window of five days, and outside it on the Tuesday.
+    """
     rules = facts.rules(restated.index, proposed_on)
     policy, window = rules.corrections, rules.corrections.window_days
-    wrong = [
-        revision for revision in restated.revisions if revision.published.level != revision.corrected.level
-    ]
+    wrong = [one for one in restated.revisions if one.published.level != one.corrected.level]
     first = min(revision.published.day for revision in restated.revisions)
     age = facts.calculation_days(restated.index).count(first, proposed_on)
     errors = [_error(revision.published, revision.corrected)[1] for revision in wrong]
@@ -207,11 +217,8 @@ def _policy(facts: Facts, restated: Restatement, proposed_on: date) -> Policy:
         why = "the rulebook leaves every correction to the approver"
     elif all(error is not None and error.copy_abs() < policy.materiality_bp for error in errors):
         why = f"the error is under {policy.materiality_bp:f} basis points"
+    elif window is None:
+        required, why = "restate", "the rulebook restates errors"
     else:
-        required = "restate"
-        why = (
-            "the rulebook restates errors"
-            if window is None
-            else f"the error is within {window} calculation days"
-        )
+        required, why = "restate", f"the error is within {window} calculation days"
     return Policy(required, why, rules.clause("corrections"), first, restated.through, age)

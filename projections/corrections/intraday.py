@@ -27,6 +27,7 @@ class LevelChange:
 
 
 def level_changes(resume: Resume, log: Log, events: Sequence[Event]) -> list[LevelChange]:
+    """Each intraday level that these events would restate, beside the level that stands at its time."""
     changes = []
     for index, day, restated in restated_sessions(resume, log, events):
         sent, standing = record.sent(log, index, day)[::-1], dict[str, Decimal]()
@@ -41,6 +42,7 @@ def level_changes(resume: Resume, log: Log, events: Sequence[Event]) -> list[Lev
 def restated_sessions(
     resume: Resume, log: Log, events: Sequence[Event]
 ) -> Iterator[tuple[str, date, list[IntradayLevel]]]:
+    """The intraday levels to publish again, for each index and day whose ticks these events correct."""
     sessions = {(a.index, a.day) for a in outcome_of(events) if a.kind == TickCorrection.KIND}
     after = log.plus(events)
     for index, day in sorted(sessions):

@@ -38,9 +38,9 @@ class Restatement:
     continuity: Sequence[Event]
     """New factors for earlier `stand` outcomes, so that each still joins the level that stands."""
     revisits: Sequence[StandingOutcome] = ()
-    """The outcomes whose own facts change. Their days are measured against all that is known."""
+    """Earlier outcomes whose own facts change. Their days are compared with a replay of all that is known."""
     released: Sequence[Event] = ()
-    """Those of the new factors that end the scaling of a revisited `stand`."""
+    """The events in `continuity` that set the factor of a revisited `stand` back to 1."""
 
 
 def published_in_reach(log: Log, changed: Log, index: str) -> tuple[date, date] | None:
@@ -52,15 +52,18 @@ def published_in_reach(log: Log, changed: Log, index: str) -> tuple[date, date] 
 
 
 def restatement(resume: Resume, log: Log, index: str, events: Sequence[Event]) -> Restatement | None:
-    """None if the events cannot touch a published day. Raises if one can no longer be calculated."""
-    if not (reached := published_in_reach(log, log.plus(events), index)):
+    """The published figures of an index that these events would change.
+
+    The result is None if the events cannot reach a published day. Raises CalculationError if a published day
+    could no longer be calculated.
+    """
+    changed = log.plus(events)
+    if not (reached := published_in_reach(log, changed, index)):
         return None
     first, through = reached
     outcomes = standing(log, index)
     if revisits := revisited(log, outcomes, events):
-        if _figures(resume, log, index, first, through) == _figures(
-            resume, log.plus(events), index, first, through
-        ):
+        if _figures(resume, log, index, first, through) == _figures(resume, changed, index, first, through):
             return Restatement(index, through, [], (), revisits)
         first = min(first, departs_from(log.without(hidden_by(revisits)), log.stored, index))
         outcomes = [one for one in outcomes if one not in revisits]
@@ -95,7 +98,11 @@ def _released(log: Log, revisits: Sequence[StandingOutcome]) -> list[Event]:
 def _stretches(
     outcomes: Sequence[StandingOutcome], first: date, last: date
 ) -> Iterator[tuple[date, date, tuple[int, ...]]]:
-    """Runs of published days that leave out the same approvals."""
+    """Runs of published days that leave out the same approvals: first day, last day and approvals.
+
+    Say one outcome let the days through 5 March stand, and another those through 12 March. Days to the 5th
+    leave out both approvals, the 6th to the 12th only the second, and later days neither.
+    """
     for end in sorted({last, *(one.outcome.through for one in outcomes)}):
         if end >= first:
             yield first, end, hidden_by(one for one in outcomes if one.outcome.through >= end)
@@ -103,7 +110,10 @@ def _stretches(
 
 
 def joining(resume: Resume, stands: Log, corrected: Log, index: str, day: date) -> dict[str, Decimal]:
-    """For each series, the factor that takes the corrected level at a close to the one that stands."""
+    """For each series, the factor that takes the corrected level at a close to the one that stands.
+
+    If 1,100 stands and the corrected level is 1,000, the factor is 1.1. Both levels are taken unrounded.
+    """
     old, new = _unrounded(resume, stands, index, day), _unrounded(resume, corrected, index, day)
     return {t: trimmed(rounded(WORKING.divide(old[t], new[t]), _FACTOR_PLACES)) for t in old if t in new}
 
@@ -115,14 +125,14 @@ def _unrounded(resume: Resume, log: Log, index: str, day: date) -> dict[str, Dec
 
 
 def _rejoined(resume: Resume, log: Log, outcomes: Sequence[StandingOutcome], first: date) -> list[Event]:
+    """Fresh factors for each `stand` from `first` on whose recorded factor no longer joins its two levels."""
     events: list[Event] = []
     for rank, one in enumerate(outcomes):
         outcome, index, day = one.outcome, one.outcome.index, one.outcome.through
         if outcome.outcome == "stand" and day >= first and not one.released:
             corrected = log.plus(events).without(hidden_by(outcomes[rank + 1 :]))
-            recorded = {
-                key: cited.fact.factor for key, cited in Facts(corrected).on(Continuity, day, index).items()
-            }
+            in_force = Facts(corrected).on(Continuity, day, index)
+            recorded = {key: cited.fact.factor for key, cited in in_force.items()}
             factors = joining(resume, corrected.without(one.hidden), corrected, index, day)
             steps = [Continuity(index, day, ticker, outcome.proposal, f) for ticker, f in factors.items()]
             events += deliver(step for step in steps if step.factor != recorded.get(step.key, ONE))

@@ -18,7 +18,7 @@ from projections.reach import reaches
 def revisited(
     log: Log, outcomes: Sequence[StandingOutcome], events: Sequence[Event]
 ) -> list[StandingOutcome]:
-    """With every outcome that in turn shares a fact with one of those."""
+    """The outcomes whose facts these events change, and every outcome that in turn shares a fact with one."""
     if not outcomes:
         return []
     touched, written = set(outcome_of(events)), {one: _written(log, one) for one in outcomes}
@@ -30,6 +30,7 @@ def revisited(
 
 
 def _written(log: Log, standing: StandingOutcome) -> set[Address]:
+    """The addresses of the facts that were changed by the approvals which an outcome's days leave out."""
     numbers = filter(None, (log.entry(position).stamp.proposal for position in standing.hidden))
     return {address for number in numbers for address in outcome_of(proposal(log, number).events)}
 

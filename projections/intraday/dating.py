@@ -1,4 +1,4 @@
-"""Which day's session a tick belongs to."""
+"""Decides which calculation day a tick belongs to."""
 
 from datetime import date
 from zoneinfo import ZoneInfo
@@ -9,14 +9,18 @@ from projections.facts import Facts
 
 
 class Dating:
-    """Tokyo's morning is the evening before in New York, and yet it is that day's trading."""
+    """Dates ticks across time zones. Tokyo's Tuesday morning is Monday evening in New York."""
 
     def __init__(self, facts: Facts, settings: Intraday) -> None:
         self._facts, self._zone, self._closes = facts, ZoneInfo(settings.timezone), settings.closes
         self._zones: dict[str, ZoneInfo] = {}
 
     def days(self, tick: Tick) -> tuple[date, ...]:
-        """Its date in the rulebook's zone, and at its exchange if that differs. The likelier is first."""
+        """A tick's date in the rulebook's zone and, if that differs, at its exchange. The likelier is first.
+
+        For an index that closes at 16:30 in New York, a Tokyo tick at 20:00 on Monday, New York time, gives
+        Tuesday and then Monday.
+        """
         local = tick.time.astimezone(self._zone)
         day, own = local.date(), tick.time.astimezone(self._zone_of(tick.name)).date()
         if own == day:

@@ -16,18 +16,22 @@ _HALF = Decimal("0.5")
 
 
 class Quotes:
-    """Under the midpoint rule, a trade counts only until the member has had both a bid and an ask."""
+    """Turns ticks into prices: the last trade, or under the midpoint rule the middle of bid and ask.
+
+    A bid of 99 and an ask of 101 give 100. A trade then counts only until a member has had both sides.
+    """
 
     def __init__(self, opening: Opening) -> None:
         self._midpoint = opening.rules.intraday.price == "midpoint"
         self._sides: dict[str, tuple[Decimal | None, Decimal | None]] = {}
 
     def sides(self, tick: Tick) -> tuple[Decimal | None, Decimal | None]:
+        """The bid and the ask once this tick is taken. A side that the tick lacks keeps its last value."""
         bid, ask = self._sides.get(tick.name, (None, None))
         return tick.bid or bid, tick.ask or ask
 
     def price(self, tick: Tick) -> Decimal | None:
-        """The price once this tick is taken, or None if it gives none, as while the sides are crossed."""
+        """The price once this tick is taken, or None if there is none, as while the bid is above the ask."""
         if self._midpoint:
             bid, ask = self.sides(tick)
             if bid and ask:
@@ -41,7 +45,10 @@ class Quotes:
 
 
 class LiveLevels:
-    """Ticks can be added in any order, but levels must be asked for in the order of their times."""
+    """An index's levels through one day, from its opening and the ticks as corrected.
+
+    Ticks can be added in any order, but levels must be asked for in the order of their times.
+    """
 
     def __init__(self, opening: Opening, corrections: Sequence[TickCorrection]) -> None:
         self._opening, self._quotes, self._rates = opening, Quotes(opening), SpotRates(opening)
@@ -63,7 +70,7 @@ class LiveLevels:
                 heappush(self._waiting, (tick.time, next(self._arrival), tick))
 
     def levels(self, at: datetime) -> dict[str, Decimal]:
-        """By ticker, from every tick up to and including that time."""
+        """The level of each series, keyed by ticker, from every tick up to and including `at`."""
         moved, places, levels = self._take(at), self._opening.rules.rounding.level, {}
         with localcontext(EXACT):
             for book, prices, sums in zip(self._opening.books, self._prices, self._sums, strict=True):
@@ -71,13 +78,13 @@ class LiveLevels:
                     if held := book.positions.get(security):
                         sums[held.currency] += held.index_shares * (price - prices[security])
                         prices[security] = price
-                value = sum(
-                    (own * self._rates.rate(c, book.series.currency) for c, own in sums.items()), ZERO
-                )
+                converted = (own * self._rates.rate(c, book.series.currency) for c, own in sums.items())
+                value = sum(converted, ZERO)
                 levels[book.series.ticker] = rounded(WORKING.divide(value, book.divisor), places)
         return levels
 
     def _take(self, at: datetime) -> dict[str, Decimal]:
+        """Apply the waiting ticks through `at`, and return the latest price of each member that ticked."""
         moved: dict[str, Decimal] = {}
         while self._waiting and self._waiting[0][0] <= at:
             tick = heappop(self._waiting)[-1]

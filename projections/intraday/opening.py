@@ -39,11 +39,11 @@ class Opening:
     hours: Hours
     books: list[OpeningBook]
     prices: Mapping[str, Decimal]
-    """Of the members that ticks can move: not those that are frozen, or priced by the committee."""
+    """The opening prices of the members that ticks can move: all but the frozen and the committee-priced."""
 
 
 def previous_day(facts: Facts, index: str, day: date) -> date:
-    """The calculation day from whose close a session starts."""
+    """The calculation day from whose close a day's intraday levels start."""
     calendar, base = facts.calculation_days(index), facts.rules(index).base_date
     if day <= base:
         raise RefusedError(f"{index} starts at the close of {base}, so it has no session on {day}.")
@@ -53,7 +53,7 @@ def previous_day(facts: Facts, index: str, day: date) -> date:
 
 
 def open_session(calculation: Calculation, day: date) -> Opening:
-    """The calculation is moved on to the previous close, and stays there."""
+    """The index as it opens on `day`. The calculation is moved on to the previous close, and stays there."""
     facts, index = calculation.facts, calculation.index
     previous, rules = previous_day(facts, index, day), facts.rules(index, day)
     if day >= calculation.ceases:
@@ -77,7 +77,11 @@ def open_session(calculation: Calculation, day: date) -> Opening:
 
 
 def _positions(facts: Facts, state: State, book: Book) -> dict[str, Position]:
-    """A new line's indicative value is moved out of its parent, so that either of them can trade first."""
+    """Each member's currency, index shares and opening price.
+
+    A spun-off line's indicative value is moved out of its parent, so that either of them can trade first. A
+    parent at 100 that hands out one share worth 20 for each of its own opens at 80, and the line at 20.
+    """
     held = {s: Position(m.currency, m.index_shares, state.price(book, s)) for s, m in book.members.items()}
     for security, line in sorted(book.spun_off.items()):
         child, parent = held[security], held.get(line.parent)

@@ -1,4 +1,4 @@
-"""What the log holds of one session, and the levels that are due from it."""
+"""The ticks and intraday levels that the log holds for one day, and the levels that are due from them."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
@@ -39,6 +39,7 @@ def corrections(log: Log, index: str, day: date) -> list[TickCorrection]:
 
 
 def recorded_levels(log: Log, opening: Opening) -> LiveLevels:
+    """Live levels that are loaded with the day's recorded ticks and their corrections."""
     live = LiveLevels(opening, corrections(log, opening.rules.id, opening.day))
     live.add(recorded_ticks(log, opening.rules.id, opening.day))
     return live
@@ -51,7 +52,7 @@ def span(log: Log, index: str, day: date) -> tuple[datetime, datetime] | None:
 
 
 def sent(log: Log, index: str, day: date, restated: bool = True) -> list[IntradayLevel]:
-    """By time and series, as they stand or as they first went out."""
+    """The day's published intraday levels, by time and series: as restated, or as they first went out."""
     levels = {
         (time, one.series): level
         for _, event in log.on(IntradayPublished, day, index)
@@ -63,12 +64,14 @@ def sent(log: Log, index: str, day: date, restated: bool = True) -> list[Intrada
 
 
 def latest(levels: Iterable[IntradayLevel]) -> dict[str, Decimal]:
+    """The last of these levels for each series."""
     return {one.series: one.level for one in levels}
 
 
 def due_levels(
     opening: Opening, live: LiveLevels, first: datetime, through: datetime, last_sent: Mapping[str, Decimal]
 ) -> list[IntradayLevel]:
+    """The levels to publish from `first` through `through`. Under `only_on_change`, repeats are left out."""
     always, last, due = not opening.rules.intraday.only_on_change, dict(last_sent), []
     for time in opening.hours.between(first, through):
         levels = live.levels(time)
@@ -80,7 +83,7 @@ def due_levels(
 
 
 def restated_levels(log: Log, opening: Opening) -> list[IntradayLevel]:
-    """Those that must go out for the levels that stand to be the ones that the log now gives."""
+    """The levels to publish again, so that those that stand agree with the ticks as corrected."""
     if not (times := span(log, opening.rules.id, opening.day)):
         return []
     standing = {(time, series): level for time, series, level in sent(log, opening.rules.id, opening.day)}
@@ -95,6 +98,7 @@ def restated_levels(log: Log, opening: Opening) -> list[IntradayLevel]:
 
 
 def packed(levels: Iterable[IntradayLevel]) -> tuple[SeriesLevels, ...]:
+    """Levels grouped by series, in the form in which an event stores them."""
     by_series: dict[str, list[tuple[datetime, Decimal]]] = {}
     for time, series, level in levels:
         by_series.setdefault(series, []).append((time, level))

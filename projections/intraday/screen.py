@@ -18,7 +18,7 @@ _UNITS = (10, 100, 1000)
 
 class Screen:
     def __init__(self, opening: Opening, taken: Iterable[Tick], aside: Iterable[SetAside]) -> None:
-        """After a restart it stands where it stood, with any run of doubted ticks."""
+        """Replay the ticks so far, so that a restart keeps the last prices and any run of doubted ticks."""
         self._opening, self._quotes, self._rates = opening, Quotes(opening), SpotRates(opening)
         self._midpoint = opening.rules.intraday.price == "midpoint"
         self._prices = dict(opening.prices)
@@ -36,13 +36,17 @@ class Screen:
                     self._doubt(doubted)
 
     def concerns(self, tick: Tick) -> bool:
-        """A feed carries much that an index has no use for."""
+        """Whether a tick is of use to the index: any rate, or a member's price of the kind that it reads."""
         if tick.rate is not None:
             return True
         return tick.name in self._prices and (tick.price is not None or self._midpoint)
 
     def judge(self, tick: Tick) -> SetAside | None:
-        """None for a tick that is taken. It needs the working decimal context."""
+        """Take a tick and return None, or say why it is set aside. Call this in the working decimal context.
+
+        With the default settings and a last price of 100, ticks of 130 and 131 are set aside as implausible.
+        A third, of 132, confirms the move and is taken. A move that looks like a misquote is never confirmed.
+        """
         if mic := self._closed.get(tick.name):
             return SetAside("closed", f"{mic} is closed, so the last close is used", *tick)
         if not self._is_positive(tick):
@@ -66,7 +70,10 @@ class Screen:
         return self._opening.rules.checks.fx_move if tick.rate else self._opening.rules.intraday.tick_move
 
     def _value(self, tick: Tick) -> Decimal | None:
-        """Of a quote, the side that is further from the last price, since a midpoint hides half of it."""
+        """The figure of a tick that is tested.
+
+        For a quote that is the side further from the last price, since a midpoint hides half of a wrong side.
+        """
         if tick.rate or not self._midpoint:
             return tick.rate or tick.price
         trade = None if all(self._quotes.sides(tick)) else tick.price
@@ -74,7 +81,10 @@ class Screen:
         return max(filter(None, (trade, tick.bid, tick.ask)), key=lambda own: abs(own - last), default=None)
 
     def _is_misquoted(self, tick: Tick, value: Decimal, reference: Decimal) -> bool:
-        """A feed that has changed its unit, or swapped base and quote, agrees with itself all day."""
+        """Whether a figure is off by a factor of about 10, 100 or 1,000, or is a rate turned upside down.
+
+        A feed with such a fault agrees with itself all day, so its further ticks confirm nothing.
+        """
         inverted = tick.rate is not None and apart(value, 1 / reference) <= self._limit(tick) / 2
         return inverted or any(differ_by(factor, value, reference) for factor in _UNITS)
 
@@ -87,7 +97,7 @@ class Screen:
             return None
 
     def _doubt(self, tick: Tick) -> int:
-        """How many doubted ticks in a row now agree."""
+        """Note a doubted tick, and return how many in a row agree, each within half the limit of the last."""
         if not (value := self._value(tick)):
             return 0
         last, run = self._doubted.get(tick.name, (value, 0))
@@ -108,5 +118,5 @@ class Screen:
         elif price := self._quotes.take(tick):
             self._prices[tick.name] = price
         elif (side := tick.bid or tick.ask) and (last := self._prices.get(tick.name)):
-            # One side of a move has been confirmed, so the other need not be.
+            # Once the bid has confirmed a large move the ask need not confirm it again, and vice versa.
             self._prices[tick.name] = side if abs(side / last - 1) > self._limit(tick) else last

@@ -1,4 +1,4 @@
-"""Exchange rates during a session: those that have ticked, and the previous close's for the rest."""
+"""Exchange rates during the day: the live rate of a pair that has ticked, and else the previous close's."""
 
 from contextlib import suppress
 from decimal import Decimal
@@ -9,7 +9,7 @@ from projections.arithmetic import EXACT, ONE, WORKING, rounded, significant
 from projections.intraday.opening import Opening
 
 _Fraction = tuple[Decimal, Decimal]
-"""Kept apart, so that a route is divided only once."""
+"""A rate as a numerator and a denominator, so that a route of several legs is divided only once."""
 _PIVOTS = ("USD", "EUR")
 
 
@@ -33,7 +33,7 @@ class SpotRates:
         return self._known[source, target]
 
     def _convert(self, source: str, target: str) -> Decimal:
-        """Rounded as a closing rate is: between the major units, and before it is scaled for pence."""
+        """A live rate is rounded like a closing rate: in major units, before it is scaled for pence."""
         opening, rounding = self._opening, self._opening.rules.rounding
         live = self._moved(MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target))
         if live is None:
@@ -45,7 +45,12 @@ class SpotRates:
         return EXACT.scaleb(rate, 2 * ((target in MINOR_UNITS) - (source in MINOR_UNITS)))
 
     def _moved(self, base: str, quote: str) -> Decimal | None:
-        """By live legs alone, or else by live legs to a pivot, which is held at its closing rate."""
+        """The live rate between two major units, or None if the previous close's rate still applies.
+
+        Live legs alone are preferred. Otherwise live legs lead to a pivot, which is held at its closing rate:
+        if only USD/JPY has ticked, yen go into dollars at the live rate, and on into euros at the closing
+        one.
+        """
         reached = self._reach(base)
         if quote in reached:
             return WORKING.divide(*reached[quote])
@@ -65,9 +70,7 @@ class SpotRates:
             (times, over), legs = reached[held], self._live.get(held, {})
             for other in dict.fromkeys([*_PIVOTS, *sorted(legs)]):
                 if other in legs and other not in reached:
-                    reached[other] = (
-                        EXACT.multiply(times, legs[other][0]),
-                        EXACT.multiply(over, legs[other][1]),
-                    )
+                    leg_times, leg_over = legs[other]
+                    reached[other] = EXACT.multiply(times, leg_times), EXACT.multiply(over, leg_over)
                     queue.append(other)
         return reached

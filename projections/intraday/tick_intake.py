@@ -1,4 +1,4 @@
-"""Sorts arriving ticks into those taken and those set aside, and keeps the session's time."""
+"""Sorts arriving ticks into those taken and those set aside, and tracks which levels are final."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ _CLOCKS_DIFFER = timedelta(minutes=1)
 
 
 class TickIntake:
-    """What happens to a tick depends only on the ticks before it, never on how they were batched."""
+    """One day's incoming ticks. Each is judged by the ticks before it, however they were batched."""
 
     def __init__(self, log: Log, opening: Opening) -> None:
         index, day, settings = opening.rules.id, opening.day, opening.rules.intraday
@@ -31,22 +31,23 @@ class TickIntake:
         self._hours, self._grace = opening.hours, timedelta(seconds=settings.grace_seconds)
         zone = ZoneInfo(settings.timezone)
         self._from, self._until = (datetime.combine(day + timedelta(n), time.min, zone) for n in (0, 1))
-        ticks, aside, times = (
-            recorded_ticks(log, index, day),
-            set_aside(log, index, day),
-            span(log, index, day),
-        )
+        ticks, aside = recorded_ticks(log, index, day), set_aside(log, index, day)
+        times = span(log, index, day)
         self._recorded = Counter[Tick | str]([*ticks, *(one.tick or one.detail for one in aside)])
         self.first = times[0] if times else self._hours.opens if settings.opens else None
         self.due = times[1] if times else None
-        """The last time whose level can no longer change."""
+        """The latest time whose level is final. A tick at or before this time is late."""
         self.clock: datetime | None = None
         self._day, self._dating = day, Dating(opening.facts, settings)
         self.rescreen(log, opening)
         self._resume(ticks)
 
     def _resume(self, ticks: list[Tick]) -> None:
-        """A recorded tick beyond the next level is a leap that nothing confirmed. The last may yet be."""
+        """Set the clock from the recorded ticks, after a restart.
+
+        A recorded tick that is later than the next level is a leap that nothing confirmed, and does not move
+        the clock. If it is the last tick recorded, further ticks may still confirm it.
+        """
         start = self.due or self.first
         horizon = start + self._hours.interval + self._grace if start else self._until
         for tick in ticks:
@@ -58,7 +59,7 @@ class TickIntake:
             self._settle(self._order.admit(self._unconfirmed))
 
     def rescreen(self, log: Log, opening: Opening) -> None:
-        """Judge further ticks by the opening and the corrections that the log now gives."""
+        """Judge further ticks by this opening, and by the corrections that the log holds."""
         index, day = opening.rules.id, opening.day
         replaced = {(one.time, one.name): one.tick for one in corrections(log, index, day)}
         kept = [tick for tick in (*recorded_ticks(log, index, day), *self.taken) if tick[:2] not in replaced]
@@ -69,7 +70,10 @@ class TickIntake:
         return self._screen.concerns(tick)
 
     def take(self, rows: Iterable[Tick | SetAside], now: datetime | None = None) -> None:
-        """With `now`, the session follows that clock and not the ticks' times."""
+        """Judge each row, but skip any that is already recorded.
+
+        Given `now`, levels fall due by that clock, and not by the ticks' own times.
+        """
         with localcontext(WORKING):
             for row in rows:
                 key = row if isinstance(row, Tick) else row.detail
@@ -84,13 +88,15 @@ class TickIntake:
             self._advance(now)
 
     def finish(self, whole_interval: bool, to_the_close: bool) -> None:
-        """No more ticks will come."""
+        """Settle the ticks that are still held back, because no more will come.
+
+        With `whole_interval` the next level after the last tick falls due, and with `to_the_close` all do.
+        """
         left_open = self.first and not (whole_interval or to_the_close)
         self._settle(self._order.finish(self._hours.opens if left_open else self._hours.closes))
         if to_the_close or (whole_interval and self.clock):
-            last = self._hours.at_or_after(
-                self._hours.closes if to_the_close or not self.clock else self.clock
-            )
+            end = self._hours.closes if to_the_close or not self.clock else self.clock
+            last = self._hours.at_or_after(end)
             self.first, self.due = self.first or last, max(last, self.due or last)
 
     def _arrive(self, tick: Tick, now: datetime | None) -> None:
@@ -105,7 +111,7 @@ class TickIntake:
 
     def _settle(self, turns: list[Turn]) -> None:
         for tick, turn in turns:
-            if tick is self._unconfirmed:  # It is on the record already.
+            if tick is self._unconfirmed:  # This tick was recorded before the restart.
                 if turn == "in_turn":
                     self._advance(tick.time)
             elif turn == "ahead":
@@ -137,6 +143,7 @@ class TickIntake:
             self.ignored[tick.name] += 1
 
     def _advance(self, moment: datetime) -> None:
+        """Move the clock on. With 2 seconds' grace, the level of 10:00:15 is final after 10:00:17."""
         if self.clock and moment <= self.clock:
             return
         self.clock, self.first = moment, self.first or self._hours.at_or_after(moment)

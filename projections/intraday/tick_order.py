@@ -1,4 +1,4 @@
-"""One wrong time could make the rest of the day late, so a leap waits for later ticks to agree."""
+"""Holds back a tick whose time leaps ahead, since one wrong time would make the rest of the day late."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
@@ -9,7 +9,7 @@ from ledger.events.intraday import Tick
 Turn = tuple[Tick, Literal["in_turn", "ahead", "unconfirmed"]]
 _LEAP, _FAR = timedelta(minutes=1), timedelta(minutes=30)
 _WITNESSES = 2
-"""One tick behind a leap may be a late one. Two show that the leap is wrong."""
+"""How many ticks behind a leap show that it is wrong. A single one may just be late."""
 
 
 class TickOrder:
@@ -18,10 +18,15 @@ class TickOrder:
     def __init__(self, reached: datetime) -> None:
         self._reached = reached
         self._held: list[Tick] = []
-        """A leap, and the ticks behind it that have come since."""
+        """The tick that leapt ahead, followed by every tick that has arrived since."""
         self._witnesses: list[Tick] = []
 
     def admit(self, tick: Tick) -> list[Turn]:
+        """Accept one tick, and return the ticks whose times can be judged as a result.
+
+        A leap is a step of more than a minute. After 10:00, a tick of 10:20 is held back. A tick of 10:19 or
+        later confirms it, while two ticks of 10:01 and 10:02 show that it is ahead.
+        """
         if not self._held:
             if tick.time - self._reached > _LEAP:
                 self._held = [tick]
@@ -35,7 +40,11 @@ class TickOrder:
         return self._release(ahead=True) if len(self._witnesses) >= _WITNESSES else []
 
     def finish(self, trusted_through: datetime) -> list[Turn]:
-        """No more ticks will come. A long leap past `trusted_through` stays unconfirmed."""
+        """Judge the ticks that are still held back, because no more will come.
+
+        A leap is ahead if a tick that followed it is over 30 minutes earlier. A leap of over 30 minutes that
+        nothing contradicts stays unconfirmed if it is later than `trusted_through`.
+        """
         turns: list[Turn] = []
         while self._held:
             leap = self._held[0]
@@ -47,6 +56,7 @@ class TickOrder:
         return turns
 
     def through(self, ticks: Iterable[Tick], trusted_through: datetime) -> Iterator[Turn]:
+        """Judge a complete run of ticks, such as a whole file."""
         for tick in ticks:
             yield from self.admit(tick)
         yield from self.finish(trusted_through)

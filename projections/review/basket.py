@@ -1,4 +1,4 @@
-"""The chosen members, weighted at one close and written as a basket."""
+"""Weights the chosen members at one close, and writes them as a basket."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -17,7 +17,11 @@ _FACTOR_PLACES = 20
 
 
 def weighting_size(universe: Universe, security: str) -> Decimal:
-    """It raises CalculationError for a security that cannot be held."""
+    """The figure to which a member's weight is proportional before any cap.
+
+    That is its price in a price-weighted index, 1 under equal weights, and otherwise its market value, times
+    its exposure if the rulebook says so. Raises CalculationError for a security that cannot be held.
+    """
     scheme = universe.review.weighting
     price = universe.size(security, "price").value
     if universe.rules.method == "price":
@@ -33,6 +37,7 @@ def weighting_size(universe: Universe, security: str) -> Decimal:
 
 
 def weights_at(universe: Universe, members: Sequence[str]) -> Weights:
+    """The members' exact weights at the universe's close. A price-weighted index has no caps."""
     sizes = {}
     for security in members:
         try:
@@ -45,7 +50,11 @@ def weights_at(universe: Universe, members: Sequence[str]) -> Weights:
 
 
 def basket_of(universe: Universe, dates: ReviewDates, weights: Weights, reserves: Sequence[str]) -> Basket:
-    """Equal weights stay weights. Any others are fixed as each company's own shares, with a cap factor."""
+    """The basket that gives the members these weights.
+
+    An equal-weighted or price-weighted index gets a basket of weights. Any other gets a basket of shares:
+    each company's own count and free float, with a cap factor.
+    """
     weight_date: date | None = dates.weight
     scheme = universe.review.weighting
     if isinstance(scheme, Equal) or universe.rules.method == "price":
@@ -58,7 +67,11 @@ def basket_of(universe: Universe, dates: ReviewDates, weights: Weights, reserves
 
 
 def _share_lines(universe: Universe, weights: Weights, measure: str) -> list[BasketLine]:
-    """The highest cap factor is 1, which with no floor is that of every member under its cap."""
+    """A cap factor is weight over size, scaled so that the highest is 1.
+
+    Sizes of 600, 300 and 100, capped at 50%, weigh 50%, 37.5% and 12.5%, so the factors are 2/3, 1 and 1.
+    With no floor, every member under its cap has a factor of 1.
+    """
     factors = {
         name: weight / Fraction(universe.size(name, measure).value) for name, weight in weights.items()
     }
@@ -70,7 +83,6 @@ def _share_lines(universe: Universe, weights: Weights, measure: str) -> list[Bas
         if not cap_factor:
             raise CalculationError(f"The cap factor of {security} rounds to 0.", "Raise rounding.cap_factor.")
         free_float = universe.free_float(security).value if measure == "float_cap" else ONE
-        lines.append(
-            BasketLine(security, *map(trimmed, (universe.shares(security).value, free_float, cap_factor)))
-        )
+        shares = universe.shares(security).value
+        lines.append(BasketLine(security, trimmed(shares), trimmed(free_float), trimmed(cap_factor)))
     return lines

@@ -1,4 +1,4 @@
-"""From the committee's list to the chosen members, with every verdict on the way."""
+"""Screens and ranks a review's candidates, and keeps every verdict given on the way."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -50,7 +50,11 @@ class Candidates:
         self._trading = Trading(universe, self.verdicts)
 
     def choose(self) -> tuple[list[str], list[str]]:
-        """The new members, and the eligible candidates that were left out, best first."""
+        """The members after the review, and the eligible candidates that were left out, best first.
+
+        The screens come first, then the committee's overrides, the choice of one line for each company, and
+        the ranking. So an exclusion lets the next in rank move up, and an addition uses up a place.
+        """
         universe = self._universe
         entrants = self._screen()
         self._apply_overrides()
@@ -70,6 +74,7 @@ class Candidates:
         return [security for security in passing if security not in self.added]
 
     def _screen(self) -> dict[str, Entrant]:
+        """Give each candidate its screens' verdicts, and return the figures that will rank them."""
         universe, dates = self._universe, self._dates
         month = dates.selection if dates.review == BASE else date.fromisoformat(f"{dates.review}-01")
         screening = Screening(universe, self._trading, month, dates.effective, self._handing_over)
@@ -89,9 +94,8 @@ class Candidates:
                 figure = (
                     "on it" if security in fixed else "came in through an action" if member else "not on it"
                 )
-                found.append(
-                    Verdict("listed", member and security in fixed, figure, "the index's fixed list")
-                )
+                passed = member and security in fixed
+                found.append(Verdict("listed", passed, figure, "the index's fixed list"))
             found += screening.verdicts(security, member, founding=is_fixed and dates.review == BASE)
             try:
                 entrants[security] = self._entrant(security)
@@ -102,6 +106,7 @@ class Candidates:
         return entrants
 
     def _entrant(self, security: str) -> Entrant:
+        """A candidate's figures for ranking. Raises CalculationError if a later step would lack one."""
         universe, rule = self._universe, self._universe.review.selection
         size = weighting_size(universe, security)
         if line_rule := universe.review.one_line:
@@ -123,7 +128,10 @@ class Candidates:
         return evolve(entrant, traded=traded.daily_value, segment=segment)
 
     def _segment(self, security: str) -> str:
-        """In the rulebook's spelling, if it has one."""
+        """A candidate's segment, in the rulebook's spelling if the rulebook names it.
+
+        A company created during the review takes its predecessor's segment if it has none of its own.
+        """
         profile, rule = self._universe.profiles.get(security), self._universe.review.selection
         if action := self._seated.get(security):
             listed = self._universe.facts.in_force(Profile, self._dates.weight, self._universe.rules.id)
@@ -134,7 +142,10 @@ class Candidates:
         return next((name for name in named if folded(name) == label), label)
 
     def _uses_named_segments(self, rule: AverageRank) -> bool:
-        """A list may have its own words for the segments. If it uses the rulebook's, another is a mistake."""
+        """Whether the profiles use every segment that the rulebook names.
+
+        If they do, any other label is a mistake. If not, the committee's list has its own words for them.
+        """
         return set(rule.segments) <= set(map(self._segment, self._universe.profiles))
 
     def own_segments(self) -> list[str]:
@@ -149,18 +160,11 @@ class Candidates:
         for override in self._overrides:
             security, adds = override.security, override.action == "add"
             if security in self._pending:
+                decision = "add" if adds else "delete"
                 raise RefusedError(
                     f"{security} is too new for this review to {override.action}.",
                     "Decide on it apart",
-                    command(
-                        "decide",
-                        "add" if adds else "delete",
-                        index,
-                        security,
-                        "--effective",
-                        "DATE",
-                        reason=True,
-                    ),
+                    command("decide", decision, index, security, "--effective", "DATE", reason=True),
                 )
             if security not in self.verdicts:
                 raise RefusedError(f"{security} is not a candidate in this review, so it cannot be excluded.")
@@ -174,7 +178,7 @@ class Candidates:
             self.verdicts[security].append(Verdict("committee", adds, figure, "", override.reason))
 
     def _exit(self, security: str) -> Action | None:
-        """What would keep the calculation from holding it."""
+        """The merger, delisting or other exit, if any, that keeps the index from holding a security."""
         facts, rules, day = self._universe.facts, self._universe.rules, self._universe.day
         if left := exits_by(facts, rules, [security], day, day).get(security):
             return left.fact

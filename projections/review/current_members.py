@@ -1,4 +1,4 @@
-"""What an index holds as a review finds it."""
+"""What an index holds going into a review."""
 
 from decimal import Decimal
 
@@ -8,7 +8,7 @@ from attrs import field, frozen
 @frozen
 class CurrentMembers:
     members: frozenset[str] = frozenset()
-    """At the implementation close, as far as that is known."""
+    """The members at the implementation close, as far as they are known."""
     weights: dict[str, Decimal] = field(factory=dict)
-    """At the weight date's close, or else the last."""
+    """The weights at the weight date's close, or at the latest close if that day is yet to come."""
     warnings: tuple[str, ...] = ()

@@ -26,6 +26,11 @@ def review_dates(
     calculation: Calendar,
     trades_in_full: Callable[[date], bool],
 ) -> ReviewDates:
+    """The dates of one month's review. It takes effect on the calculation day after its implementation.
+
+    With `full_sessions`, the implementation waits for a business day that passes `trades_in_full`. If it then
+    falls on a day with no calculation, it moves back to the last calculation day.
+    """
     rules = schedule.rules
 
     def dated(name: str) -> date:
@@ -50,6 +55,11 @@ def review_dates(
 
 
 def _apply(rule: DateRule, month: date, business: Calendar, dated: Callable[[str], date]) -> date:
+    """The day that one date rule gives. `dated` gives another date of the same review, by name.
+
+    Two days before the second Friday of March 2024 is Wednesday the 6th. Only after that shift does a holiday
+    move the day. An `offset` rule counts business days instead.
+    """
     if isinstance(rule, Offset):
         return business.shift(dated(rule.of), rule.days_after - rule.days_before)
     first = month_start(month, -rule.months_before)

@@ -50,6 +50,10 @@ def reweigh(facts: Facts, rules: Rulebook, members: Sequence[str], day: date) ->
 
 
 def _spun_off_on(facts: Facts, rules: Rulebook, security: str, day: date) -> date:
-    """It is asked on the eve of the ex-date, or once the new line has traded for some days."""
+    """The ex-date of the spin-off that creates a security, or `day` if there is none.
+
+    The calculation asks on the eve of the ex-date, or once the spun-off line has traded for some days, so the
+    search runs from about a year back to the next calculation day.
+    """
     actions = facts.actions(day - 12 * LOOKAHEAD, facts.calculation_days(rules.id).shift(day, 1))
     return max((a.ex_date for _, a in actions if a.type == "spin_off" and a.other == security), default=day)

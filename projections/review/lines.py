@@ -1,4 +1,4 @@
-"""The one listing, of the one share class, that stands for a company with several."""
+"""Chooses the one share class, and the one listing of it, that stands for a company with several."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -12,9 +12,11 @@ from projections.review.trading import Trading
 from projections.review.universe import Universe
 
 RULE = "one_line"
+_ONE_EACH = "one for each company"
 
 
 def company(line: Security) -> str:
+    """The id that all of a company's lines share: its issuer, or else the security's own id."""
     return line.issuer or line.security
 
 
@@ -23,7 +25,7 @@ class LineChoice:
         self._rule, self._universe, self._trading, self._members = rule, universe, trading, members
 
     def verdicts(self, eligible: Sequence[str], added: Sequence[str]) -> dict[str, Verdict]:
-        """A line that the committee adds displaces the company's others."""
+        """A verdict for each eligible line. A line that the committee adds displaces the company's others."""
         security = self._universe.facts.security
         chosen = {company(security(name)): name for name in added}
         companies = defaultdict(list)
@@ -33,19 +35,19 @@ class LineChoice:
         for name, lines in companies.items():
             if name in chosen:
                 note = f"the committee chose {chosen[name]}"
-                found |= {
-                    line.security: Verdict(RULE, False, "", "one for each company", note) for line in lines
-                }
+                found |= {line.security: Verdict(RULE, False, "", _ONE_EACH, note) for line in lines}
             elif len(lines) == 1:
-                found[lines[0].security] = Verdict(
-                    RULE, True, "the only eligible line", "one for each company"
-                )
+                found[lines[0].security] = Verdict(RULE, True, "the only eligible line", _ONE_EACH)
             else:
                 found |= self._choose(lines)
         return found
 
     def _choose(self, lines: list[Security]) -> dict[str, Verdict]:
-        """Lines that name no class are taken as classes if they share an exchange, and else as listings."""
+        """Choose the best listing of each share class, and then the largest class.
+
+        With a `switch_margin` of 25%, a member's class worth 100 gives way to one worth 125, but not 124.
+        Lines that name no class are taken as classes if they share an exchange, and otherwise as listings.
+        """
         found, classes = {}, []
         for label in sorted({line.share_class for line in lines}):
             listings = [line for line in lines if line.share_class == label]
@@ -57,22 +59,15 @@ class LineChoice:
                 if line is best or (alike and not label):
                     classes.append(line.security)
                 else:
-                    found[line.security] = Verdict(
-                        RULE,
-                        False,
-                        self._as_source(line),
-                        self._as_source(best),
-                        f"{best.security} gives the price",
-                    )
+                    figures = self._as_source(line), self._as_source(best)
+                    found[line.security] = Verdict(RULE, False, *figures, f"{best.security} gives the price")
         sizes = {name: self._universe.size(name, self._rule.by).value for name in classes}
         ranked = sorted(classes, key=lambda name: (-sizes[name], name))
         winner, needed = ranked[0], "the largest class"
         held = next((name for name in ranked if name in self._members), None)
-        if held and held != winner and self._rule.switch_margin:
-            bar = sizes[held] * (1 + self._rule.switch_margin)
-            needed = (
-                f"{held} stays unless another is {percent(self._rule.switch_margin)} larger: {amount(bar)}"
-            )
+        if held and held != winner and (margin := self._rule.switch_margin):
+            bar = sizes[held] * (1 + margin)
+            needed = f"{held} stays unless another is {percent(margin)} larger: {amount(bar)}"
             winner = winner if sizes[winner] >= bar else held
         for name in classes:
             note = "" if name == winner else f"{winner} stands for the company"
@@ -86,6 +81,7 @@ class LineChoice:
         return self._trading.traded(line.security, self._trading.window(self._rule.months)).daily_value
 
     def _preference(self, line: Security) -> int:
+        """The place, from 0, of the first pricing source that a listing matches. With no match it is last."""
         sources = self._rule.sources
         return next((at for at, source in enumerate(sources) if self._matches(source, line)), len(sources))
 

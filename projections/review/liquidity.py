@@ -25,14 +25,21 @@ class History(NamedTuple):
 
     security: str
     since: date | None = None
-    """For a new listing, whose whole history is its one window."""
+    """The first trading day of a new listing, which is measured over its whole history as one window."""
     predecessors: tuple[str, ...] = ()
 
 
 def new_listing(
     universe: Universe, trading: Trading, security: str, month: date
 ) -> tuple[History, Verdict | None]:
-    """What to measure, and for a new listing whether it is old enough to be added in this month's review."""
+    """The trading history to measure, and for a new listing a verdict on whether it is old enough.
+
+    On a fast track with quarterly reviews and `months_before` of 2, the June review admits a company first
+    traded from 1 February through 30 April. One listed in May waits for September, and one listed in January
+    is measured like any other.
+
+    Under `short_history` a listing is new for three months. With `trading_days` of 22, it needs 23 closes.
+    """
     rule, listed = universe.review.new_listings, universe.listing_date(security)
     if rule is None:
         return History(security), None
@@ -50,9 +57,8 @@ def new_listing(
     window = trading.window(_QUARTER)
     if rule.predecessors and (formed_from := tuple(trading.predecessors(security, window))):
         note = f"measured together with {', '.join(formed_from)}"
-        return History(security, None, formed_from), Verdict(
-            NEW_LISTING, True, "formed by a merger", "", note
-        )
+        merged = Verdict(NEW_LISTING, True, "formed by a merger", "", note)
+        return History(security, None, formed_from), merged
     since = listed or trading.starts_late(security, window)
     if not since or since <= window.first:
         return History(security), None
@@ -67,7 +73,12 @@ def new_listing(
 def measure(
     universe: Universe, trading: Trading, screen: Liquidity, history: History
 ) -> tuple[bool, str, str]:
-    """Whether it passes, its figures from the latest quarter back, and what had to be assumed."""
+    """Whether a candidate passes a liquidity screen, its figures (latest first), and what was assumed.
+
+    If 2 of 3 quarters must reach 1,000,000 a day, then 1,200,000, 900,000 and 1,100,000 pass. A quarter from
+    before the recorded closes begin is left out. A new listing's monthly volume is its daily average times
+    the sessions in a month: 50,000 shares in 10 days make 110,000 in 22.
+    """
     if history.since:
         window = Window(history.since, universe.day)
         traded = require_volumes(trading.traded(history.security, window), window)
@@ -75,7 +86,7 @@ def measure(
         days_a_month = rule.days_a_month if isinstance(rule, FastTrack) else _DAYS_A_MONTH
         per_month = settled(traded.shares * days_a_month / traded.days)
         figure = traded.daily_value if screen.rule == "traded_value" else per_month
-        return screen.admits(figure), f"{amount(figure)} since {history.since}", _blanks(traded)
+        return screen.admits(figure), f"{amount(figure)} since {history.since}", _note_on_volumes(traded)
 
     backs = range(0, screen.quarters * _QUARTER, _QUARTER)
     span = Window(trading.window(screen.months, screen.days, backs[-1]).first, universe.day)
@@ -88,13 +99,16 @@ def measure(
         raise CalculationError(f"the recorded closes cover no whole month by {universe.day} (import prices)")
     passed = sum(map(screen.admits, known)) >= min(screen.passes or len(known), len(known))
     shown = " / ".join("not recorded" if figure is None else amount(figure) for figure in figures)
-    return passed, shown, _gaps(universe, trading, history, span) or _blanks(whole)
+    return passed, shown, _note_on_gaps(universe, trading, history, span) or _note_on_volumes(whole)
 
 
 def _figure(
     universe: Universe, trading: Trading, screen: Liquidity, history: History, months_back: int
 ) -> Decimal | None:
-    """None for a time before the records begin. Before a security was listed, it traded nothing."""
+    """The daily traded value, or the quietest month's volume, in a window that ended `months_back` ago.
+
+    The figure is None for a time before the recorded closes begin, and 0 before the security was listed.
+    """
     listed = None if history.predecessors else universe.listing_date(history.security)
     if screen.rule == "traded_value":
         window = trading.window(screen.months, screen.days, months_back)
@@ -111,7 +125,7 @@ def _traded(trading: Trading, history: History, window: Window) -> Traded:
     return trading.traded(history.security, window, history.predecessors)
 
 
-def _gaps(universe: Universe, trading: Trading, history: History, span: Window) -> str:
+def _note_on_gaps(universe: Universe, trading: Trading, history: History, span: Window) -> str:
     if not trading.covers(span):
         return f"the recorded closes begin on {trading.days(span)[0]}, so liquidity is measured from then"
     if history.predecessors or universe.listing_date(history.security):
@@ -121,5 +135,5 @@ def _gaps(universe: Universe, trading: Trading, history: History, span: Window) 
     return ""
 
 
-def _blanks(traded: Traded) -> str:
+def _note_on_volumes(traded: Traded) -> str:
     return "a close with no volume counts as no trades" if traded.volumes < traded.closes else ""

@@ -22,11 +22,11 @@ ARRIVAL = "arrival"
 
 class NewCompanies(NamedTuple):
     members: frozenset[str]
-    """With the companies that a pending one comes from in its place."""
+    """The members, with each pending company replaced by the companies that it comes from."""
     seated: dict[str, Action]
-    """Members that came too late to be screened, but in time to be weighted."""
+    """Members created too late to be screened but in time to be weighted, each with its founding action."""
     pending: list[Action]
-    """Those that create a company too late even for that. The calculation derives it from their lines."""
+    """Actions that create a company too late to weight. Its shares follow from its predecessors' lines."""
     handing_over: list[Action]
     """Mergers whose targets stay in the basket, so that their shares pass to the survivor."""
 
@@ -34,6 +34,11 @@ class NewCompanies(NamedTuple):
 def new_companies_in(
     facts: Facts, rules: Rulebook, dates: ReviewDates, current: CurrentMembers
 ) -> NewCompanies:
+    """Sort the companies created around a review by whether they can still be weighted.
+
+    Say a review selects on 29 February and weights on 6 March. A member spun off on 4 March that has a close
+    by the 6th is seated. One spun off on 11 March is pending.
+    """
     members = current.members
     held = {*members, *current.weights, *roster(facts, rules.id, dates.selection)}
     near = (action for _, action in facts.actions(dates.selection - LOOKAHEAD, dates.effective + LOOKAHEAD))
@@ -67,11 +72,13 @@ def new_companies_in(
 
 
 def _booked(facts: Facts, rules: Rulebook, action: Action) -> date:
+    """The day from which the index reflects an action: its ex-date, or the day after an early deletion."""
     close = early_close(facts, rules, action)
     return close + DAY if close else action.ex_date
 
 
 def _creates(facts: Facts, rules: Rulebook, action: Action) -> bool:
+    """Whether an action brings in a company that, under this rulebook, can stay as a member."""
     if action.type == "merger":
         return bool(action.held) and is_founding(facts, action)
     if rules.actions.spin_off == "new_line" and rules.method != "price":

@@ -27,14 +27,19 @@ class ProForma:
     record: ReviewRecorded
     basket: Basket | None
     indicative: bool = False
-    """The weight date has no closes yet, so the latest stand in."""
+    """Whether the latest closes stand in for those of a weight date that has none yet."""
     stopped: CalculationError | None = None
-    """Why there is no basket. The verdicts are there all the same."""
+    """The reason why the review gives no basket. The verdicts are complete even then."""
 
 
 def conduct(
     facts: Facts, index: str, dates: ReviewDates, current: CurrentMembers, overrides: Sequence[Override] = ()
 ) -> ProForma:
+    """Run one review: screen and select on the selection date, and weight on the weight date.
+
+    A review with no candidates, or no closes as late as its selection date, is refused. One that chooses
+    nobody or cannot weight its members comes back `stopped`.
+    """
     with localcontext(WORKING):
         return _conduct(facts, index, dates, current, sorted(overrides, key=lambda one: one.security))
 
@@ -99,8 +104,8 @@ def _conduct(
         for name, found in candidates.verdicts.items()
     )
     turnover = _turnover(current.weights, weights)
-    record = ReviewRecorded(index, dates, listed, tuple(overrides), turnover, tuple(warnings))
-    return ProForma(record, basket, indicative, CalculationError(cause, fix) if cause else None)
+    recorded = ReviewRecorded(index, dates, listed, tuple(overrides), turnover, tuple(warnings))
+    return ProForma(recorded, basket, indicative, CalculationError(cause, fix) if cause else None)
 
 
 def _last_priced(facts: Facts, listed: Sequence[str]) -> date | None:
@@ -108,6 +113,7 @@ def _last_priced(facts: Facts, listed: Sequence[str]) -> date | None:
 
 
 def _turnover(before: Mapping[str, Decimal], after: Mapping[str, Decimal]) -> Decimal | None:
+    """Half the sum of the changes in weight: going from 50% and 50% to 60% and 40% turns over 10%."""
     if not before or not after:
         return None
     changes = (abs(after.get(name, ZERO) - before.get(name, ZERO)) for name in {*before, *after})

@@ -14,7 +14,10 @@ def last_basket(facts: Facts, index: str, day: date) -> Basket | None:
 
 
 def roster(facts: Facts, index: str, day: date, known: Iterable[str] = (), at: date = date.min) -> set[str]:
-    """The members on `day`. Without a later basket, it carries on from those `known` at an earlier close."""
+    """The members on `day`: those of the last basket, with the committee's additions and removals since.
+
+    Given the members `known` at the close of `at`, the list starts from them unless a later basket exists.
+    """
     members, basket = set(known), last_basket(facts, index, day)
     if basket and basket.effective > at:
         members = {line.security for line in basket.held}

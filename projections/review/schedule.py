@@ -27,7 +27,7 @@ def scheduled(facts: Facts, index: str, first: date, last: date) -> list[ReviewD
 
 
 def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:
-    """Those of one month's review, or with no month those of the starting basket."""
+    """The dates of one month's review. With no month they are the starting basket's: all the base date."""
     if review is None:
         base = facts.rules(index, date.min).base_date
         return ReviewDates(BASE, base, base, base, base, base, base)
@@ -43,8 +43,8 @@ def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:
 def undecided_reviews(facts: Facts, index: str, through: date) -> list[str]:
     """The months of the reviews that take effect by `through` and have no decision. Each stops a publication.
 
-    No review was open when a day was published. So published days are searched again only from the first
-    for which a correction has since withdrawn something of this index.
+    A day can be published only when every review before it is decided. So the search starts at the last
+    published day, or earlier if a correction has since withdrawn a fact of this index.
     """
     if not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
         return []
@@ -54,7 +54,10 @@ def undecided_reviews(facts: Facts, index: str, through: date) -> list[str]:
 
 
 def undecided(facts: Facts, index: str, first: date, last: date) -> list[ReviewDates]:
-    """A review that is implemented at the base date's close is settled by the starting basket."""
+    """The reviews implemented from `first` through `last` that have neither an approval nor a basket.
+
+    A review that is implemented at the base date's close is settled by the starting basket.
+    """
     first = max(first, facts.rules(index, date.min).base_date + DAY)
     return [dates for dates in scheduled(facts, index, first, last) if not is_decided(facts, index, dates)]
 
@@ -64,7 +67,10 @@ def is_decided(facts: Facts, index: str, dates: ReviewDates) -> bool:
 
 
 def baskets_for(facts: Facts, index: str, dates: ReviewDates) -> list[Basket]:
-    """Across a holiday, a basket for the next business day serves as well as one for the effective date."""
+    """The recorded baskets that decide a review.
+
+    If the effective date is Monday 19 June and the exchange is shut, a basket for the 20th serves as well.
+    """
     last = dates.effective
     if dates.review != BASE:
         last = facts.business_days(facts.rules(index, last)).on_or_after(last)
@@ -73,31 +79,37 @@ def baskets_for(facts: Facts, index: str, dates: ReviewDates) -> list[Basket]:
 
 
 def approved(facts: Facts, index: str, dates: ReviewDates) -> tuple[int, ReviewRecorded] | None:
-    """It is found by its month, since a holiday that is recorded later can move a review's dates."""
+    """The standing approval of a review, with its position in the log, or None.
+
+    The review is found by its month, since a holiday that is recorded later can move its dates.
+    """
     month = dates.implementation
-    records = standing_records(facts, index, month_start(month, -1), month_end(month, 1))
-    return next((found for found in records if found[1].dates.review == dates.review), None)
+    reviews = standing_records(facts, index, month_start(month, -1), month_end(month, 1))
+    return next((found for found in reviews if found[1].dates.review == dates.review), None)
 
 
 def standing_records(
     facts: Facts, index: str, first: date = date.min, last: date = date.max
 ) -> list[tuple[int, ReviewRecorded]]:
     """The last approval of each review, unless its basket has been withdrawn."""
-    records = sorted(facts.log.events(ReviewRecorded, index, first, last), key=lambda found: found[0])
-    latest = {record.dates.review: (position, record) for position, record in records}
+    reviews = sorted(facts.log.events(ReviewRecorded, index, first, last), key=lambda found: found[0])
+    latest = {review.dates.review: (position, review) for position, review in reviews}
     standing = [f for f in latest.values() if f[1].unchanged or facts.on(Basket, f[1].dates.effective, index)]
     return sorted(standing, key=lambda found: found[1].dates.effective)
 
 
 def _months(first: date, last: date) -> Iterator[date]:
-    """One more at each end, because a holiday can push an implementation out of its month."""
+    """The months from `first` through `last`, and one more at each end.
+
+    A holiday can push an implementation out of its own month.
+    """
     if first <= last:
         count = (last.year - first.year) * 12 + last.month - first.month
         yield from (month_start(first, later) for later in range(-1, count + 2))
 
 
 def _in_month(facts: Facts, index: str, month: date) -> Iterator[ReviewDates]:
-    """A review follows the version of the rulebook that is in force when it takes effect."""
+    """The dates of a month's review, if it has one, under the rulebook in force when it takes effect."""
     for _, version in facts.rulebooks(index):
         rules = version.rulebook
         if rules.reviews and rules.review and month.month in rules.review.schedule.months:
@@ -119,7 +131,10 @@ def _dates(facts: Facts, rules: Rulebook, schedule: Schedule, month: date) -> Re
 
 
 def _member_exchanges(facts: Facts, index: str, month: date) -> list[str]:
-    """As the month opens, with any line spun off since the last basket. Before the first, the candidates."""
+    """The exchanges of the members as a month opens, counting lines spun off since the last basket.
+
+    Before the first basket, the candidates stand in for the members.
+    """
     members = roster(facts, index, month)
     if basket := last_basket(facts, index, month):
         for _, action in facts.actions(basket.effective - DAY, month):

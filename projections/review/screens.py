@@ -39,7 +39,10 @@ class Screening:
         self._decisions = universe.facts.between(Decision, last=effective, index=universe.rules.id)
 
     def verdicts(self, security: str, member: bool, founding: bool = False) -> list[Verdict]:
-        """A `founding` member is named by the rulebook, so it needs no record of its earlier trading."""
+        """A candidate's verdict on each screen that applies to it, as a member or as a newcomer.
+
+        A `founding` member is named by the rulebook, so it passes a liquidity screen that lacks its data.
+        """
         history, seasoning = liquidity.new_listing(self._universe, self._trading, security, self._month)
         found = [self._still_trading(security, member)]
         for verdict in self._screened(history, member):
@@ -50,13 +53,17 @@ class Screening:
         return [*found, seasoning] if seasoning and not member else found
 
     def of_spin_off(self, security: str, ex_date: date) -> list[Verdict]:
-        """A newcomer's tests with no waiting time, and with no liquidity test before it has traded."""
+        """A spun-off company's verdicts: a newcomer's, but with no waiting time.
+
+        The liquidity screens are left out until the company has traded.
+        """
         untraded = not self._trading.traded(security, Window(ex_date, self._universe.day)).closes
         verdicts = self._screened(History(security, ex_date), member=False)
         found = [v for v in verdicts if not (untraded and isinstance(self._screens[v.rule], Liquidity))]
         return [self._still_trading(security, member=False), *found]
 
     def _screened(self, history: History, member: bool) -> Iterator[Verdict]:
+        """The screens' verdicts. A screen and its `unless` alternative share one, and either can pass it."""
         for name, screen in self._screens.items():
             if screen.applies_to == ("newcomers" if member else "members") or name in self._alternatives:
                 continue
@@ -95,6 +102,11 @@ class Screening:
         return Verdict(name, passed, figure)
 
     def _category(self, screen: Category, security: str) -> tuple[bool, str, str]:
+        """Whether a security passes `allow` and `deny` lists, the value tested, and what was assumed.
+
+        A value that is not recorded passes a `deny` list and fails an `allow` list. An unknown country of
+        listing passes both.
+        """
         line, assumed = self._universe.facts.security(security), ""
         if screen.rule == "segment":
             profile = self._universe.profiles.get(security)
@@ -105,10 +117,8 @@ class Screening:
             unknown = (
                 f"{line.exchange} is not in review.markets" if line.exchange else "no exchange is recorded"
             )
-            value, assumed = (
-                line.country,
-                f"{unknown}, so the company's country stands for that of its listing",
-            )
+            value = line.country
+            assumed = f"{unknown}, so the company's country stands for that of its listing"
         if not value:
             what = "exchange or country" if screen.rule == "listing_country" else screen.rule
             if screen.allow and screen.rule != "listing_country":
@@ -138,7 +148,11 @@ class Screening:
         return words + clause
 
     def _still_trading(self, security: str, member: bool) -> Verdict:
-        """It fails on an exit that comes before the basket, even one after the selection date."""
+        """Fail a candidate that exits by the effective date, even if that is after the selection date.
+
+        A deletion by the committee after the selection date fails it too. An emergence undoes any exit but a
+        merger, and the committee can keep a member through any exit but a merger.
+        """
         ended: Action | None = None
         for _, action in self._universe.actions(security):
             if action.security != security or (ended and ended.type == "merger"):
@@ -151,9 +165,8 @@ class Screening:
         threshold = f"not merged, delisted, nationalised or bankrupt by {self._effective}"
         for decision in decisions:
             if decision.type in REMOVALS and decision.effective > self._universe.day:
-                return Verdict(
-                    "trading", False, f"deleted by the committee on {decision.effective}", threshold
-                )
+                figure = f"deleted by the committee on {decision.effective}"
+                return Verdict("trading", False, figure, threshold)
         if not ended:
             return Verdict("trading", True, "trading", threshold)
         if ended in self._handing_over:

@@ -26,7 +26,10 @@ class Entrant:
 def select(
     rule: Selection, entrants: Sequence[Entrant], seated: Sequence[Entrant] = ()
 ) -> dict[str, Verdict]:
-    """A verdict for each entrant, best first. Those `seated` by the committee each use up a place."""
+    """A verdict for each entrant, best first. Entrants of equal size go in the order of their ids.
+
+    Each security that is `seated` without ranking uses up a place: with 10 places and 2 seated, 8 are left.
+    """
     ranked = sorted(entrants, key=lambda entrant: (-entrant.size, entrant.security))
     match rule:
         case Everything():
@@ -48,7 +51,12 @@ def select(
 
 
 def _by_coverage(rule: Coverage, ranked: list[Entrant], minimum: int) -> dict[str, Verdict]:
-    """The security that crosses a line is inside it, so each is placed by what the larger ones cover."""
+    """Select by cumulative size. The security that crosses a coverage line is inside it.
+
+    Take sizes of 50, 30, 15 and 5, with a core of 85% and a buffer of 98%. The third is in, as only 80% is
+    covered before it. The fourth, with 95% before it, is in if it is a member, or if it is needed to reach
+    the target coverage or the minimum count.
+    """
     *larger, total = accumulate((entrant.size for entrant in ranked), initial=Decimal(0))
     lines = [rule.buffer if entrant.member else rule.core for entrant in ranked]
     inside = [before < line * total for before, line in zip(larger, lines, strict=True)]
@@ -66,7 +74,10 @@ def _by_coverage(rule: Coverage, ranked: list[Entrant], minimum: int) -> dict[st
 
 
 def _by_average_rank(ranked: list[Entrant], places: int) -> dict[str, Verdict]:
-    """Equal figures share a rank. The sort is stable, so a tie in the average goes to the larger company."""
+    """Fill one segment's places by the average of the ranks in size and in traded value.
+
+    Ranks of 1 and 3 tie with ranks of 2 and 2. The sort is stable, so the larger company wins a tie.
+    """
     by_size, by_value = _ranks([e.size for e in ranked]), _ranks([e.traded for e in ranked])
     order = sorted(range(len(ranked)), key=lambda at: by_size[at] + by_value[at])
     return {
@@ -82,5 +93,6 @@ def _by_average_rank(ranked: list[Entrant], places: int) -> dict[str, Verdict]:
 
 
 def _ranks(figures: list[Decimal]) -> list[int]:
+    """Ranks from the largest down, shared by equal figures: 50, 30, 30 and 10 rank 1, 2, 2 and 4."""
     rising = sorted(figures)
     return [1 + len(rising) - bisect_right(rising, figure) for figure in figures]

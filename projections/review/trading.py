@@ -32,11 +32,15 @@ class Traded(NamedTuple):
 
     @property
     def daily_value(self) -> Decimal:
+        """The average over all trading days: 9,000,000 traded on 15 days out of 20 is 450,000 a day."""
         return settled(self.value / self.days) if self.days else ZERO
 
 
 class Trading:
-    """A day on which no candidate has a close is a gap in the records, and is not a day without trades."""
+    """The candidates' volumes and traded values, over any window up to the universe's day.
+
+    A day on which no candidate has a close is a gap in the data, and does not count as a day without trades.
+    """
 
     def __init__(self, universe: Universe, candidates: Iterable[str]) -> None:
         self._universe, self._facts = universe, universe.facts
@@ -49,16 +53,20 @@ class Trading:
         self._at_month_end = next_day.month != universe.day.month
 
     def window(self, months: int, days: int = 0, months_back: int = 0) -> Window:
-        """From a month's last business day, windows are whole calendar months."""
+        """A window of so many months, or calendar days, that ends `months_back` before the universe's day.
+
+        Three months to 15 March start on 16 December. From a month's last business day, windows are whole
+        calendar months: three months to Friday 28 June 2024 start on 1 April.
+        """
         last = min(self._months_ago(months_back), self._universe.day)
         return Window((last - DAY * days if days else self._months_ago(months_back + months)) + DAY, last)
 
     def covers(self, window: Window) -> bool:
-        """Whether the records reach back to its start."""
+        """Whether the recorded closes reach back to a window's start, give or take six days."""
         return bool(self.days(Window(window.first - _A_FEW_DAYS, window.first + _A_FEW_DAYS)))
 
     def starts_late(self, security: str, window: Window) -> date | None:
-        """Its first close ever, if that falls inside the window and after the other candidates' first."""
+        """A security's first close ever, if that is in the window and after the other candidates' first."""
         days = self.days(window)
         first = next((day for day in days if security in self._closes(day)), None)
         return (
@@ -66,7 +74,7 @@ class Trading:
         )
 
     def predecessors(self, security: str, window: Window) -> list[str]:
-        """The companies whose merger formed it, within the window or the night after."""
+        """The companies that merged to form a security, within the window or up to six days after it."""
         return [
             action.security
             for _, action in self._universe.actions(security)
@@ -76,11 +84,15 @@ class Trading:
         ]
 
     def traded(self, security: str, window: Window, predecessors: tuple[str, ...] = ()) -> Traded:
-        """Added up from months, which a review's overlapping windows share."""
+        """A security's totals over a window, with any predecessors' trading added in.
+
+        The totals are summed from months, which are cached because a review's windows overlap.
+        """
         pieces = [self._piece(security, month, predecessors) for month in self._months(window)]
         return Traded._make(map(sum, zip(Traded(), *pieces, strict=True)))
 
     def _split(self, window: Window) -> list[Window]:
+        """A window cut into months, latest first."""
         pieces, last, back = [], window.last, 1
         while last >= window.first:
             if (edge := self._months_ago(back)) < last:
@@ -92,10 +104,8 @@ class Trading:
     def _traded(self, security: str, window: Window, predecessors: Sequence[str]) -> Traded:
         listed = None if predecessors else self._universe.listing_date(security)
         line = self._facts.security(security)
-        exchange, full_only = (
-            self._facts.exchange(line.exchange),
-            self._universe.review.schedule.full_sessions,
-        )
+        exchange = self._facts.exchange(line.exchange)
+        full_only = self._universe.review.schedule.full_sessions
         days = closes = volumes = 0
         shares = value = ZERO
         for day in self.days(window):
@@ -103,10 +113,8 @@ class Trading:
                 continue
             found = [cited.fact for cited in map(self._closes(day).get, (security, *predecessors)) if cited]
             if not found:
-                known = exchange.covers(day)
-                days += (
-                    exchange.is_open(day) if known else (line.exchange, line.currency) in self._venues(day)
-                )
+                venue = line.exchange, line.currency
+                days += exchange.is_open(day) if exchange.covers(day) else venue in self._venues(day)
                 continue
             days, closes = days + 1, closes + 1
             volumes += any(close.volume is not None for close in found)
@@ -123,11 +131,15 @@ class Trading:
         return self._rates[key]
 
     def _days(self, window: Window) -> list[date]:
+        """The days in a window on which any candidate has a close."""
         recorded = self._facts.days(Close, window.first, min(window.last, self._universe.day))
         return [day for day in recorded if any(map(self._closes(day).__contains__, self._candidates))]
 
     def _open_venues(self, day: date) -> set[tuple[str, str]]:
-        """For an exchange with no calendar: it was open if another candidate traded there."""
+        """The exchanges and currencies in which a candidate has a close on a day.
+
+        An exchange with no recorded calendar counts as open on such a day.
+        """
         lines = (self._facts.security(name) for name in self._candidates if name in self._closes(day))
         return {(line.exchange, line.currency) for line in lines}
 
@@ -138,6 +150,7 @@ class Trading:
 
 
 def require_volumes(traded: Traded, window: Window) -> Traded:
+    """Return the totals, or raise CalculationError if no day in the window has a recorded volume."""
     if not traded.volumes:
         what = "volume" if traded.closes else "close"
         raise CalculationError(f"no {what} is recorded from {window.first} to {window.last} (import prices)")

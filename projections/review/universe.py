@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property, partial
+from math import prod
 from typing import NamedTuple
 
 from attrs import evolve
@@ -32,16 +33,22 @@ _LACKING = "the share count is from before a merger, and lacks the new shares"
 class Measured(NamedTuple):
     value: Decimal
     assumed: str = ""
-    """What stood in for something that is not recorded."""
+    """Words for any assumption that stood in for a figure that is not recorded."""
 
 
 def settled(figure: Decimal) -> Decimal:
-    """Without the last digits of a division, so that a figure exactly on a threshold stays on it."""
+    """A figure rounded to 24 digits, so that a division cannot move it off a threshold that it meets.
+
+    At 34 digits, 1 / 3 * 3 is 0.999…9. Settled, it is 1.
+    """
     return significant(figure, _SETTLED_DIGITS)
 
 
 class Universe:
-    """A figure that the facts cannot give raises CalculationError, which says what to record."""
+    """The candidates' prices, share counts, floats and sizes at one close.
+
+    Asking for a figure that the facts cannot give raises CalculationError, which says what to record.
+    """
 
     def __init__(self, facts: Facts, rules: Rulebook, day: date, known_by: date | None = None) -> None:
         """`known_by` lets in the profile and share count that a spun-off company gets on its ex-date."""
@@ -53,7 +60,8 @@ class Universe:
         # A company's own price and count follow the standard formulas, however the index treats an action.
         standard = evolve(rules, actions=Treatments())
         self._treatment = Treatment(facts, standard, Series(rules.id, self.currency))
-        self.price, self.shares = cache(self._price), cache(self._shares)
+        self.price = cache(self._price)
+        self.shares = cache(partial(self._shares_on, day=day, known_by=self._known_by))
         self.floats = Floats(facts, rules, self._known_by)
         self._exact_float = cache(self._free_float)
 
@@ -63,45 +71,47 @@ class Universe:
         return {profile.security: profile for _, profile in found.values()}
 
     def rate(self, security: str, day: date) -> Decimal:
+        """The day's rate from a security's listing currency into the review's."""
         return self._treatment.rate(self.facts.security(security).currency, self.currency, day)
 
     def size(self, security: str, measure: str) -> Measured:
+        """A security's `price`, `market_cap`, `float_cap` or unrounded `free_float`.
+
+        At a price of 20, with 1,000 shares and a float of 0.6, `market_cap` is 20,000 and `float_cap` 12,000.
+        """
         if measure == "free_float":
             return self._exact_float(security)
         factors = [self.price(security)]
         factors += [] if measure == "price" else [self.shares(security)]
         factors += [self.free_float(security)] if measure == "float_cap" else []
-        product = ONE
-        for factor in factors:
-            product *= factor.value
-        return Measured(
-            settled(product), BETWEEN_ASSUMPTIONS.join(factor.assumed for factor in factors if factor.assumed)
-        )
+        assumed = BETWEEN_ASSUMPTIONS.join(factor.assumed for factor in factors if factor.assumed)
+        return Measured(settled(prod((factor.value for factor in factors), start=ONE)), assumed)
 
     def free_float(self, security: str) -> Measured:
-        """As the index holds it. A screen tests it before this rounding."""
+        """The free float, rounded as the index holds it. A screen tests the unrounded figure."""
         factor, assumed = self._exact_float(security)
         return Measured(rounded(factor, self.rules.rounding.free_float), assumed)
 
     def count_jumped(self, security: str) -> bool:
-        """Whether its share count is far from last quarter's, after the recorded actions between them."""
+        """Whether a share count and that of 92 days before differ by a factor above 1.5, after actions.
+
+        A count of 100 and a 2-for-1 split lead to 200, so 301 or 133 is a jump, and 300 is not.
+        """
         if not (earlier := self.facts.share_count(security, self.day - _LAST_QUARTER)):
             return False
         try:
-            counts = (
-                self.shares(security).value,
-                self._carried(security, earlier.fact.shares, earlier.fact.day, self.day).value,
-            )
+            count = self.shares(security).value
+            expected = self._carried(security, earlier.fact.shares, earlier.fact.day, self.day).value
         except CalculationError:
             return False
-        return max(counts) > _JUMP * min(counts)
+        return max(count, expected) > _JUMP * min(count, expected)
 
     def actions(self, security: str) -> list[Cited[Action]]:
-        """Those in which it is either party, in the order in which they apply."""
+        """The actions in which a security is either party, in the order in which they apply."""
         return self._actions.get(security, [])
 
     def spin_off(self, security: str) -> Cited[Action] | None:
-        """The one that created it."""
+        """The spin-off that created a security, if one did."""
         for cited in self.actions(security):
             action = cited.fact
             if action.type == "spin_off" and action.other == security and action.ex_date <= self._known_by:
@@ -109,7 +119,10 @@ class Universe:
         return None
 
     def listing_date(self, security: str) -> date | None:
-        """Its first trade, or the action that created it. A blank-cheque company restarts with its merger."""
+        """The day of a security's first trade, or else the ex-date of the action that created it.
+
+        The history of a blank-cheque company starts again with its merger.
+        """
         line, spun_off = self.facts.security(security), self.spin_off(security)
         mergers = [
             action.ex_date
@@ -124,6 +137,7 @@ class Universe:
         return max(filter(None, [first, *mergers[:1]]), default=None)
 
     def _price(self, security: str) -> Measured:
+        """The last close, adjusted for actions since. Before its ex-date, a spin-off's terms give a price."""
         if close := self.facts.last_close(security, self.day):
             price = carried_price(self._treatment, close.fact, self.day) * self.rate(security, self.day)
             stale = self._missed_a_session(security, close.fact.day)
@@ -136,10 +150,8 @@ class Universe:
         sessions = Calendar(partial(self.facts.trades_on, self.facts.security(security).exchange, self.rules))
         return any(sessions.days(last_close + DAY, self.day))
 
-    def _shares(self, security: str) -> Measured:
-        return self._shares_on(security, self.day, self._known_by)
-
     def _shares_on(self, security: str, day: date, known_by: date) -> Measured:
+        """The last recorded count, carried to `day`. Without one, the founding action's terms give it."""
         if count := self.facts.share_count(security, known_by):
             return self._carried(security, count.fact.shares, count.fact.day, day)
         if spun_off := self.spin_off(security):
@@ -153,7 +165,10 @@ class Universe:
         raise CalculationError("no share count is recorded by that day (import shares)")
 
     def _carried(self, security: str, shares: Decimal, after: date, through: date) -> Measured:
-        """Through its changes of capital, and with the shares that it has issued for other companies."""
+        """A share count brought forward through changes of capital and shares issued in mergers.
+
+        A company of 1,000 shares that pays 1 share for every 2 of a target's 400 then has 1,200.
+        """
         notes = []
         for cited in self.actions(security):
             action = cited.fact
@@ -161,7 +176,7 @@ class Universe:
                 continue
             if action.security == security:
                 shares = shares_after(self._treatment, shares, cited) if shares else shares
-            # A count from before a company was formed already has the shares that it is formed with.
+            # A count dated before a company's founding merger already includes the shares issued in it.
             elif _issues(security, action) and (after == date.min or action not in self._formed_by(security)):
                 issued = self._issued(action)
                 shares += issued or ZERO
@@ -169,6 +184,10 @@ class Universe:
         return Measured(shares, BETWEEN_ASSUMPTIONS.join(dict.fromkeys(notes)))
 
     def _free_float(self, security: str) -> Measured:
+        """The recorded free float, or else the predecessors', or else 1.
+
+        Predecessors count by the shares issued for them: 300 at 0.5 and 100 at 0.9 give 0.6.
+        """
         _, factor, source = self.floats.of(security)
         if source != "none":
             return Measured(factor)
@@ -178,12 +197,11 @@ class Universe:
             return Measured(ONE, "no free float is recorded, so it is taken as 1")
         sizes = [self._issued(action) or ONE for action, _ in known]
         factor = sum(size * factor for size, (_, factor) in zip(sizes, known, strict=True)) / sum(sizes, ZERO)
-        return Measured(
-            settled(factor), "no free float is recorded, so it is that of the shares that it comes of"
-        )
+        assumed = "no free float is recorded, so it is that of the shares that it comes of"
+        return Measured(settled(factor), assumed)
 
     def _issued(self, action: Action) -> Decimal | None:
-        """The shares of `other` that the holders of a company receive in all."""
+        """The total of shares in `action.other` that the action hands out. None if no count is recorded."""
         (held, received), eve = ratio(action), action.ex_date - DAY
         try:
             return self._shares_on(action.security, eve, eve).value * received / held
@@ -191,7 +209,7 @@ class Universe:
             return None
 
     def _formed_by(self, security: str) -> list[Action]:
-        """The mergers of the day on which it began, if that is how it began."""
+        """The mergers that founded a company, all of one ex-date. A company that began otherwise has none."""
         deals = [action for _, action in self.actions(security) if _issues(security, action)]
         if not deals or not is_founding(self.facts, deals[0]):
             return []
@@ -207,4 +225,5 @@ class Universe:
 
 
 def _issues(security: str, action: Action) -> bool:
+    """Whether an action is a merger in which this security pays with its own shares."""
     return action.type == "merger" and action.other == security and action.held is not None

@@ -18,6 +18,7 @@ _TOO_FREE = "the supplied free float is used, though its foreign limit or later 
 
 
 def about_rules(universe: Universe, candidates: Candidates, chosen: Sequence[str]) -> Iterator[str]:
+    """Warnings of too few eligible candidates, and of segments that the rulebook does not name."""
     rule = universe.review.selection
     if isinstance(rule, Coverage) and len(chosen) < rule.minimum:
         yield (
@@ -31,6 +32,7 @@ def about_rules(universe: Universe, candidates: Candidates, chosen: Sequence[str
 
 
 def about_new_companies(new_companies: NewCompanies, chosen: Sequence[str]) -> Iterator[str]:
+    """A warning for each company that comes of a chosen member too late to be weighted."""
     for action in new_companies.pending:
         if action.security in chosen and action.other not in chosen:
             yield (
@@ -52,7 +54,7 @@ def about_data(
         failed = [verdict for verdict in found if not verdict.passed]
         if security not in chosen and any(verdict.rule in ("listed", "trading") for verdict in failed):
             continue
-        # An assumption is of no interest where a candidate fails for another reason.
+        # An assumption is not worth a warning where a candidate fails for another reason.
         assumptions_matter = security in chosen or all(
             v.data == "assumed" or v.rule == "selection" for v in failed
         )
@@ -74,6 +76,7 @@ def about_data(
 
 
 def commonest_failures(verdicts: Verdicts) -> str:
+    """The three rules that fail most candidates, in words: "of 40 candidates, 31 fail price, …"."""
     failures = Counter(
         f"{verdict.rule} ({verdict.note})" if verdict.data == "missing" else verdict.rule
         for found in verdicts.values()

@@ -1,4 +1,4 @@
-"""From sizes to weights, in exact fractions."""
+"""Turns sizes into capped weights, in exact fractions."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -32,7 +32,11 @@ def weigh(scheme: Weighting, sizes: Mapping[str, Decimal]) -> Weights:
 
 
 def as_decimals(weights: Weights) -> dict[str, Decimal]:
-    """Cut to 16 places, with the units left over given to the largest remainders, so that the sum is 1."""
+    """Weights to 16 places that sum to exactly 1.
+
+    Each is cut, and the units left over go to the largest remainders, or to the earlier member in a tie. Of
+    three equal weights, the first is 0.3333333333333334 and the others are 0.3333333333333333.
+    """
     units = {name: divmod(weight * 10**PLACES, 1) for name, weight in weights.items()}
     spare = 10**PLACES - sum(whole for whole, _ in units.values())
     raised = set(sorted(units, key=lambda name: -units[name][1])[:spare])
@@ -40,15 +44,17 @@ def as_decimals(weights: Weights) -> dict[str, Decimal]:
 
 
 def _clip(sizes: Weights, caps: Weights, floor: Fraction = Fraction(0)) -> Weights:
-    """The one multiple of size whose weights, each held between the floor and its cap, sum to 1.
+    """Weights that are one common multiple of size, each held between the floor and its cap, and sum to 1.
 
-    Capping and spreading the excess in proportion, again and again, ends at the same weights.
+    Sizes of 60, 30 and 10 under a cap of 45% weigh 45%, 41.25% and 13.75%. Capping and spreading the excess
+    in proportion, again and again, ends at the same weights.
     """
     if (most := sum(caps.values(), Fraction(0))) < 1:
         raise CapsError(f"the caps of {len(sizes)} members add up to only {percent(most)}")
     if (total := floor * len(sizes)) > 1:
         raise CapsError(f"the floors of {len(sizes)} members add up to {percent(total)}")
-    # The sum rises in straight pieces. Each name starts to add its size at its floor, and stops at its cap.
+    # The sum of the weights is piecewise linear in the multiple. A member's size joins the slope where its
+    # weight leaves the floor, and drops out where its weight meets its cap.
     bends: dict[Fraction, Fraction] = defaultdict(Fraction)
     for name, size in sizes.items():
         bends[floor / size] += size
@@ -63,6 +69,14 @@ def _clip(sizes: Weights, caps: Weights, floor: Fraction = Fraction(0)) -> Weigh
 
 
 def _concentration(scheme: Concentration, sizes: Weights) -> Weights:
+    """Cap each member, then the large members together, and then hold the rest under a falling ceiling.
+
+    Say members above 5% may hold 40% together. Capped weights of 15%, 15%, 10% and 10% are scaled to 12%,
+    12%, 8% and 8%, and fixed. The others share the remaining 60% in proportion, and are taken largest first.
+    With `others_cap` at 4.9% and a `step` of 0.01%, the first is fixed at 4.9% if it is above that, the next
+    at 4.89%, and so on until one fits under its ceiling. No ceiling is within a step of a weight fixed before
+    it.
+    """
     capped = _clip(sizes, dict.fromkeys(sizes, Fraction(scheme.cap)))
     large = {name: weight for name, weight in capped.items() if weight > Fraction(scheme.large_above)}
     scale = min(Fraction(1), Fraction(scheme.large_total) / sum(large.values())) if large else 1

@@ -1,1 +1,1 @@
-"""Replays each publication from the events that were known when it was made."""
+"""Checks that every published level, closing or intraday, follows from what was known at the time."""

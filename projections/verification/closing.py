@@ -1,4 +1,4 @@
-"""Replays each publication from the events that were known when it was made."""
+"""Replays each publication of closing levels from the events that were known when it was made."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -22,7 +22,10 @@ class Tally(NamedTuple):
 
 
 class Checkpoints:
-    """What this very verification has calculated: the state on each month's first day, and the latest."""
+    """States to resume from: one for each month's first calculation day, and the latest.
+
+    This verification calculates them all itself, since it must not trust a stored snapshot.
+    """
 
     def __init__(self, index: str) -> None:
         self._index = index
@@ -31,15 +34,15 @@ class Checkpoints:
         self._latest: Calculation | None = None
 
     def replay(self, log: Log, first: date, last: date) -> Iterator[dict[str, Figure]]:
+        """Each day's figures from `first` through `last`, resumed from the latest state that still holds."""
         latest, facts = self._latest, Facts(log)
         departs = departs_from(log, self._position, self._index, latest.state.day) if latest else date.min
         kept = bisect_left(self._states, min(first, departs), key=lambda state: state.day)
         if latest and log.is_recorded and latest.state.day < min(first, departs):
             calculation = latest.under(facts)
         else:
-            calculation = Calculation(
-                facts, self._index, state=self._states[kept - 1].copy() if kept else None
-            )
+            state = self._states[kept - 1].copy() if kept else None
+            calculation = Calculation(facts, self._index, state=state)
         if log.is_recorded:
             self._position, self._latest = log.stored, None
             del self._states[kept:]
@@ -56,6 +59,7 @@ class Checkpoints:
 
 
 def check_publications(log: Log, index: str) -> Tally:
+    """Replay an index's publications in the order of the log, and stop at the first that fails."""
     checkpoints, levels = Checkpoints(index), 0
     events = sorted(log.events(LevelsPublished, index), key=lambda cited: cited[0])
     for count, (position, event) in enumerate(events):
@@ -70,12 +74,11 @@ def check_publications(log: Log, index: str) -> Tally:
 
 
 def _problem(log: Log, position: int, event: LevelsPublished, checkpoints: Checkpoints) -> str:
-    if not log.entry(position).stamp.batch[0] - 1 <= event.calculated_at < position:
-        return (
-            f"cites position {event.calculated_at}, "
-            "which is not where the ledger stood when it was published."
-        )
-    known = log.at(event.calculated_at)
+    """What is wrong with a publication, worded to follow "Event 212", or "" if it replays."""
+    cited = event.calculated_at
+    if not log.entry(position).stamp.batch[0] - 1 <= cited < position:
+        return f"cites position {cited}, which is not where the ledger stood when it was published."
+    known = log.at(cited)
     if event.without != left_out(known, event.index, event.about.day):
         return "leaves out other corrections than those whose outcome let its days stand."
     days = checkpoints.replay(known.without(event.without), event.first_day, event.about.day)
@@ -86,9 +89,7 @@ def _problem(log: Log, position: int, event: LevelsPublished, checkpoints: Check
         if again != figure:
             what = "level" if again.level != figure.level else "divisor"
             return (
-                f"publishes a {what} of {getattr(figure, what)} for {ticker} on {figure.day}, "
-                "but a replay at "
-                f"position {event.calculated_at} gives {getattr(again, what)} (published by version "
-                f"{event.engine})."
+                f"publishes a {what} of {getattr(figure, what)} for {ticker} on {figure.day}, but a replay "
+                f"at position {cited} gives {getattr(again, what)} (published by version {event.engine})."
             )
     return ""

@@ -19,6 +19,7 @@ from projections.verification.closing import Tally
 
 
 def check_intraday(log: Log, index: str) -> Tally:
+    """Replay an index's intraday publications, and stop at the first that fails."""
     replay, events, levels = _Replay(log, index), 0, 0
     for position, event in log.events(IntradayPublished, index):
         try:
@@ -32,17 +33,18 @@ def check_intraday(log: Log, index: str) -> Tally:
 
 
 class _Replay:
-    """It carries a board from batch to batch, and a close from day to day, for as long as they hold."""
+    """Keeps the live levels from batch to batch, and the close from day to day, while their facts stand."""
 
     def __init__(self, log: Log, index: str) -> None:
         self._log, self._index, self._position = log, index, 0
         self._close: State | None = None
-        self._session: tuple[Opening, list[TickCorrection], LiveLevels] | None = None
+        self._current: tuple[Opening, list[TickCorrection], LiveLevels] | None = None
         self._through: datetime | None = None
         self._last: dict[str, Decimal] = {}
         self._batches: list[tuple[int, TicksRecorded]] = []
 
     def problem(self, position: int, event: IntradayPublished) -> str:
+        """What is wrong with an intraday publication, worded to follow "Event 212", or "" if it replays."""
         known = self._log.at(position - 1)
         opening, live = self._follow(known, event.day)
         if event.restates is not None:
@@ -58,20 +60,21 @@ class _Replay:
         return _difference(event, record.packed(due))
 
     def _follow(self, known: Log, day: date) -> tuple[Opening, LiveLevels]:
+        """The day's opening and live levels as `known` gives them, rebuilt only if their facts change."""
         departs = departs_from(known, self._position, self._index, day) if self._close else date.min
-        corrections, session = record.corrections(known, self._index, day), self._session
-        if not session or session[0].day != day:
-            session, self._through, self._last = None, None, {}
-        if not session or departs <= day or corrections != session[1]:
+        corrections, current = record.corrections(known, self._index, day), self._current
+        if not current or current[0].day != day:
+            current, self._through, self._last = None, None, {}
+        if not current or departs <= day or corrections != current[1]:
             close = self._close if self._close and self._close.day < departs else None
             calculation = Calculation(Facts(known), self._index, state=close)
             opening, self._close = open_session(calculation, day), calculation.state
-            session = self._session = opening, corrections, LiveLevels(opening, corrections)
+            current = self._current = opening, corrections, LiveLevels(opening, corrections)
             self._batches = self._log.on(TicksRecorded, day, self._index)[::-1]
         while self._batches and self._batches[-1][0] <= known.stored:
-            session[2].add(self._batches.pop()[1].unpack())
+            current[2].add(self._batches.pop()[1].unpack())
         self._position = known.stored
-        return session[0], session[2]
+        return current[0], current[2]
 
 
 def _difference(event: IntradayPublished, replayed: tuple[SeriesLevels, ...]) -> str:
@@ -84,8 +87,7 @@ def _difference(event: IntradayPublished, replayed: tuple[SeriesLevels, ...]) ->
     for key in sorted(old.keys() | new.keys()):
         if old.get(key) != new.get(key):
             return (
-                f"publishes {old.get(key, 'no level')} for {key[1]} at {as_text(key[0])}, "
-                "but a replay of the "
-                f"recorded ticks gives {new.get(key, 'none')} (published by version {event.engine})."
+                f"publishes {old.get(key, 'no level')} for {key[1]} at {as_text(key[0])}, but a replay "
+                f"of the recorded ticks gives {new.get(key, 'none')} (published by version {event.engine})."
             )
     return ""
