@@ -44,7 +44,7 @@ class Level:
 class DayLevel(NamedTuple):
     date: date
     level: Decimal | None
-    """As last published, or as calculated if it never was."""
+    """The level as last published, or as calculated if the day is unpublished."""
     first_published: Decimal | None
     divisor: Decimal | None
     status: DayStatus
@@ -54,7 +54,7 @@ class DayLevel(NamedTuple):
 
     @property
     def view(self) -> View | None:
-        """The one whose trace explains this row. A withdrawn day has none but its first publication."""
+        """The view in which `explain` traces this row. A withdrawn day has only its first publication."""
         if self.event is None:
             return None
         return "first-published" if self.status == "withdrawn" else "published"
@@ -63,9 +63,9 @@ class DayLevel(NamedTuple):
 class History(NamedTuple):
     days: Sequence[DayLevel]
     stopped: str
-    """What keeps the days after these from being calculated."""
+    """Why no later day can be calculated. It is blank if nothing stops the calculation."""
     warnings: Sequence[str]
-    """That, and what `levels` would warn of."""
+    """The `stopped` message, if there is one, and then the warnings that `levels` would give."""
 
 
 class Levels(list[Level]):
@@ -82,16 +82,18 @@ def levels(
     last: date | None = None,
     view: View = "replayed",
 ) -> Levels:
-    """With no store, a replay starts on the base date and reads nothing but the log."""
+    """A series' levels, as replayed or as published.
+
+    With no store, a replay starts on the base date and reads nothing but the log.
+    """
     facts, span = Facts(log), require_range(first, last)
     index, ticker = _named(facts, series)
     require_view(view)
     if view == "replayed":
         figures = [day.figures[ticker] for day in _replay(store, facts, index, ticker, *span)]
     else:
-        figures = [
-            in_view(issued, view).figure for issued in versions(log, index, *span).get(ticker, {}).values()
-        ]
+        published = versions(log, index, *span).get(ticker, {})
+        figures = [in_view(issued, view).figure for issued in published.values()]
     found = Levels(Level(day, level, divisor) for day, level, divisor in figures if level is not None)
     found.warnings = level_warnings(facts, ticker, found, view == "replayed")
     if not found:
@@ -102,7 +104,10 @@ def levels(
 def level_warnings(
     facts: Facts, series: str, found: Sequence[Level | DayLevel], replayed: bool = True
 ) -> list[str]:
-    """What a reader of these levels should know. Only replayed ones can run past an undecided review."""
+    """Warnings of a divisor that is too small to round safely, and of reviews that have no decision.
+
+    Only replayed levels can run past an undecided review, because `publish` refuses to.
+    """
     index, ticker = _named(facts, series)
     warnings = _coarse_divisor(facts, index, ticker, found)
     if found and replayed and (months := undecided_reviews(facts, index, found[-1].date)):
@@ -128,7 +133,7 @@ def close_of(
 
 
 def days_to(calculation: Calculation, day: date) -> Iterator[Day]:
-    """Each day through this one, which is refused if it has no level."""
+    """Calculate each day through `day`, and refuse if the index has no close on `day`."""
     facts, index = calculation.facts, calculation.index
     base = facts.rules(index).base_date
     if day < base:
@@ -151,6 +156,7 @@ def days_to(calculation: Calculation, day: date) -> Iterator[Day]:
 
 
 def holdings(store: Store | None, log: Log, series: str, day: date, next_open: bool = False) -> list[Holding]:
+    """A series' holdings at the close of `day`, or as adjusted for the next open."""
     facts = Facts(log)
     index, ticker = _named(facts, series)
     calculation, _ = close_of(store, facts, index, day, [ticker])
@@ -162,14 +168,18 @@ def holdings(store: Store | None, log: Log, series: str, day: date, next_open: b
 def divisors(
     store: Store | None, log: Log, series: str, first: date | None = None, last: date | None = None
 ) -> list[Adjustment]:
-    """Every adjustment, including those that leave the divisor alone."""
+    """Every adjustment to a series, including the adjustments that leave the divisor unchanged."""
     facts, span = Facts(log), require_range(first, last)
     days = _replay(store, facts, *_named(facts, series), *span)
     return [step.tidied() for day in days for step in day.adjustments]
 
 
 def _coarse_divisor(facts: Facts, index: str, ticker: str, found: Sequence[Level | DayLevel]) -> list[str]:
-    """A warning if the rulebook's rounding of the divisor can move these levels by over a basis point."""
+    """A warning if the rulebook's rounding of the divisor can move these levels by over a basis point.
+
+    A divisor of 2,000 that is rounded to a whole number can be out by 0.5, which is 2.5 basis points. A
+    divisor of 5,000 gives exactly 1 basis point, and no warning.
+    """
     day, divisor = min(
         ((one.date, one.divisor) for one in found if one.divisor), key=itemgetter(1), default=(date.min, None)
     )
@@ -189,7 +199,10 @@ def _named(facts: Facts, series: str) -> tuple[str, str]:
 
 
 def _carried_through(log: Log, index: str) -> date:
-    """A holiday can be published before any later price arrives, and then belongs to the replay."""
+    """The last published day, which a replay must reach even if it has to carry every price.
+
+    A holiday can be published before any later price arrives.
+    """
     return published_through(log, index) or date.min
 
 
@@ -202,9 +215,8 @@ def history(
     outcomes, through = standing(log, index), published_through(log, index)
     for day, issued in versions(log, index, first, last).get(ticker, {}).items():
         (position, (_, level, divisor), _), (status, proposals) = issued[-1], status_of(issued, outcomes)
-        days.append(
-            DayLevel(day, level, first_published(issued).figure.level, divisor, status, position, proposals)
-        )
+        original = first_published(issued).figure.level
+        days.append(DayLevel(day, level, original, divisor, status, position, proposals))
     since = max(first, through + DAY if through else date.min)
     stopped = ""
     try:

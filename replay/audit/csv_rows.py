@@ -13,7 +13,7 @@ _ORIGINS = [
 
 
 def members_sheet(found: Explanation) -> Sheet:
-    """A row for each member, with the origin of each of its terms spelt out."""
+    """A row for each member, with the source of its price, shares, free float and cap factor."""
     events = {event.position: fields_of(event) for event in found.events}
     legs = {rate.currency: [leg.event for leg in rate.legs] for rate in found.rates}
     level = {"series": found.series, "date": found.date, "level": found.level, "divisor": found.divisor}
@@ -30,7 +30,7 @@ def members_sheet(found: Explanation) -> Sheet:
 
 
 def difference_sheet(found: Difference) -> Sheet:
-    """A row for each day, and a column for each cause's part."""
+    """A row for each day that differs, and a column for the points that each cause contributed."""
     names = {
         cause.event: f"proposal_{cause.proposal.proposal}" if cause.proposal else f"event_{cause.event}"
         for cause in found.causes

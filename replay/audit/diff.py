@@ -1,7 +1,9 @@
-"""A series' levels at two points of knowledge, with the difference shared among the batches between them.
+"""A series' levels as known at two positions, with the difference shared among the batches between them.
 
 The batches are replayed in the order in which they were recorded, and each is given the change that it made
-to the rounded level. So the parts add up exactly, and where two corrections interact, the later one has it.
+to the rounded level. Say a level of 1,000.00 becomes 1,002.00 after one correction and 1,001.50 after a
+second: their parts are +2.00 and −0.50. So the parts add up exactly, and where two corrections interact, the
+joint effect goes to the later one.
 """
 
 from collections.abc import Iterator, Mapping
@@ -32,7 +34,7 @@ Levels = Mapping[date, Level]
 @frozen
 class Part:
     event: int
-    """The first of its cause's events."""
+    """The position of the first event of the cause that moved the level by these points."""
     proposal: int | None
     points: Decimal
 
@@ -52,12 +54,12 @@ class DayDifference:
 
 @frozen
 class Cause:
-    """One batch, or several if the index could not be calculated between them."""
+    """A batch that moved the levels, or several batches if the index could not be calculated between them."""
 
     event: int
     last_event: int
     days: int
-    """Those whose level or divisor it changed."""
+    """The number of days whose level or divisor it changed."""
     largest_points: Decimal
     proposal: ApprovedProposal | None
     facts: list[FactChange]
@@ -74,9 +76,9 @@ class Difference:
     before: int
     after: int
     compared: int
-    """The number of days that have a level at both points."""
+    """The number of days that have a level at both positions."""
     days: list[DayDifference]
-    """Those that differ, or that did in between."""
+    """The days that differ between the two positions, or that differed at some position in between."""
     causes: list[Cause]
     added: list[Level]
     removed: list[Level]
@@ -92,6 +94,7 @@ def diff(
     first: date | None = None,
     last: date | None = None,
 ) -> Difference:
+    """Compare a series' replayed levels as known at `before` and at `after`, each a position or a time."""
     early, late = log.as_known(before), log.as_known(after)
     if early.stored > late.stored:
         raise RefusedError(
@@ -186,7 +189,10 @@ def _replayed(store: Store | None, log: Log, index: str, ticker: str, first: dat
 
 
 def _batches(log: Log, index: str, span: Span, last: date) -> Iterator[Span]:
-    """Those that can move a level through `last`. Halving passes over years of daily imports at once."""
+    """The batches in `span` that can move a level through `last`, in the order of recording.
+
+    The span is searched by halves, which passes over years of daily imports at once.
+    """
     low, high = span
     if low <= high and departs_from(log.at(high), low - 1, index, last) <= last:
         opens, closes = log.entry((low + high) // 2).stamp.batch

@@ -1,4 +1,4 @@
-"""Lists the log, and says where the ledger stands."""
+"""Lists the events of the log, filtered by topic, index, security, actor or date."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -63,11 +63,8 @@ def entries(log: Log, wanted: EventFilter, newest_first: bool = False) -> Iterat
     pages = range(max(wanted.after, 0) + 1, last + 1, _PAGE)
     for start in reversed(pages) if newest_first else pages:
         for row in sorted(log.rows(start, min(last, start + _PAGE - 1)), reverse=newest_first):
-            if (
-                (chosen is None or row.topic in chosen)
-                and _is_filed(row, wanted)
-                and _may_name(row, wanted.security)
-            ):
+            of_topic = chosen is None or row.topic in chosen
+            if of_topic and _is_filed(row, wanted) and _may_name(row, wanted.security):
                 entry = row.entry()
                 by_actor = not wanted.actor or entry.stamp.actor.casefold() == wanted.actor.casefold()
                 if by_actor and (not wanted.security or wanted.security in entry.event.named_securities()):
@@ -93,5 +90,5 @@ def _is_filed(row: Row, wanted: EventFilter) -> bool:
 
 
 def _may_name(row: Row, security: str | None) -> bool:
-    """Saves decoding. A plain name is stored as it is spelt."""
+    """A quick test that saves decoding an event: an id of letters and digits is stored as it is spelt."""
     return not (security and security.isascii() and security.isalnum()) or security.encode() in row.state

@@ -24,17 +24,17 @@ from replay.levels import Level, divisors, levels
 
 @frozen
 class Tolerance:
-    """A difference of exactly the tolerance is within it."""
+    """How far the ledger may be from the file. At 0.01 points, 100.01 matches 100.00 and 100.02 does not."""
 
     points: Decimal = ZERO
     divisor: Decimal | None = None
-    """As a fraction of the file's divisor. With none, divisors are not compared."""
+    """The tolerance as a fraction of the file's divisor. With None, divisors are not compared."""
 
 
 @frozen
 class Break:
     begins: date
-    """The first day of its run."""
+    """The first day of the run of breaks that this break belongs to."""
     date: date
     ledger: Decimal | None
     """None where the ledger has no level for a day of the file."""
@@ -58,7 +58,7 @@ class Run:
     first_difference: Decimal | None
     largest_difference: Decimal | None
     adjustments: list[str]
-    """Those that took effect after the file's previous day and by the run's first: where to look."""
+    """The likely causes: the adjustments after the file's previous day, up to the run's first day."""
 
 
 @frozen
@@ -125,7 +125,7 @@ def reconcile(
 def _adjustments(
     store: Store | None, log: Log, ticker: str, days: Sequence[date], begins: Sequence[date]
 ) -> dict[date, list[str]]:
-    """Of each day in `begins`, those since the one before it in `days`."""
+    """For each day in `begins`, the adjustments since the file's previous day. `days` are the file's."""
     found: dict[date, list[str]] = {day: [] for day in begins}
     if begins:
         earlier = bisect_left(days, begins[0])

@@ -19,21 +19,19 @@ def public_path(key: Path) -> Path:
 
 
 def keygen(path: Path) -> str:
-    """Write a private key that only its owner can read, and its public key. Returns the latter in hex."""
+    """Write a private key that only its owner can read, and its public key. Give the public key in hex."""
     if taken := [one for one in (path, public_path(path)) if os.path.lexists(one)]:
         raise RefusedError(f"{taken[0]} already exists, and a key is never overwritten. Give another name.")
     key = Ed25519PrivateKey.generate()
     public = key.public_key()
     path.parent.mkdir(parents=True, exist_ok=True)
+    private_pem = key.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    public_pem = public.public_bytes(_PEM, serialization.PublicFormat.SubjectPublicKeyInfo)
     descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, _OWNER_ONLY)
     try:
         with os.fdopen(descriptor, "wb") as file:
-            file.write(
-                key.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-            )
-        write_whole(
-            public_path(path), public.public_bytes(_PEM, serialization.PublicFormat.SubjectPublicKeyInfo)
-        )
+            file.write(private_pem)
+        write_whole(public_path(path), public_pem)
     except BaseException:
         path.unlink()
         raise
@@ -58,7 +56,7 @@ def read_private_key(path: Path) -> Ed25519PrivateKey:
 
 
 def read_public_key(path: Path) -> str:
-    """In hex, as a seal names it."""
+    """The public key in a PEM file, in the hex form in which a seal names it."""
     try:
         key = serialization.load_pem_public_key(read_small(path, "a public key"))
         if isinstance(key, Ed25519PublicKey):

@@ -29,7 +29,7 @@ PROPOSAL_TOPICS = frozenset(kind.TOPIC for kind in (Proposed, ImpactShown, Appro
 class Scope:
     index: str
     securities: frozenset[str] | None
-    """Those that the index has ever held or considered, and their relatives. None for the whole market."""
+    """The securities that the index has ever held or considered, and their relatives. None means all."""
 
     @staticmethod
     def of(index: str, entries: Sequence[Entry]) -> "Scope":
@@ -41,9 +41,9 @@ class Scope:
     def covers(self, address: Address) -> bool:
         if address.index != MARKET:
             return address.index == self.index
-        return (
-            self.securities is None or address.kind not in _BY_SECURITY or address.key[0] in self.securities
-        )
+        if self.securities is None or address.kind not in _BY_SECURITY:
+            return True
+        return address.key[0] in self.securities
 
     def needs(self, event: Event) -> bool:
         if isinstance(event, Proposed):
@@ -57,7 +57,7 @@ class Scope:
         return not self.securities.isdisjoint(event.named_securities())
 
     def select(self, entries: Sequence[Entry]) -> list[Entry]:
-        """With every proposal that these events carry out, and what was decided on each."""
+        """The entries that the index needs, with the proposals behind them and the decision on each."""
         needed = {e.position: e for e in entries if not answered(e.event) and self.needs(e.event)}
         proposals = {e.stamp.proposal for e in needed.values()} | set(needed)
         return [e for e in entries if (answered(e.event) or e.position) in proposals]
@@ -77,7 +77,7 @@ def _within(event: Event) -> list[Event]:
 
 
 def _with_relatives(securities: set[str], events: Sequence[Event]) -> set[str]:
-    """The other party to each merger or spin-off, and each issuer's other lines, however far that leads."""
+    """The securities with their merger partners, spin-offs and issuers' other lines, and theirs in turn."""
     ties: defaultdict[str, set[str]] = defaultdict(set)
     for one, other in _ties(events):
         ties[one].add(other)

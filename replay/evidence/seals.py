@@ -1,11 +1,12 @@
-"""Ed25519 seals over the head of the chain. They are kept outside the ledger, and leave no mark on it."""
+"""Ed25519 seals over the head of the chain. They are kept outside the ledger, and are not recorded in it."""
 
 import hashlib
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from attrs import evolve, frozen
 from cryptography.exceptions import InvalidSignature
@@ -22,6 +23,7 @@ from replay.output.disk import read_small, write_whole
 if TYPE_CHECKING:
     from ledger.store import Store
 
+T = TypeVar("T")
 FORMAT = "index-ledger seal 1"
 
 
@@ -31,7 +33,7 @@ class Seal:
     position: int
     hash: str
     filings: str
-    """A digest of where each event is filed, so that a pack cannot pass one off as another index's."""
+    """A digest of each event's index, so that a pack cannot pass an event off as another index's."""
     sealed_at: datetime
     public_key: str
     signature: str
@@ -47,7 +49,7 @@ class Seal:
 
 
 def seal(store: "Store", key: Path, out: Path) -> Seal:
-    """Sign the head of a chain that checks. `out` is replaced only if it is a seal that the chain meets."""
+    """Check the chain and sign its head. An existing `out` is replaced only if it is a seal of this chain."""
     private, log = read_private_key(key), store.log()
     links = [Link.of(row) for row in sound_rows(log)]
     if out.exists() and out.stat().st_size and (failure := breach(_replaceable(out), links)):
@@ -70,6 +72,7 @@ def _replaceable(out: Path) -> Seal:
 
 
 def sound_rows(log: Log) -> list[Row]:
+    """Every row of the log, provided that the hash chain is unbroken."""
     rows, failure = check_chain(log.rows())
     if failure or len(rows) != log.stored:
         problem = failure.problem if failure else f"Event {len(rows) + 1} is missing."
@@ -82,22 +85,33 @@ def read_seal(path: Path) -> Seal:
 
 
 def parse_seal(content: bytes, name: str) -> Seal:
-    try:
-        document = json.loads(content)
-        if document["format"] != FORMAT and document["format"].startswith("index-ledger seal "):
-            raise RefusedError(f"{name} is a seal from a newer version. Upgrade index-ledger.")
-        found = converter.structure(document, Seal)
-        if found.format == FORMAT and timestamp(found.sealed_at) == document["sealed_at"]:
+    found = parse_json(content, Seal, FORMAT, f"{name} is a seal")
+    with suppress(OSError, OverflowError, ValueError):  # A time such as year 1 cannot be put into UTC.
+        if found and timestamp(found.sealed_at) == json.loads(content)["sealed_at"]:
             return found
-    except RefusedError:
-        raise
-    except Exception:  # JSON and cattrs each have many ways to object.
-        pass
     raise RefusedError(f"{name} is not a seal, or is damaged. Give a file that index-ledger seal wrote.")
 
 
+def parse_json(content: bytes, shape: type[T], known_format: str, subject: str) -> T | None:
+    """Read a seal or a pack's manifest, or give None if it is damaged.
+
+    Another number of the format, such as "index-ledger seal 2", is refused as from a newer version.
+    `subject` opens that message.
+    """
+    try:
+        document = json.loads(content)
+        if document["format"] == known_format:
+            return converter.structure(document, shape)
+        is_newer = document["format"].startswith(known_format.rstrip("0123456789"))
+    except Exception:  # JSON and cattrs each have many ways to object.
+        return None
+    if is_newer:
+        raise RefusedError(f"{subject} from a newer version. Upgrade index-ledger.")
+    return None
+
+
 def breach(sealed: Seal, links: Sequence[Link], trusted_key: str | None = None) -> Failure | None:
-    """Why a chain does not meet a seal. It may have grown since."""
+    """Why a chain does not match a seal, or None if it does. The chain may have grown since it was sealed."""
     try:
         key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(sealed.public_key))
         key.verify(bytes.fromhex(sealed.signature), sealed.message)

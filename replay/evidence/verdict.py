@@ -27,11 +27,11 @@ class Verification:
     levels: int
     """How many published levels were recalculated."""
     failures: list[Failure]
-    """The first in the chain, or else the first in each index's closing levels and in its intraday ones."""
+    """The first break in the chain, or else each index's first wrong closing level and intraday level."""
     seals: list[SealMet] = field(factory=list)
     index: str | None = None
-    """The one that a pack is about."""
+    """The index that the pack is about, or None if a ledger was verified."""
     withheld: dict[str, int] = field(factory=dict)
-    """How many events of each topic a pack holds only the digest of."""
+    """How many events of each topic a pack withholds, giving only their digests."""
     caveats: list[str] = field(factory=list)
     """What this verification could not establish."""

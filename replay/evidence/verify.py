@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 def verify(store: "Store") -> Verification:
+    """Check the hash chain, and then recalculate every published level from the events alone."""
     from ledger.store.archive import SqlArchive
 
     head = store.head()
@@ -40,11 +41,13 @@ def verify(store: "Store") -> Verification:
 
 
 def replay_all(log: Log, chained: str, store: "Store | None" = None) -> Verification:
-    """The store serves only to find workers, which check for themselves that they have the log's rows."""
+    """Recalculate every published level of a log whose chain is checked, and ends in the hash `chained`.
+
+    The store serves only to find workers, which check for themselves that they have the log's rows.
+    """
     indices = sorted({*log.indices(LevelsPublished), *log.indices(IntradayPublished)})
-    tallies = [
-        tally for own in over_indices(store, log, _replay_each, indices, checked=True) for tally in own
-    ]
+    by_index = over_indices(store, log, _replay_each, indices, checked=True)
+    tallies = [tally for own in by_index for tally in own]
     failures = sorted((tally.failure for tally in tallies if tally.failure), key=lambda f: f.event or 0)
     publications, levels = sum(t.publications for t in tallies), sum(t.levels for t in tallies)
     return Verification(not failures, log.stored, chained, publications, levels, failures)
@@ -57,7 +60,7 @@ def _replay_each(_: object, log: Log, indices: Sequence[str]) -> list[tuple[Tall
 def held_against(
     found: Verification, links: Sequence[Link], seals: Sequence[Seal], trusted_key: str | None
 ) -> Verification:
-    """A verification, with what some seals add to it."""
+    """Check the chain against some seals, and add the result to a verification."""
     breaches = {sealed: breach(sealed, links, trusted_key) for sealed in seals}
     failures = [*filter(None, breaches.values()), *found.failures]
     met = [
@@ -74,7 +77,7 @@ def held_against(
 
 
 def verify_sealed(store: "Store", seals: Sequence[Seal], trusted_key: str | None = None) -> Verification:
-
+    """Verify the ledger, and check its chain against the seals."""
     if trusted_key and not seals:
         raise RefusedError("A ledger holds no seal for --public-key to check. Add --seal FILE.")
     found = verify(store)

@@ -38,7 +38,7 @@ class IndexOutcome:
     index: str
     outcome: Outcome
     deviation: bool
-    """Whether it overrides the rulebook's policy."""
+    """Whether the outcome overrides the rulebook's correction policy."""
     restated_days: int
 
 
@@ -63,7 +63,12 @@ def reject(store: Store, number: int, actor: str, reason: str) -> int:
 def approve(
     store: Store, number: int, actor: str, reason: str, outcomes: Mapping[str, str], override: bool = False
 ) -> Approval:
-    """`outcomes` is by index id, with EVERY_INDEX for the rest."""
+    """Approve a proposal, and record its changes, each index's outcome and any restated levels in one batch.
+
+    `outcomes` is keyed by index id, and the key EVERY_INDEX covers the indices that are not named. `override`
+    allows an outcome that the rulebook's policy forbids. The approval is refused if the impact has changed
+    since it was last shown.
+    """
     require_reason(reason, "An approval")
     with store.transaction(actor) as transaction:
         log, proposed, source = transaction.log, _pending(transaction, number), Source("approve")
@@ -92,9 +97,8 @@ def approve(
                 done.append(IndexOutcome(index, outcome, choice.deviates, len(days)))
                 events.append(choice)
             if restated.revisits:
-                events.append(
-                    OutcomesRevisited(index, number, tuple(one.position for one in restated.revisits))
-                )
+                revisited = tuple(one.position for one in restated.revisits)
+                events.append(OutcomesRevisited(index, number, revisited))
             events += _factors(store, log, proposed, restated, outcome)
             transaction.record(events, source, reason, number)
         calculated_at = transaction.position
@@ -109,6 +113,11 @@ def approve(
 def _factors(
     store: Store, log: Log, proposed: Proposal, restated: Restatement, outcome: Outcome
 ) -> Sequence[Event]:
+    """The continuity factors to record with an outcome.
+
+    Say 1,100 was published and stands, where the corrected facts give 1,000. The factor is 1.1, so that the
+    index carries on from 1,100. The other outcomes only update the factors of earlier `stand` outcomes.
+    """
     if outcome != "stand":
         return restated.continuity if outcome == "restate" else restated.released
     index, day = restated.index, restated.through
@@ -117,6 +126,7 @@ def _factors(
 
 
 def _pending(transaction: Transaction, number: int) -> Proposal:
+    """The proposal, provided that it is undecided and that this actor did not make it."""
     proposed = proposal(transaction.log, number)
     if verdict := proposed.verdict:
         raise RefusedError(
@@ -134,6 +144,10 @@ def _pending(transaction: Transaction, number: int) -> Proposal:
 def _choose(
     impact: Impact, policies: Mapping[str, Policy], given: Mapping[str, str], override: bool
 ) -> dict[str, Outcome]:
+    """Each index's outcome: the one given for it, else the one given for every index, else `restate`.
+
+    Where the policy leaves the choice to the approver, there is no default.
+    """
     valid, asked = get_args(Outcome), {index.casefold(): outcome for index, outcome in given.items()}
     touched = {EVERY_INDEX, *(one.index.casefold() for one in impact.indices)}
     problems = [f"{o!r} is not an outcome. {nearest(o, valid)}" for o in given.values() if o not in valid]
@@ -161,7 +175,7 @@ def _choose(
 
 
 def _republished(restated: Restatement, calculated_at: int, number: int) -> list[LevelsPublished]:
-    """One event for each run of days that leaves out the same earlier approvals."""
+    """The restated levels, as one publication for each run of days that leaves out the same approvals."""
     events = []
     for without, revisions in groupby(restated.revisions, lambda revision: revision.without):
         by_series = groupby(revisions, lambda revision: revision.series)
@@ -171,7 +185,10 @@ def _republished(restated: Restatement, calculated_at: int, number: int) -> list
 
 
 def restatements(store: Store, log: Log, events: Sequence[Event], proposal: int) -> list[IntradayPublished]:
-    """To be recorded after an approved proposal's events, for each session whose ticks they change."""
+    """The restated intraday levels of each session whose ticks an approved proposal changes.
+
+    They are recorded after the proposal's own events.
+    """
     return [
         IntradayPublished(index, day, own[0].time, own[-1].time, VERSION, packed(own), proposal)
         for index, day, own in restated_sessions(resuming(store), log, events)

@@ -1,4 +1,4 @@
-"""Proposes the rows of files in place of, or beside, the recorded ones, or their withdrawal."""
+"""Proposes a correction from files, whose rows replace, add to or withdraw recorded facts."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,7 +18,7 @@ from replay.governance.propose import Assessment, propose
 from replay.operations.imports.context import calendars_for, directory, impossible_terms
 
 Files = Sequence[tuple[str, str | Path]]
-"""Each file with its kind."""
+"""Pairs of a kind of file and a path, such as ("prices", "closes.csv")."""
 
 
 def correct(
@@ -30,6 +30,7 @@ def correct(
     reason: str,
     dry_run: bool = False,
 ) -> Assessment:
+    """Propose to record the rows of `files` and to withdraw the rows of `retract`, and give the impact."""
     if not dry_run:
         require_reason(reason, "A correction")
     known = directory(Facts(store.log()))

@@ -29,7 +29,10 @@ def correct_ticks(
     reason: str,
     dry_run: bool = False,
 ) -> Assessment:
-    """A row stands in for the ticks of its name and time, whether they were taken or set aside."""
+    """Propose to replace the ticks of one session by a file's rows, or with `retract` to withdraw them.
+
+    A row replaces the ticks with its name and time, whether they were taken or set aside.
+    """
     if not index or len(files) != 1:
         raise RefusedError("Ticks are corrected for one index, from one file. Give --index ID and one FILE.")
     path = Path(files[0])
@@ -83,7 +86,7 @@ def _problems(log: Log, index: str, day: date, rows: Sequence[tuple[int, Tick]],
 
 
 def _effect(levels: Sequence[LevelChange]) -> str:
-    """It goes into the proposal's summary, which is what the approver sees."""
+    """How the correction moves the intraday levels, in words for the summary that the approver sees."""
     if not levels:
         return "changing no intraday level"
     largest = max(EXACT.subtract(one.corrected, one.published or ZERO).copy_abs() for one in levels)

@@ -26,9 +26,8 @@ _TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "float": (("security", "free_float"), ()),
     "reweight": ((), ("security", "weight")),
 }
-_FLAGS = {"security": "SECURITY", "other": "--with", "price": "--price"} | {
-    name: f"--{name.replace('_', '-')}" for name in _SIZE
-}
+_FLAGS = {"security": "SECURITY", "other": "--with", "price": "--price"}
+_FLAGS |= {name: f"--{name.replace('_', '-')}" for name in _SIZE}
 
 
 def decide(store: Store, decision: Decision, actor: str, reason: str, dry_run: bool = False) -> Assessment:
@@ -51,7 +50,7 @@ def decide(store: Store, decision: Decision, actor: str, reason: str, dry_run: b
 
 
 def _stops(store: Store, facts: Facts, decision: Decision) -> str:
-    """What keeps the index from reaching the decision's first day, at the last known prices."""
+    """Why the index cannot reach the decision's first day at the last known prices, or blank if it can."""
     try:
         day: date = facts.calculation_days(decision.index).on_or_after(decision.effective)
         resume(store, facts, decision.index, decision.effective).run_to(day)

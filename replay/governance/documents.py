@@ -27,7 +27,7 @@ def approve_and_notify(
 ) -> Approval:
     """Approve a proposal, and write its documents to `out`, or else to `notices` beside the ledger.
 
-    The approval is recorded by the time that they are written, so a failure to write them is a warning.
+    The approval is recorded first, so a failure to write the documents is only a warning.
     """
     done = approve(store, number, actor, reason, outcomes, override)
     folder = Path(out) if out else (store.database.path or Path()).parent / "notices"
@@ -39,7 +39,10 @@ def approve_and_notify(
 
 
 def documents(store: Store, log: Log, number: int, impact: Impact | None = None) -> dict[str, str]:
-    """The text of an approved proposal's documents, by file name. A caller who has the impact can pass it."""
+    """The text of an approved proposal's documents, by file name.
+
+    Passing `impact` saves assessing it again.
+    """
     issued = (notice_files(notice) for notice in notices(store, log, number, impact))
     texts = {name: text for files in issued for name, text in files.items()}
     return texts | review_documents(log, proposal(log, number))

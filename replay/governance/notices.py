@@ -52,9 +52,10 @@ class Notice:
 
 
 def notices(store: Store | None, log: Log, number: int, impact: Impact | None = None) -> list[Notice]:
-    """One for each index whose closing figures were wrong. A correction that moves none has just one.
+    """An approved proposal's notices: one for each index whose published closing figures were wrong.
 
-    A caller who already has the proposal's impact can pass it.
+    A correction that moves no closing figure has a single notice, which names no index. Passing `impact`
+    saves assessing it again.
     """
     approval = approved(log, number, MARKET)
     entry = log.entry(approval.approval)
@@ -63,10 +64,8 @@ def notices(store: Store | None, log: Log, number: int, impact: Impact | None = 
     if not any(position > entry.position for position in log.positions(OutcomeChosen)):
         if approval.kind != "correction":
             return []
-        facts, intraday = (
-            fact_changes(before, proposed.events),
-            level_changes(resuming(store), before.log, proposed.events),
-        )
+        facts = fact_changes(before, proposed.events)
+        intraday = level_changes(resuming(store), before.log, proposed.events)
         return [Notice(MARKET, "", approval, entry.hash, facts, None, [], intraday)]
     return [
         Notice(
@@ -84,7 +83,7 @@ def notices(store: Store | None, log: Log, number: int, impact: Impact | None = 
 
 
 def notice_files(notice: Notice) -> dict[str, str]:
-    """By file name: the notice as plain text, and its figures in full as CSV."""
+    """A notice's files by name: the notice as plain text, and its figures in full as CSV."""
     stem = "-".join(filter(None, ["notice", str(notice.approval.proposal), notice.index]))
     figures = {f"{stem}.csv": figures_text([notice])} if notice.series else {}
     return {f"{stem}.txt": notice_text(notice)} | figures
@@ -94,10 +93,10 @@ def notice_text(notice: Notice) -> str:
     return "".join(f"{printable(line)}\n" for line in _lines(notice))
 
 
-def figures_text(some: list[Notice]) -> str:
+def figures_text(issued: list[Notice]) -> str:
     rows = (
         {"series": one.series, "outcome": notice.approval.outcome} | fields_of(day)
-        for notice in some
+        for notice in issued
         for one in notice.series
         for day in one.days
     )
@@ -106,9 +105,8 @@ def figures_text(some: list[Notice]) -> str:
 
 def _lines(notice: Notice) -> Iterator[str]:
     approval = notice.approval
-    yield f"Correction notice {approval.proposal}" + (
-        f": {notice.name} ({notice.index})" if notice.index else ""
-    )
+    of_index = f": {notice.name} ({notice.index})" if notice.index else ""
+    yield f"Correction notice {approval.proposal}{of_index}"
     yield f"Issued on {approval.approved_at.date()}"
     yield from ("", "What was wrong")
     yield from (f"  {one.fact}: was {one.was}, now {one.becomes}" for one in notice.facts[:_MOST_FACTS])
@@ -128,10 +126,8 @@ def _lines(notice: Notice) -> Iterator[str]:
         yield from ("", "Intraday levels that are restated")
         yield from table(notice.intraday, columns_of(LevelChange), "  ")
     yield from ("", "Record")
-    yield (
-        f"  Proposed by {approval.proposed_by} on {approval.proposed_at.date()}, "
-        f"in event {approval.proposal}."
-    )
+    proposed_on = approval.proposed_at.date()
+    yield f"  Proposed by {approval.proposed_by} on {proposed_on}, in event {approval.proposal}."
     yield (
         f"  Approved by {approval.approved_by}, in event {approval.approval}, "
         f"whose hash is {notice.approval_hash}."

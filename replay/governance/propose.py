@@ -26,7 +26,7 @@ from replay.workers import over_indices
 @frozen
 class Assessment:
     proposal: int
-    """Its number, or 0 for a dry run."""
+    """The proposal's number, or 0 for a dry run."""
     kind: str
     summary: str
     impact: Impact
@@ -43,6 +43,7 @@ def propose(
     reason: str,
     dry_run: bool = False,
 ) -> Assessment:
+    """Assess the impact of some changes and, unless this is a dry run, record them as a proposal."""
     log, events = transaction.log, [change.event for change in changes]
     impact = assess(store, log, events, transaction.now.date())
     proposed = Proposed(kind, summary, tuple(changes), impact.digest)
@@ -51,7 +52,10 @@ def propose(
 
 
 def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
-    """As it is now for a pending proposal, and as it was when a decided one was decided."""
+    """A proposal's impact: on the latest facts if it is pending, and as at its approval if it is approved.
+
+    For a rejected proposal, it is the impact as at the time of proposing.
+    """
     if proposed.verdict:
         # A rejected proposal may have become impossible to assess by the time that it was rejected.
         decided = proposed.verdict.position if proposed.status == "approved" else proposed.number
@@ -62,7 +66,10 @@ def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
 
 
 def show_impact(store: Store, number: int, actor: str) -> Assessment:
-    """If a pending proposal's impact has changed, showing it is recorded, and it can be approved again."""
+    """Give a proposal's impact. If a pending proposal's impact has changed, record that it was shown.
+
+    Until the changed impact has been shown, the proposal cannot be approved.
+    """
     log = store.log()
     proposed = proposal(log, number)
     assessment = impact_of(store, log, proposed)
@@ -100,7 +107,11 @@ def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
 def assess(
     store: Store | None, log: Log, events: Sequence[Event], proposed_on: date, published_only: bool = False
 ) -> Impact:
-    """`published_only` is all that an approval needs, and lists every index that the events may reach."""
+    """The impact that `events` would have on each index.
+
+    `published_only` is for an approval: it reports no unpublished figures and reruns no review, and it lists
+    every index that the events may reach, even if the index's figures do not move.
+    """
     before, changed = Facts(log), log.plus(events)
     reached = [index for index in before.indices() if departs_from(changed, log.stored, index) < date.max]
     assessed = over_indices(store, log, partial(_assess_share, events, proposed_on, published_only), reached)

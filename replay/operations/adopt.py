@@ -40,6 +40,7 @@ def adopt(
     approver: str = "",
     announced: date | None = None,
 ) -> Adoption:
+    """Record a rulebook. If its index is already adopted, this is an amendment from `effective`."""
     rulebook, source = load_rulebook(name)
     index, base = rulebook.id, rulebook.base_date
     with store.transaction(actor) as transaction:
@@ -50,12 +51,8 @@ def adopt(
             return Adoption(index, tuple(rulebook.tickers), effective or versions[-1].effective, None)
         if versions:
             effective = _amendable(facts, rulebook, effective, reason)
-            rules = Rules(
-                effective,
-                rulebook,
-                approver.strip() or transaction.actor,
-                announced or transaction.now.date(),
-            )
+            approver = approver.strip() or transaction.actor
+            rules = Rules(effective, rulebook, approver, announced or transaction.now.date())
         elif effective in (None, base):
             rules = Rules(base, rulebook, approver.strip(), announced)
         else:
@@ -89,7 +86,10 @@ def _refuse_taken_names(facts: Facts, rulebook: Rulebook) -> None:
 
 
 def _amendable(facts: Facts, rulebook: Rulebook, effective: date | None, reason: str) -> date:
-    """Until the first publication, an amendment from the base date replaces the whole rulebook."""
+    """The day from which an amendment takes effect, provided that it is allowed.
+
+    Until the first publication, an amendment from the base date replaces the whole rulebook.
+    """
     index, old = rulebook.id, facts.rules(rulebook.id)
     if effective is None:
         raise RefusedError(

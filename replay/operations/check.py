@@ -24,7 +24,7 @@ def check(
     last: date | None = None,
     security: str | None = None,
 ) -> list[Finding]:
-    """Open and accepted findings, by date. It starts on the base date unless told otherwise."""
+    """The open and accepted findings of an index, by date. The range starts on the base date by default."""
     require_range(first, last)
     facts = Facts(log)
     index = facts.index(index)
@@ -49,7 +49,7 @@ def accept(
     reason: str,
     security: str | None = None,
 ) -> list[Finding]:
-    """Record that the open findings of these days need no fix, and give them as they then are."""
+    """Record that the open findings of these days need no fix, and give them with their status afterwards."""
     require_reason(reason, "The judgement to accept findings")
     with store.transaction(actor) as transaction:
         found = check(store, transaction.log, index, first, last, security)
@@ -62,7 +62,7 @@ def accept(
 def clear_for_publication(
     store: Store, facts: Facts, index: str, first: date, last: date, accept: bool
 ) -> list[Event]:
-    """Refuse on open findings about these days, or, if they are accepted, give the events that say so."""
+    """Refuse to publish days that have open findings. With `accept`, give the event that accepts them."""
     if published := published_through(facts.log, index):
         first = published + DAY  # What is dated on a weekend or a holiday reaches the next level.
     calculation = resume(store, facts, index, first, facts.rules(index).tickers[:1])

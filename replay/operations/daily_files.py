@@ -37,12 +37,10 @@ COLUMNS = {
     "SNA": ["date", "name", "isin", *columns_of(Action), "event"],
     "SNL": ["date", "series", "currency", "returns", "level", "divisor", "effective_date", "next_divisor"],
 }
+_ENDINGS = {"CLS": "_CLS.SNC", "ADJ": "_ADJ.SNC", "SNA": ".SNA", "SNL": ".SNL"}
 AHEAD = timedelta(days=31)
 
 Status = Literal["provisional", "published", "revised", "restated"]
-
-
-_ENDINGS = {"CLS": "_CLS.SNC", "ADJ": "_ADJ.SNC", "SNA": ".SNA", "SNL": ".SNL"}
 
 
 @frozen
@@ -54,6 +52,11 @@ class DailyFile:
 
 
 def daily_files(store: Store | None, log: Log, index: str, day: date) -> list[DailyFile]:
+    """A day's four files: closing members (CLS), next open (ADJ), coming actions (SNA) and levels (SNL).
+
+    A file is `provisional` until the day is published, and `restated` once a correction has republished it.
+    It is `revised` if the level stands but a later fact, such as an action, has changed the file's rows.
+    """
     index = Facts(log).index(index)
     tables = contents(store, log, index, day)
     by_series = {series: days.get(day, []) for series, days in versions(log, index, day, day).items()}
@@ -65,14 +68,17 @@ def daily_files(store: Store | None, log: Log, index: str, day: date) -> list[Da
         text, status = csv_text(COLUMNS[kind], tables[kind]), _status(issues)
         if status == "published" and text != csv_text(COLUMNS[kind], original.get(kind, [])):
             status = "revised"
-        mark = {"status": status, "publication": issues[-1].position if issues else None}
-        text = csv_text([*COLUMNS[kind], *mark], [row | mark for row in tables[kind]])
+        issue = {"status": status, "publication": issues[-1].position if issues else None}
+        text = csv_text([*COLUMNS[kind], *issue], [row | issue for row in tables[kind]])
         files.append(DailyFile(f"{index}_{day:%Y%m%d}{ending}", status, len(tables[kind]), text))
     return files
 
 
 def write_files(store: Store | None, log: Log, index: str, day: date, folder: Path) -> list[DailyFile]:
-    """All are on the disk before any gets its name. The levels file goes last, as the signal to fetch."""
+    """Write a day's files. All are on the disk before any gets its name.
+
+    The levels file is named last, as the licensees' signal to fetch.
+    """
     files = daily_files(store, log, index, day)
     if folder.exists() and not folder.is_dir():
         raise RefusedError(f"{folder} is a file. Give a folder as --out.")
@@ -88,7 +94,11 @@ def write_files(store: Store | None, log: Log, index: str, day: date, folder: Pa
 
 
 def contents(store: Store | None, log: Log, index: str, day: date) -> dict[str, Table]:
-    """A correction that let a day stand is left out of its files, but is in the open that follows it."""
+    """The rows of each of a day's files.
+
+    Say a correction let the levels through 5 March stand. The closing rows of 5 March leave the correction
+    out, but the rows for the open of 6 March include it.
+    """
     basis = left_out(log, index, day)
     closed, close = close_of(store, Facts(log.without(basis)), index, day)
     tables = {"CLS": _members(closed, close), "ADJ": [], "SNA": []}
@@ -104,7 +114,10 @@ def contents(store: Store | None, log: Log, index: str, day: date) -> dict[str, 
 
 
 def _members(calculation: Calculation, figures: Day) -> Table:
-    """An index with no divisor gets 1, so that one formula serves every file."""
+    """A row for each member of each series.
+
+    An index with no divisor gets 1, so one formula fits every file.
+    """
     facts, rows = calculation.facts, []
     for series in facts.rules(calculation.index, figures.date).series:
         _, level, divisor = figures.figures[series.ticker]
@@ -124,7 +137,11 @@ def _members(calculation: Calculation, figures: Day) -> Table:
 
 
 def _coming(facts: Facts, index: str, day: date, held: set[str]) -> Table:
-    """A reissue leaves out what had not been announced by the day."""
+    """The actions of present and incoming members that go ex within 31 days.
+
+    An action announced after `day` is left out, unless it goes ex by the next open. A reissued file thus
+    shows what was known on its day.
+    """
     baskets = facts.between(Basket, day + DAY, day + AHEAD, index)
     securities = held.union(line.security for _, basket in baskets for line in basket.lines)
     next_day = facts.calculation_days(index).shift(day, 1)
@@ -138,20 +155,18 @@ def _coming(facts: Facts, index: str, day: date, held: set[str]) -> Table:
 
 
 def _levels(facts: Facts, index: str, close: Day, night: Day | None) -> Table:
-    return [
-        {"date": close.date, "series": series.ticker, "currency": series.currency, "returns": series.returns}
-        | {"level": close.figures[series.ticker].level, "divisor": close.figures[series.ticker].divisor}
-        | (
-            {"effective_date": night.date, "next_divisor": night.figures[series.ticker].divisor}
-            if night
-            else {}
-        )
-        for series in facts.rules(index, close.date).series
-    ]
+    rows: Table = []
+    for series in facts.rules(index, close.date).series:
+        _, level, divisor = close.figures[series.ticker]
+        rows.append({"date": close.date, "series": series.ticker, "currency": series.currency})
+        rows[-1] |= {"returns": series.returns, "level": level, "divisor": divisor}
+        if night:
+            rows[-1] |= {"effective_date": night.date, "next_divisor": night.figures[series.ticker].divisor}
+    return rows
 
 
 def _require_as_published(levels: Table, by_series: Mapping[str, Sequence[Version]]) -> None:
-    """The files are recalculated, and must never carry another level than the one on the record."""
+    """Refuse to write files whose recalculated level is not the published one."""
     for row in levels:
         for last in by_series.get(row["series"], ())[-1:]:
             if last.figure.level != row["level"]:

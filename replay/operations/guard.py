@@ -15,7 +15,7 @@ from replay.workers import over_indices
 
 
 def leave_published_levels(store: Store, log: Log, events: Sequence[Event], advice: str) -> list[Event]:
-    """Refuse events that move a published figure. Returns any factors that must be recorded with them."""
+    """Refuse events that move a published figure, and give any continuity factors to record with them."""
     changed, indices = log.plus(events), log.indices(RulebookAdopted) if events else []
     reached = [index for index in indices if published_in_reach(log, changed, index)]
     outcomes = over_indices(store, log, partial(_try_each, events), reached)
@@ -25,7 +25,7 @@ def leave_published_levels(store: Store, log: Log, events: Sequence[Event], advi
 
 
 def _try_each(events: Sequence[Event], store: Store, log: Log, indices: Sequence[str]) -> list[str | Event]:
-    """The problems and the factors."""
+    """For each index, a message if the events move a published figure, or else its continuity factors."""
     outcomes: list[str | Event] = []
     for index in indices:
         try:

@@ -52,7 +52,10 @@ def publish(
     accept_warnings: bool = False,
     reason: str = "",
 ) -> list[Publication]:
-    """All of the indices or none of them. With none named, every index is published."""
+    """Publish the indices through a day, all of them or none.
+
+    With no index named, every index is published.
+    """
     if accept_warnings:
         require_reason(reason, "The judgement to accept warnings")
     with store.transaction(actor) as transaction:
@@ -72,14 +75,14 @@ def publish(
 
 
 def _dated(publication: Publication, today: date) -> Publication:
-    """East of Greenwich it is tomorrow already."""
+    """Add a warning if levels are published past tomorrow. East of Greenwich it can be tomorrow already."""
     last = max((own[-1].date for own in publication.levels.values() if own), default=today)
     ahead = f"{publication.index} is now published through {last}, though today is {today}."
     return evolve(publication, warnings=(*publication.warnings, ahead)) if last > today + DAY else publication
 
 
 def _refuse_edited_events(log: Log, indices: Sequence[str]) -> None:
-    """Of those recorded since these indices were last published. `verify` checks the rest."""
+    """Check the hash chain since these indices were last published. `verify` checks the earlier events."""
 
     def last_publication(index: str) -> int:
         through = published_through(log, index)
@@ -94,7 +97,7 @@ def _refuse_edited_events(log: Log, indices: Sequence[str]) -> None:
 
 
 def _refuse_together(errors: Sequence[LedgerError], count: int) -> None:
-    """Under time pressure, nobody should have to find a family's problems one run at a time."""
+    """Report every index's error at once, so that nobody has to find them one run at a time."""
     if errors and count == 1:
         raise errors[0]
     if errors:
@@ -121,11 +124,8 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
     first = (published_through(facts.log, index) or date.min) + DAY
     collector = RowCollector(store, facts, index)
     calculation = collector.resume(first)
-    days = [
-        day
-        for day in map(collector.note, _publishable(calculation, through, first - DAY))
-        if day.date >= first
-    ]
+    calculated = map(collector.note, _publishable(calculation, through, first - DAY))
+    days = [day for day in calculated if day.date >= first]
     warnings = _unpriced(calculation, through, accept)
     if calculation.ceases <= through:
         warnings += (f"{index} has ceased, and has no level from {calculation.ceases}.",)
@@ -149,7 +149,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
 
 
 def _publishable(calculation: Calculation, through: date, published: date) -> Iterator[Day]:
-    """The days that have prices, and then those on which none is to be expected."""
+    """The days that have prices, and then the days on which no price is to be expected."""
     yield from calculation.days(through, published)
     while (day := _next_day(calculation, through)) and _expects_no_price(calculation, day):
         yield from calculation.days(day, day)
@@ -163,11 +163,10 @@ def _next_day(calculation: Calculation, through: date) -> date | None:
 
 
 def _expects_no_price(calculation: Calculation, day: date) -> bool:
-    """Every member's market is closed, or the committee has set a price or declared a disruption."""
+    """Whether every member's market is closed, or the committee has set a price or declared a disruption."""
     facts, index = calculation.facts, calculation.index
-    decided = {
-        decision.type for _, decision in facts.between(Decision, calculation.state.day + DAY, day, index)
-    }
+    decisions = facts.between(Decision, calculation.state.day + DAY, day, index)
+    decided = {decision.type for _, decision in decisions}
     if decided & {"price", "disruption"}:
         return True
     if (disrupted := calculation.state.disrupted_days) is not None and "resume" not in decided:
@@ -177,6 +176,7 @@ def _expects_no_price(calculation: Calculation, day: date) -> bool:
 
 
 def _unpriced(calculation: Calculation, through: date, accept: bool) -> tuple[str, ...]:
+    """Refuse if the prices stop before `through`. With `accept`, give a warning instead."""
     if not (day := _next_day(calculation, through)):
         return ()
     lack = f"No member of {calculation.index} has a price on {day} or later"

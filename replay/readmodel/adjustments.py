@@ -25,7 +25,7 @@ _BETWEEN = (
 
 
 def folded(digest: str, steps: Iterable[Adjustment]) -> str:
-    """A digest that can be carried on with further steps."""
+    """Extend a digest by further adjustments. Folding in two goes gives the same digest as folding in one."""
     for step in steps:
         cells = [format(cell, "f") if isinstance(cell, Decimal) else str(cell) for cell in step]
         digest = hashlib.sha256(ascii((digest, cells)).encode()).hexdigest()
@@ -52,6 +52,7 @@ def adjustments_back(
 
 
 def _stored(store: Store, index: str, after: date, entry: SnapshotEntry) -> list[Adjustment] | None:
+    """The stored adjustments from `after` to a snapshot, or None if they do not match its digest."""
     rows = tables.attempt(store, _BETWEEN, index=index, after=after, through=entry.day) if entry.steps else ()
     steps = list(map(Adjustment._make, rows))
     return steps if folded("", steps) == entry.steps else None

@@ -1,10 +1,10 @@
-"""Follows a calculation, and notes the rows that it gives. It writes nothing, so a worker can run it."""
+"""Collects the read models' rows as a calculation runs. Nothing is written here, so a worker can do it."""
 
 from datetime import date
 from typing import Any
 
 from attrs import define, field
-from sqlalchemy import Table, bindparam, exists, select
+from sqlalchemy import bindparam, exists, select
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.store import Store
@@ -17,19 +17,14 @@ from replay.readmodel import tables
 from replay.readmodel.adjustments import folded
 from replay.readmodel.snapshots import SnapshotEntry, Snapshots, snapshot_of
 
-Record = dict[str, Any]
-
-
-def _has_rows(table: Table) -> Any:
-    return exists().where(table.c.index_id == bindparam("index"))
-
-
-_FILLED = select(*map(_has_rows, (tables.levels, tables.holdings, tables.divisors, tables.publications)))
+TableRow = dict[str, Any]
+_ROW_TABLES = (tables.levels, tables.holdings, tables.divisors, tables.publications)
+_FILLED = select(*(exists().where(table.c.index_id == bindparam("index")) for table in _ROW_TABLES))
 
 
 @define
 class Update:
-    """What replaces an index's rows after the day `after`, for the log at `position`."""
+    """The rows that replace an index's rows after the day `after`, as calculated at `position`."""
 
     position: int
     after: date = date.min
@@ -37,19 +32,20 @@ class Update:
     """The position through which the table of publications is already filled."""
     entries: list[SnapshotEntry] = field(factory=list)
     snapshots: dict[date, bytes] = field(factory=dict)
-    levels: list[Record] = field(factory=list)
-    divisors: list[Record] = field(factory=list)
-    holdings: list[Record] = field(factory=list)
-    ended: list[Record] = field(factory=list)
+    levels: list[TableRow] = field(factory=list)
+    divisors: list[TableRow] = field(factory=list)
+    holdings: list[TableRow] = field(factory=list)
+    ended: list[TableRow] = field(factory=list)
     """Holdings of the day `after` that have since changed."""
     through: date | None = None
     stopped: str = ""
 
 
 class RowCollector:
-    """Snapshots are of each month's first day with a price, and of the last.
+    """Collects one index's rows, starting from its latest valid snapshot.
 
-    A day on which every price is carried gets none, because a later view may not reach that day at all.
+    It keeps a snapshot of each month's first day with a price, and of the latest such day. A day on which
+    every price is carried gets no snapshot, because a later view of the log may not reach that day at all.
     """
 
     def __init__(self, store: Store | None, facts: Facts, index: str) -> None:
@@ -60,26 +56,28 @@ class RowCollector:
         self._update = Update(facts.log.stored)
         self._calculation: Calculation | None = None
         self._held: dict[str, dict[str, Member]] = {}
-        self._open: dict[tuple[str, str], Record] = {}
+        self._open: dict[tuple[str, str], TableRow] = {}
         self._steps = ""
         self._last: tuple[State, str] | None = None
         if start:
             entries = [entry for entry in snapshots.entries if entry.day <= start.day]
-            self._update = Update(
-                facts.log.stored, start.day, snapshots.listed[0], entries, through=start.day
-            )
+            listed_at, _ = snapshots.listed
+            self._update = Update(facts.log.stored, start.day, listed_at, entries, through=start.day)
             self._held = {ticker: dict(book.members) for ticker, book in start.books.items()}
             self._steps = entries[-1].steps if _is_passing(entries) else ""
 
     def _is_filled(self, store: Store, snapshots: Snapshots) -> bool:
-        """Tables that were dropped or emptied are filled again from the base date."""
+        """Whether the tables hold the index's rows.
+
+        Dropped or emptied tables are filled from the base date.
+        """
         for *calculated, published in tables.attempt(store, _FILLED, index=self._index):
             then = self._facts.log.at(min(snapshots.listed[0], self._facts.log.stored))
             return all(calculated) and (published or not published_through(then, self._index))
         return False
 
     def resume(self, before: date) -> Calculation:
-        """Of all series, with its next day no later than `before`. Pass each of its days to `note`."""
+        """A calculation of all series, whose next day is no later than `before`. Pass each day to `note`."""
         if self._start and self._start.day < before:
             state: State | None = self._start.copy()
         else:
@@ -106,7 +104,7 @@ class RowCollector:
         return day
 
     def finish(self) -> Update:
-        """Carry on as far as the facts go. What stops the calculation is noted, and not raised."""
+        """Calculate as far as the facts go, and give the rows. An error is kept in `stopped`, not raised."""
         try:
             calculation = self._calculation
             if not calculation or calculation.state.day < self._update.after:
@@ -120,7 +118,10 @@ class RowCollector:
         return self._update
 
     def _keep_snapshot(self) -> None:
-        """A mark that is not its month's first gives way to the next, which takes over its adjustments."""
+        """Keep a snapshot of the last day with a price.
+
+        It replaces the previous snapshot, and takes over its adjustments, unless that is its month's first.
+        """
         if self._last:
             entries, (entry, stored) = self._update.entries, snapshot_of(*self._last)
             if _is_passing(entries):
@@ -157,4 +158,5 @@ def _month(day: date) -> tuple[int, int]:
 
 
 def _is_passing(entries: list[SnapshotEntry]) -> bool:
+    """Whether the latest snapshot is not its month's first, and so is kept only until the next is taken."""
     return len(entries) > 1 and _month(entries[-1].day) == _month(entries[-2].day)

@@ -44,7 +44,7 @@ class SnapshotEntry(NamedTuple):
     state: str
     """The digest of the snapshot."""
     steps: str
-    """The digest of the adjustments since the mark before, or nothing if there were none."""
+    """The digest of the adjustments since the previous snapshot, or blank if there were none."""
 
 
 def snapshot_of(state: State, steps: str) -> tuple[SnapshotEntry, bytes]:
@@ -62,24 +62,24 @@ def checksum(index: str, chain_hash: str, listed: str) -> str:
 
 
 class Snapshots:
-    """Those of one index, as far as `horizon`, that a replay of these facts would reproduce."""
+    """One index's snapshots, as far as `horizon`, that a replay of these facts would reproduce."""
 
     def __init__(self, store: Store | None, facts: Facts, index: str, horizon: date = date.max) -> None:
         self._store, self._facts, self._index, self._horizon = store, facts, index, horizon
 
     @cached_property
     def listed(self) -> tuple[int, list[SnapshotEntry]]:
-        """The position that the read models reflect, and their marks. It is 0 if they cannot be trusted."""
+        """The position that the read models reflect, and their snapshots: (0, []) if the checksum fails."""
         found = tables.attempt(self._store, _MANIFEST, index=self._index) if self._store else ()
         for position, chain_hash, listed, stored in found:
             if stored == checksum(self._index, chain_hash.decode("ascii", "replace"), listed):
-                return position, [
-                    SnapshotEntry(date.fromisoformat(day), *rest) for day, *rest in json.loads(listed)
-                ]
+                entries = [SnapshotEntry(date.fromisoformat(day), *rest) for day, *rest in json.loads(listed)]
+                return position, entries
         return 0, []
 
     @cached_property
     def entries(self) -> list[SnapshotEntry]:
+        """The snapshots from before the first day on which these facts differ from the stored ones."""
         position, listed = self.listed
         if not (entries := [entry for entry in listed if entry.day <= self._horizon]):
             return []

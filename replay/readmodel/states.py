@@ -25,7 +25,7 @@ def packed(state: State) -> bytes:
 
 
 def unpacked(stored: bytes) -> State | None:
-    """None for a state of another shape, which a build with the same version number may have left."""
+    """The stored state, or None if it has another shape, as an earlier build of this version may leave."""
     try:
         return _converter.structure(json.loads(zlib.decompress(stored)), State)
     except Exception:

@@ -28,11 +28,11 @@ from ledger.store import Store
 from ledger.store.schema import TRACKING
 
 UNUSABLE = (SQLAlchemyError, ArithmeticError, TypeError, ValueError)
-"""What comes of a table that is missing, forbidden, altered, or holds something else than it should."""
+"""The errors raised by a table that is missing, forbidden or altered, or that holds the wrong values."""
 
 
 class Exact(TypeDecorator[Decimal]):
-    """SQLite has no exact number, so there a decimal is text."""
+    """A column of exact decimals. SQLite has no such type, so there they are stored as text."""
 
     impl = Numeric
     cache_ok = True
@@ -108,7 +108,10 @@ tracking = table(TRACKING, column("application_name", Text), column("notificatio
 
 
 def attempt(store: Store, query: Select[Any], **parameters: object) -> Sequence[Any]:
-    """No rows if the tables are unusable. A savepoint keeps that from spoiling an open transaction."""
+    """Run a query, and give no rows if the tables are unusable.
+
+    On PostgreSQL, a savepoint keeps the failure from spoiling an open transaction.
+    """
     with store.database.reading() as connection:
         in_server_transaction = connection.in_transaction() and not store.database.path
         try:

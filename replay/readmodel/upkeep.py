@@ -12,7 +12,7 @@ from ledger.store import Store, Transaction
 from projections.facts import Facts
 from projections.reach import departs_from
 from replay.readmodel import tables
-from replay.readmodel.rows import Record, RowCollector, Update
+from replay.readmodel.rows import RowCollector, TableRow, Update
 from replay.readmodel.snapshots import checksum, manifest
 
 _index, _after = bindparam("index", type_=Text), bindparam("after", type_=Date)
@@ -52,7 +52,8 @@ def catch_up(
 ) -> None:
     """Save the batch, and bring these indices' read models up to it in the same transaction.
 
-    `noted` spares a second calculation. Tables that refuse the rows stay behind, and the batch goes ahead.
+    `noted` holds rows that are already calculated, by index. If the tables refuse the rows, the read models
+    stay out of date and the batch is recorded all the same.
     """
     log, connection = transaction.save(), transaction.connection
     if not indices:
@@ -96,7 +97,7 @@ def rebuild(store: Store) -> list[Progress]:
 
 
 def _drop_altered(connection: Connection) -> None:
-    """Tables of the right shape are only emptied, which keeps their grants and the views on them."""
+    """Drop the tables whose columns have changed. The others are kept, with their grants and views."""
     found = inspect(connection)
     for table in tables.metadata.sorted_tables:
         columns = found.get_columns(table.name) if found.has_table(table.name) else ()
@@ -124,7 +125,7 @@ def _write(connection: Connection, log: Log, chain_hash: str, index: str, ready:
     if ready.ended:
         connection.execute(_END_HOLDING, [{"index": index, **row} for row in ready.ended])
     status = {"index_id": index, "through": ready.through, "stopped": ready.stopped, "manifest": listed}
-    rows: dict[Table, list[Record]] = {
+    rows: dict[Table, list[TableRow]] = {
         tables.levels: ready.levels,
         tables.divisors: ready.divisors,
         tables.holdings: ready.holdings,
@@ -132,12 +133,12 @@ def _write(connection: Connection, log: Log, chain_hash: str, index: str, ready:
         tables.snapshots: [{"index_id": index, "date": d, "state": s} for d, s in ready.snapshots.items()],
         tables.status: [{**status, "checksum": checksum(index, chain_hash, listed)}],
     }
-    for table, records in rows.items():
-        if records:
-            connection.execute(insert(table), records)
+    for table, table_rows in rows.items():
+        if table_rows:
+            connection.execute(insert(table), table_rows)
 
 
-def _published(log: Log, index: str, after: int) -> Iterator[Record]:
+def _published(log: Log, index: str, after: int) -> Iterator[TableRow]:
     if after:
         filed = log.archive.filed_in(after + 1, log.stored, index)
         positions = [p for p, topic, _ in filed if topic == LevelsPublished.TOPIC]
@@ -151,7 +152,10 @@ def _published(log: Log, index: str, after: int) -> Iterator[Record]:
 
 
 def _track(transaction: Transaction, index: str, position: int, before: int) -> None:
-    """The library refuses to move a position backwards, or to record it twice."""
+    """Note the position that an index's rows reflect.
+
+    The eventsourcing library refuses to move a position backwards, or to record it twice.
+    """
     from eventsourcing.persistence import Tracking
 
     if not before:

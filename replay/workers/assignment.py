@@ -19,13 +19,14 @@ from replay.version import VERSION
 T = TypeVar("T")
 Job = Callable[[Any, Log, Sequence[str]], list[T]]
 
+_NO_PASSWORD = " A cluster is sent no password: give its workers PGPASSWORD."
 _ONE_AT_A_TIME = Lock()
 """A cluster's worker may run several threads, and a log's caches are not made for that."""
 
 
 @frozen
 class View:
-    """Enough for another process to read the very same log, and to know that it does."""
+    """What a worker needs to open the same log as the command, and to check that it is the same."""
 
     location: str = field(repr=False)
     wait: float
@@ -35,7 +36,7 @@ class View:
     checked: bool
     version: str
     command: str
-    """Unique, so that a long-lived worker reads afresh for each command."""
+    """An id unique to the command, so that a long-lived worker reads the log afresh for each command."""
 
     @staticmethod
     def of(location: str, wait: float, log: Log, checked: bool) -> "View":
@@ -51,7 +52,10 @@ class Assignment(Generic[T]):
 
 
 def carry_out(assignment: Assignment[T]) -> list[T] | LedgerError:
-    """A refusal is a result, since a cluster would log it as a crash."""
+    """Run the job on one share of the indices.
+
+    An error is returned, since a cluster would log it as a crash.
+    """
     with _ONE_AT_A_TIME:
         try:
             store, log = _opened(assignment.view)
@@ -72,7 +76,7 @@ def _opened(view: View) -> tuple[Store, Log]:
         with Store(view.location, wait=view.wait) as store:
             return store, Log(_archive(store, view), view.stored)
     except LedgerError as error:
-        hint = " A cluster is sent no password: give its workers PGPASSWORD." * ("password" in str(error))
+        hint = _NO_PASSWORD if "password" in str(error) else ""
         raise StoreError(f"A worker could not open the ledger. {error}{hint}") from None
 
 

@@ -16,19 +16,22 @@ T = TypeVar("T")
 _SMALLEST_FAMILY = 16
 _SAMPLE = 2
 _SECONDS_WORTH_A_PROCESS = 2.0
-"""About twice what it takes to start one."""
+"""The work that justifies one more process: about twice the time that it takes to start one."""
 _SHARES_EACH = 4
-"""Several to a worker, so that none waits long for the last, and little is lost with one that dies."""
+"""Each worker gets several shares, so that none idles at the end, and little is lost if one dies."""
 
 
 def over_indices(
     store: "Store | None", log: Log, job: "Job[T]", indices: Sequence[str], *, checked: bool = False
 ) -> list[T]:
-    """What `job(store, log, indices)` returns or raises, whoever does the work.
+    """Give what `job(store, log, indices)` returns or raises, using workers where they save time.
 
-    A worker opens the ledger for itself, so the job only reads, and `log` is committed. The job and its
-    results can be pickled. With `checked`, a worker's log holds only rows that it has traced to the hash of
-    this one's head.
+    A worker opens the ledger for itself, so the job must only read, and `log` must be committed. The job and
+    its results must pickle. With `checked`, a worker uses only rows that it has traced to the hash of the
+    head of `log`.
+
+    Unless the user chose the workers, a family of 16 or more is timed first. If the remaining indices would
+    take 7 seconds, 3 processes start, or one per core if there are fewer cores.
     """
     if store is None or not indices or not log.is_recorded:
         return job(store, log, indices)

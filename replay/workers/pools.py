@@ -51,7 +51,11 @@ def _follow_parent() -> None:
 
 @contextmanager
 def cluster(address: str, patience: float) -> Iterator[Pool]:
-    """The scheduler hands a dead worker's share to another. With none left, it would wait for ever."""
+    """The workers of a Dask cluster.
+
+    The scheduler hands a dead worker's share to another. With no worker left it would wait for ever, so the
+    command gives up after `patience` seconds.
+    """
     client = _connect(address)
 
     def workers() -> int:
@@ -72,9 +76,9 @@ def cluster(address: str, patience: float) -> Iterator[Pool]:
 
     try:
         yield Pool(client.get_executor(pure=False), workers(), result)
+    except LedgerError:
+        raise
     except Exception as error:
-        if isinstance(error, LedgerError):
-            raise
         raise StoreError(
             f"The cluster at {address} failed ({_brief(error)}), so nothing was recorded. "
             "Check that it is up, and that its scheduler and workers have this version of index-ledger."

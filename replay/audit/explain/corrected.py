@@ -23,15 +23,14 @@ from replay.readmodel import resume
 def corrected_inputs(
     store: Store | None, facts: Facts, found: Explanation, events: Iterable[LoggedEvent]
 ) -> list[CorrectedInput]:
-    """Every change that a correction made to one of those facts, oldest first."""
+    """Every change that a correction made to a fact behind this level, oldest first."""
     corrections = approved_corrections(facts.log, found.index, found.date)
     touched = {address for correction in corrections for address in correction}
     named = set(filter(_own_inputs(facts, found, events), touched))
     earlier = touched - named
     if found.history:
-        earlier = {
-            one for one in earlier if found.members[0].security in FactsRetracted((one,)).named_securities()
-        }
+        member = found.members[0].security
+        earlier = {address for address in earlier if member in FactsRetracted((address,)).named_securities()}
     effects = Effects(partial(resume, store, tickers=[found.series]), facts, found.index, found.date)
     named.update(effects.of([{a: one[a].was for a in one.keys() & earlier} for one in corrections]))
     inputs = []
@@ -44,7 +43,7 @@ def corrected_inputs(
 
 
 def _own_inputs(facts: Facts, found: Explanation, events: Iterable[LoggedEvent]) -> Callable[[Address], bool]:
-    """Whether the trace shows a fact, or would show it had a correction not withdrawn it."""
+    """A test of whether the trace shows a fact, or would show it had a correction not withdrawn it."""
     members = {member.security: member.close_date or found.date for member in found.members}
     pairs = {tuple(sorted((leg.base, leg.quote))): leg.date for rate in found.rates for leg in rate.legs}
     countries = {tax.country for tax in found.night.taxes} if found.night else set()

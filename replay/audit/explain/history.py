@@ -20,20 +20,20 @@ class History:
         self._steps = steps
 
     def back(self, since: date = date.min) -> Iterator[Adjustment]:
-        """Each walk goes only as far as it must, and shares what the others have read."""
+        """The adjustments, newest first, back to `since`. They are read on demand, and only once."""
         self._steps, steps = tee(self._steps)
         return takewhile(lambda step: step.date >= since, steps)
 
     def lineage(self) -> list[DivisorChange]:
+        """The last ten nights on which the divisor changed, oldest first."""
         moved = (step for step in self.back() if step.divisor_before != step.divisor_after)
         changes = []
         for day, night in islice(groupby(moved, lambda step: step.date), _LINEAGE_NIGHTS):
             steps = list(night)[::-1]
             causes = [f"{step.cause} {step.security}".strip() for step in steps]
             events = sorted({step.event for step in steps if step.event})
-            changes.append(
-                DivisorChange(day, steps[0].divisor_before, steps[-1].divisor_after, causes, events)
-            )
+            before, after = steps[0].divisor_before, steps[-1].divisor_after
+            changes.append(DivisorChange(day, before, after, causes, events))
         return changes[::-1]
 
 
@@ -41,11 +41,12 @@ class Replayed(NamedTuple):
     calculation: Calculation
     close: Day
     eve: State | None
-    """At the close before. The base date has none."""
+    """The state at the previous close, or None on the base date."""
     history: History
 
 
 def replayed(store: Store | None, facts: Facts, index: str, ticker: str, day: date) -> Replayed:
+    """Replay one series to the close of `day`, keeping the previous close and the earlier adjustments."""
     calculation = resume(store, facts, index, day, [ticker])
     eve = calculation.state.copy() if calculation.started else None
     earlier = adjustments_back(store, facts, index, ticker, eve.day) if eve else ()

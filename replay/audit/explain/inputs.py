@@ -15,7 +15,7 @@ def cited(log: Log, positions: Iterable[int | None]) -> list[LoggedEvent]:
 
 
 def files_behind(log: Log, found: Explanation, events: Iterable[LoggedEvent]) -> set[int]:
-    """The events that name the members' files, where one import put many files' closes together."""
+    """The events that name the members' price files, where an import pooled the closes of many files."""
     files = {event.position: file_events(event.read_as) for event in events}
     wanted = {(files.get(member.close_event or 0), member.security) for member in found.members}
     return {
@@ -28,6 +28,7 @@ def files_behind(log: Log, found: Explanation, events: Iterable[LoggedEvent]) ->
 
 
 def positions(found: Explanation) -> Iterator[int | None]:
+    """The position of every event that the explanation refers to, with repeats and blanks."""
     yield found.rulebook.event
     for member in found.members:
         yield from (member.close_event, member.price_event, member.shares_event)

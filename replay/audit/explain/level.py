@@ -29,9 +29,10 @@ def explain(
     security: str | None = None,
     view: View = "replayed",
 ) -> Explanation:
-    """With a security, only that member and its inputs are shown, along with its history since the basket.
+    """Trace a series' level on one day to its inputs, rules and people.
 
-    A published view works from the facts that the publication was calculated from.
+    With a security, only that member and its inputs are shown, along with its history since the basket. A
+    published view works from the facts that the publication was calculated from.
     """
     facts = Facts(log)
     index, named = facts.series(series)
@@ -90,6 +91,7 @@ def explain(
 def _with_sources(
     store: Store | None, log: Log, facts: Facts, found: Explanation, stands: Sequence[int]
 ) -> Explanation:
+    """Add the corrections, proposals and events that the explanation cites."""
     events = inputs.cited(log, inputs.positions(found))
     corrected = corrected_inputs(store, facts, found, events)
     more = {position for one in corrected for position in (one.was_event, one.event)}
@@ -105,7 +107,7 @@ def _with_sources(
 
 
 def _once_published(published: Sequence[PublishedVersion]) -> str:
-    """A correction can take a day out of the replay, and its level must still be traceable."""
+    """A hint for a day that was once published, but that a correction has taken out of the replay."""
     if all(version.level is None for version in published):
         return ""
     return "\nA level was once published for it. To explain that, give --view first-published."

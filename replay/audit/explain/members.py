@@ -35,7 +35,10 @@ def member_named(holdings: Sequence[Holding], security: str, ticker: str, day: d
 def explained(
     calculation: Calculation, holdings: Sequence[Holding], basket: Cited[Basket]
 ) -> list[ExplainedMember]:
-    """Each holding with the events that the engine noted. A term that has no note is the basket's."""
+    """Each holding, with the events that set its price, shares and factors.
+
+    A term for which the engine noted no event comes from the basket.
+    """
     facts, (book,), members = calculation.facts, calculation.state.books.values(), []
     for held in holdings:
         close = facts.closes(held.price_date).get(held.security) if held.price_date else None

@@ -14,7 +14,10 @@ from replay.audit.log import LoggedEvent
 
 @frozen
 class ExplainedMember:
-    """value = shares × free_float × cap_factor × price × fx."""
+    """One member's part in a level: value = shares × free_float × cap_factor × price × fx.
+
+    1,000 shares with a free float of 0.8, a cap factor of 0.5, a price of 20 and a rate of 1.25 give 10,000.
+    """
 
     security: str
     name: str
@@ -38,12 +41,12 @@ class ExplainedMember:
     free_float_event: int | None
     cap_factor_event: int | None
     price_note: str
-    """Why the price is not the last close. Blank where it is."""
+    """Why the price is not the last close, or blank if it is the last close."""
 
 
 @frozen
 class RateLeg:
-    """One `base` buys `rate` of `quote`."""
+    """A recorded rate: one unit of `base` buys `rate` units of `quote`, as 1 EUR buys 1.25 USD."""
 
     base: str
     quote: str
@@ -63,7 +66,7 @@ class ExplainedRate:
 
 @frozen
 class ExplainedNight:
-    """From the previous close to this day's open, both valued at that close's prices and rates."""
+    """The index at the previous close and at this day's open, both at that close's prices and rates."""
 
     previous: date
     value_before: Decimal
@@ -78,7 +81,7 @@ class ExplainedNight:
 
 @frozen
 class DivisorChange:
-    """All that one night did to the divisor."""
+    """The net change in the divisor over one night, with its causes."""
 
     date: date
     divisor_before: Decimal | None
@@ -89,13 +92,13 @@ class DivisorChange:
 
 @frozen
 class MemberHistory:
-    """How one member's line came to be what it is."""
+    """How one member's holding has changed since the basket in force."""
 
     basket_event: int
     basket_line: str
-    """What the basket in force says of it. Blank for a member that joined later."""
+    """The member's terms in that basket, or blank for a member that joined later."""
     pending_actions: list[int]
-    """The events of its actions between that basket's weight date and its implementation."""
+    """The events of the member's corporate actions between the basket's weight date and implementation."""
     adjustments: list[Adjustment]
 
 
@@ -106,7 +109,7 @@ class RulebookVersion:
     effective: date
     rounding: str
     approver: str
-    """Blank unless an amendment named one."""
+    """Who approved this version of the rulebook, or blank if nobody was named."""
     event: int
 
 
@@ -121,10 +124,10 @@ class PublishedVersion:
     published_at: datetime
     calculated_at: int
     without: tuple[int, ...]
-    """The approvals that it leaves out, because their outcome let this day stand."""
+    """The approvals that this version leaves out, because their outcome let this day stand."""
     engine: str
     proposal: int | None
-    """The one that this version restates under."""
+    """The proposal under which this version restates the level, or None for a first publication."""
     why: str
 
 
@@ -145,12 +148,12 @@ class Explanation:
     series: str
     date: date
     level: Decimal | None
-    """None where a disruption withholds it."""
+    """None where the level is withheld during a market disruption."""
     divisor: Decimal | None
     index: str
     currency: str
     position: int
-    """The point of knowledge."""
+    """The position in the log as at which the question is answered."""
     view: str
     market_value: Decimal
     unrounded_level: Decimal
@@ -161,12 +164,12 @@ class Explanation:
     rulebook: RulebookVersion
     members: list[ExplainedMember]
     history: MemberHistory | None
-    """Only where one member is asked for."""
+    """The member's history, if the explanation is of one member."""
     rates: list[ExplainedRate]
     night: ExplainedNight | None
     """None if nothing was adjusted before this day's open."""
     lineage: list[DivisorChange]
-    """The latest changes, oldest first. It is complete if the first has no `divisor_before`."""
+    """The latest divisor changes, oldest first. The list is complete if the first has no `divisor_before`."""
     published: list[PublishedVersion]
     corrected_inputs: list[CorrectedInput] = field(factory=list)
     proposals: list[ApprovedProposal] = field(factory=list)

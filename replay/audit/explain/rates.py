@@ -17,12 +17,12 @@ def explained(
 
 
 def _rate(facts: Facts, source: str, target: str, day: date, rounding: Rounding) -> ExplainedRate:
-    conversion, held, formula = (
-        facts.conversion(source, target, day, rounding),
-        MINOR_UNITS.get(source, source),
-        "1",
-    )
-    legs = []
+    """One conversion, with its formula in words.
+
+    Say 1 EUR buys 0.8 GBP and 1.2 USD. GBP then converts to USD by "1 ÷ 0.8 × 1.2", which is 1.5.
+    """
+    conversion = facts.conversion(source, target, day, rounding)
+    held, formula, legs = MINOR_UNITS.get(source, source), "1", []
     for position, leg in conversion.legs:
         formula += f" {'×' if leg.base == held else '÷'} {leg.rate:f}"
         held = leg.quote if leg.base == held else leg.base
@@ -32,5 +32,6 @@ def _rate(facts: Facts, source: str, target: str, day: date, rounding: Rounding)
         formula += f", to {rounding.significant_digits} digits"
     if legs and rounding.fx is not None:
         formula += f", to {rounding.fx} places"
-    formula += ", ÷ 100" * (source in MINOR_UNITS) + ", × 100" * (target in MINOR_UNITS)
+    formula += ", ÷ 100" if source in MINOR_UNITS else ""
+    formula += ", × 100" if target in MINOR_UNITS else ""
     return ExplainedRate(source, trimmed(conversion.rate), formula, legs)

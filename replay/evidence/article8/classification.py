@@ -40,7 +40,7 @@ NOTES: dict[str, tuple[type[article8.Note], str]] = {
     "complaint": (article8.ComplaintRecorded, "g"),
     "communication": (article8.CommunicationRecorded, "h"),
 }
-"""The event and the point of each record that is made by hand."""
+"""For each kind of record that is made by hand, its event and its point of Article 8(1)."""
 
 
 class Classification(NamedTuple):
@@ -48,11 +48,14 @@ class Classification(NamedTuple):
     kind: str
     summary: str
     reason: str = ""
-    """Where the event holds one of its own."""
+    """The reason, where the event holds one apart from the reason that it was recorded with."""
 
 
 def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
-    """Plain deliveries and a session's events give none: they are listed by the file, and by the day."""
+    """The points of Article 8(1) that an event bears on.
+
+    Plain imports and intraday events give none here, because they are summed up by file and by day.
+    """
     event = entry.event
     match event:
         case article8.Note():
@@ -79,9 +82,8 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
             yield Classification("c", "candidates", event.describe())
             for one in event.facts:
                 if one.exception:
-                    yield Classification(
-                        "c", "exception", f"{one.security} admitted as a candidate", one.exception
-                    )
+                    admitted = f"{one.security} admitted as a candidate"
+                    yield Classification("c", "exception", admitted, one.exception)
         case FactsRetracted():
             yield Classification("d", "retraction", event.describe())
         case TicksCorrected():
@@ -91,9 +93,8 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
             yield Classification("e", "continuity", f"{scaled} scaled to carry on from the level that stands")
         case FindingsAccepted():
             for found in event.findings:
-                yield Classification(
-                    "c", "accepted warning", f"{span([found.date, found.through])}: {found.problem}"
-                )
+                days = span([found.date, found.through])
+                yield Classification("c", "accepted warning", f"{days}: {found.problem}")
         case CalendarRecorded():
             yield Classification("a", "calendar", event.describe())
         case Delivery() | SessionEvent() | LedgerCreated():
@@ -103,7 +104,10 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
 
 
 def role_of(entry: Entry) -> str:
-    """What an event shows its actor to have done. One that carries out a proposal adds nothing."""
+    """The role that an event shows its actor in, for point (f), or blank.
+
+    An event that carries out a proposal shows no role, unless it publishes levels.
+    """
     roles: dict[type[Event], str] = {
         LevelsPublished: "determined levels",
         IntradayPublished: "determined intraday levels",
@@ -122,6 +126,7 @@ def role_of(entry: Entry) -> str:
 
 
 def span(days: Sequence[date]) -> str:
+    """The range of some days in words: "on 2024-03-04", or "2024-03-04 to 2024-03-08"."""
     first, last = min(days), max(days)
     return "" if last == UNDATED else f"on {last}" if first == last else f"{first} to {last}"
 

@@ -10,7 +10,7 @@ from replay.evidence.article8.classification import Classification
 
 
 def classify_sessions(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Classification]]:
-    """Each with the first of the events behind it."""
+    """Sum up intraday events by index, day, actor and source. Each total comes with its first event."""
     counts: dict[tuple[object, ...], tuple[Entry, Classification, str, int]] = {}
     for entry in entries:
         if isinstance(entry.event, SessionEvent):
@@ -31,20 +31,12 @@ def _parts(event: SessionEvent) -> Iterator[tuple[Classification, str, int]]:
         case IntradayPublished():
             count = sum(one.levels.count(BAR) + 1 for one in event.series)
             if event.restates:
-                yield (
-                    Classification("e", "intraday restatement", f"under proposal {event.restates}"),
-                    "level",
-                    count,
-                )
+                sent = Classification("e", "intraday restatement", f"under proposal {event.restates}")
             else:
-                yield (
-                    Classification("a", "intraday publication", "from the ticks received by then"),
-                    "level",
-                    count,
-                )
+                sent = Classification("a", "intraday publication", "from the ticks received by then")
+            yield sent, "level", count
 
 
 def _set_aside(tick: SetAside) -> Classification:
-    return Classification(
-        "d", "ticks set aside", f"marked {tick.why.replace('_', ' ')}", f"The first: {tick.detail}"
-    )
+    why = tick.why.replace("_", " ")
+    return Classification("d", "ticks set aside", f"marked {why}", f"The first: {tick.detail}")

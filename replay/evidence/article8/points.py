@@ -19,7 +19,11 @@ def years_kept(point: str) -> int:
 
 
 def kept_until(point: str, recorded: date) -> date:
-    """Counted from the day of recording, which is never before the day of the matter itself."""
+    """The day until which a record must be kept: five years on, or three under point (h).
+
+    The years count from the day of recording, which is never before the day of the matter itself. A complaint
+    recorded on 29 February 2024 is kept until 1 March 2029.
+    """
     if (recorded.month, recorded.day) == (2, 29):
         recorded = recorded.replace(month=3, day=1)
     return recorded.replace(year=recorded.year + years_kept(point))

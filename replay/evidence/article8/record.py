@@ -24,7 +24,7 @@ _LONGEST_SUBJECT = 500
 _NEEDS_REASON = {"judgement": "A judgement", "disregarded": "Disregarding input", "deviation": "A deviation"}
 _NEEDS_DOCUMENT = {"communication": "the recording or message", "identity": "what identifies them"}
 _TIME_ZONES = timedelta(days=1)
-"""It can already be tomorrow where the user is."""
+"""A record may be dated a day ahead of UTC, because it can already be tomorrow where the user is."""
 
 
 def keep(
@@ -39,7 +39,7 @@ def keep(
     documents: Sequence[Path] = (),
     **details: Any,
 ) -> Record:
-    """`details` are the fields that only this kind of record has, such as a complaint's stage."""
+    """Make an Article 8 record by hand. `details` are its kind's own fields, such as a complaint's stage."""
     if kind not in NOTES:
         raise RefusedError(f"There is no kind of record {kind!r}. {nearest(kind, NOTES)}")
     (shape, point), subject = NOTES[kind], " ".join(subject.split())
@@ -49,9 +49,8 @@ def keep(
         require_reason(reason, _NEEDS_REASON[kind])
     if kind in _NEEDS_DOCUMENT and not documents:
         raise RefusedError(f"This record cites {_NEEDS_DOCUMENT[kind]} by hash. Add --document FILE.")
-    details = _checked(
-        kind, shape, {"stage": "received"} | details if shape is ComplaintRecorded else details
-    )
+    defaults = {"stage": "received"} if shape is ComplaintRecorded else {}
+    details = _checked(kind, shape, defaults | details)
     cited = tuple(dict.fromkeys(map(cite, documents)))
     with store.transaction(actor) as transaction:
         today, log = transaction.now.date(), transaction.log
@@ -60,15 +59,14 @@ def keep(
         filed = Facts(log).index(index) if index else MARKET
         until = kept_until(point, max(day, today))
         note = shape(day=day, index=filed, subject=subject, documents=cited, keep_until=until, **details)
-        position = transaction.record(
-            [_filed_with_its_complaint(log, note)], Source(f"record {kind}"), reason
-        )
+        note = _filed_with_its_complaint(log, note)
+        position = transaction.record([note], Source(f"record {kind}"), reason)
         saved = transaction.save()
         return next(one for one in register(saved, [saved.entry(position)]) if one.kind != "actor")
 
 
 def _checked(kind: str, shape: type[Note], details: dict[str, Any]) -> dict[str, Any]:
-    """A value that the event's type does not allow could be written, but never read back."""
+    """Refuse details that the kind of record does not allow: they could be written, but never read back."""
     own = {name: field for name, field in fields_dict(shape).items() if name not in fields_dict(Note)}
     for name in details | own:
         flag = f"--{name.replace('_', '-')}"
@@ -80,7 +78,7 @@ def _checked(kind: str, shape: type[Note], details: dict[str, Any]) -> dict[str,
 
 
 def _filed_with_its_complaint(log: Log, note: Note) -> Note:
-    """A later stage goes to the index that the complaint is about, and so into no other index's pack."""
+    """File a complaint's later stage under the index that it is about, and so in no other index's pack."""
     if not isinstance(note, ComplaintRecorded):
         return note
     earlier = (log.event(position) for position in log.positions(ComplaintRecorded))
@@ -113,7 +111,7 @@ def cite(path: Path) -> Document:
 def records(
     log: Log, index: str | None = None, point: str | None = None, document: Path | None = None
 ) -> list[Record]:
-    """Those of an index are the ones in its evidence pack."""
+    """The Article 8 records, filtered by point or cited document. An index has the same ones as its pack."""
     letter = (point or "").strip("() ").lower()
     if point is not None and letter not in POINTS:
         raise RefusedError(f"Article 8(1) has no point {point!r}. Give a letter from a to h.")

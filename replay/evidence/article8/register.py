@@ -21,7 +21,7 @@ from replay.evidence.article8.points import kept_until
 class Record:
     point: str
     event: int
-    """Of several recorded together, the first."""
+    """The event's position. Where the record sums up several events, it is the position of the first."""
     index: str
     date: dt.date | None
     kind: str
@@ -30,12 +30,15 @@ class Record:
     actor: str
     recorded_at: dt.datetime
     documents: tuple[str, ...]
-    """The SHA-256 of each file that it cites or was read from."""
+    """The SHA-256 of each file that the record cites or was read from."""
     keep_until: dt.date
 
 
 def register(log: Log, entries: Sequence[Entry]) -> list[Record]:
-    """By point, and then in the order of recording. An event can bear on several points."""
+    """The records that these events give, by point and then by position.
+
+    An event can bear on several points.
+    """
     facts, records, inputs = Facts(log), [], []
     for entry in entries:
         found = list(classify(facts, entry))
@@ -61,7 +64,7 @@ def _record(entry: Entry, found: Classification) -> Record:
 
 
 def _imports(entries: Sequence[Entry]) -> Iterator[Record]:
-    """One for each file of each import."""
+    """A record for each file of each import."""
 
     def origin(entry: Entry) -> tuple[object, ...]:
         source = entry.stamp.source
@@ -80,6 +83,7 @@ def _imports(entries: Sequence[Entry]) -> Iterator[Record]:
 
 
 def _actors(entries: Sequence[Entry]) -> Iterator[Record]:
+    """A record under point (f) for each actor in each role."""
     acts: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
         if role := role_of(entry):
@@ -88,8 +92,6 @@ def _actors(entries: Sequence[Entry]) -> Iterator[Record]:
         times = len({entry.stamp.batch for entry in own})
         days = span([entry.stamp.recorded_at.date() for entry in own])
         summary = f"{actor} {role} {'once' if times == 1 else f'{times:,} times'}, {days}"
-        first = own[0].stamp
+        position, since = own[0].position, own[0].stamp.recorded_at
         until = kept_until("f", own[-1].stamp.recorded_at.date())
-        yield Record(
-            "f", own[0].position, "", None, "actor", summary, "", actor, first.recorded_at, (), until
-        )
+        yield Record("f", position, "", None, "actor", summary, "", actor, since, (), until)

@@ -31,13 +31,16 @@ class Pack:
     events: int
     withheld: int
     levels: int
-    """How many published levels its events were found to give."""
+    """How many published levels were recalculated from the pack's events, and matched."""
     warnings: tuple[str, ...]
     content: bytes = field(repr=False, metadata={"reported": False})
 
 
 def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: bool = False) -> Pack:
-    """It depends on nothing but its arguments and the installed code."""
+    """Build and verify an index's pack.
+
+    Its bytes depend on nothing but the arguments and the installed code.
+    """
     index, rows = Facts(log).index(index), sound_rows(log)
     links = [Link.of(row) for row in rows]
     if seal and (failure := breach(seal, links)):
@@ -70,7 +73,7 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
 
 
 def worded_files(contents: PackContents) -> dict[str, bytes]:
-    """Those whose wording a later release may change."""
+    """The report and the tables whose wording a later release may change, by file name."""
     return worded_tables(contents) | {layout.REPORT: report(contents).encode("utf-8", "backslashreplace")}
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from ledger.errors import RefusedError
 
 LARGEST = 1 << 30
-"""Bytes in all files together."""
+"""The most bytes that a pack's files may hold together."""
 _LARGEST_DIRECTORY = 1 << 16
 _MOST_INFLATION, _ALWAYS_INFLATED = 100, 1 << 22
 _END, _END_64, _END_SIZE, _LONGEST_COMMENT = b"PK\x05\x06", b"PK\x06\x07", 22, 0xFFFF
@@ -19,7 +19,7 @@ _UNIX, _READABLE_FILE = 3, 0o100644
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Nothing is compressed, because builds of zlib give different bytes for the same input."""
+    """Zip the files without compression, because builds of zlib give different bytes for the same input."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, data in files.items():
@@ -30,7 +30,7 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
 
 
 class Container:
-    """Files are read into memory by name, and never extracted."""
+    """An open pack. Its files are read into memory by name, and never extracted."""
 
     def __init__(self, archive: zipfile.ZipFile, path: Path) -> None:
         self._archive, self._path = archive, path
@@ -63,7 +63,7 @@ def opened(path: Path) -> Iterator[Container]:
 
 
 def _refuse_long_directory(tail: bytes, path: Path) -> None:
-    """zipfile would first parse every one of a million entries."""
+    """Refuse a zip with too many entries, before zipfile spends its time parsing a million of them."""
     end = tail.rfind(_END)
     if end < 0 or len(tail) - end < _END_SIZE:
         raise _refusal(path, "is not a zip, or is cut short", "For a ledger, give it after --db.")

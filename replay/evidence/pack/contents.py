@@ -27,12 +27,12 @@ class Level(NamedTuple):
     date: date
     first_published: Decimal | None
     published: Decimal | None
-    """The one that stands."""
+    """The level as last published."""
     replayed: Decimal | None
-    """From all that is now known. It differs from `published` where an outcome let the level stand."""
+    """The level on all the pack's facts. It differs from `published` where an outcome let the level stand."""
     divisor: Decimal | None
     event: int
-    """The publication that stands."""
+    """The position of the day's last publication."""
 
 
 class StandIn(NamedTuple):
@@ -81,13 +81,10 @@ class PackContents:
         calculation = Calculation(self.facts, self.index)
         for day in calculation.days(last, last) if last else ():
             days[day.date] = day
-            stand_ins += (
-                StandIn(
-                    ticker, day.date, security, trimmed(book.prices[security]), cause.event, cause.in_words
-                )
-                for ticker, book in calculation.state.books.items()
-                for security, cause in sorted(book.price_causes.items())
-            )
+            for ticker, book in calculation.state.books.items():
+                for security, cause in sorted(book.price_causes.items()):
+                    price = trimmed(book.prices[security])
+                    stand_ins.append(StandIn(ticker, day.date, security, price, cause.event, cause.in_words))
         return days, stand_ins
 
     @cached_property
@@ -115,12 +112,12 @@ class PackContents:
         return [(one, self._changes(one)) for one in proposals(self.log) if one.proposed.kind == "correction"]
 
     def rules_behind(self, proposal: Proposal) -> Rulebook:
-        """The version whose policy applied."""
+        """The version of the rulebook whose correction policy applied to a proposal."""
         known = self.log.at(proposal.verdict.position) if proposal.verdict else self.log
         return Facts(known).rules(self.index, proposal.stamp.recorded_at.date())
 
     def _changes(self, proposal: Proposal) -> list[FactChange]:
-        """Of the facts that the index needs, since the pack may not show what the others were."""
+        """A proposal's changes to the facts that the index needs. The pack may lack the other originals."""
         approval = proposal.verdict if proposal.status == "approved" else None
         before = Facts(self.log.at((approval.position if approval else proposal.number) - 1))
         after = sorted(outcome_of(proposal.events).items(), key=lambda item: item[0])

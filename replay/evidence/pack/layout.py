@@ -15,15 +15,14 @@ from ledger.chain import Link
 from ledger.codec import converter
 from ledger.entry import Row
 from ledger.errors import RefusedError
+from replay.evidence.seals import parse_json
 
 FORMAT = "index-ledger pack 1"
-MANIFEST, CHAIN, EVENTS, SEAL, REPORT = (
-    "manifest.json",
-    "chain.csv",
-    "events.jsonl",
-    "seal.json",
-    "report.html",
-)
+MANIFEST = "manifest.json"
+CHAIN = "chain.csv"
+EVENTS = "events.jsonl"
+SEAL = "seal.json"
+REPORT = "report.html"
 
 _CHAIN_HEADER = b"position,topic,digest,filing,hash"
 _POSITION, _HASH = rb"([1-9][0-9]{0,17})", rb"([0-9a-f]{64})"
@@ -52,7 +51,7 @@ class Manifest:
     position: int
     hash: str
     events: int
-    """How many bodies are held."""
+    """How many events the pack holds in full."""
     version: str
     build: str
     files: dict[str, File]
@@ -63,16 +62,8 @@ class Manifest:
 
 
 def parse_manifest(content: bytes) -> Manifest:
-    try:
-        document = json.loads(content)
-        if document["format"] != FORMAT and document["format"].startswith("index-ledger pack "):
-            raise RefusedError("This pack is from a newer version. Upgrade index-ledger.")
-        if (manifest := converter.structure(document, Manifest)).format == FORMAT:
-            return manifest
-    except RefusedError:
-        raise
-    except Exception:  # JSON and cattrs each have many ways to object.
-        pass
+    if manifest := parse_json(content, Manifest, FORMAT, "This pack is"):
+        return manifest
     raise RefusedError(f"The {MANIFEST} in this zip is damaged, or is not a pack's. Ask for the pack again.")
 
 

@@ -1,4 +1,4 @@
-"""Withheld events that the chain, or an event in hand, shows the index to need."""
+"""Finds events that a pack withholds although its chain, or an event that it holds, shows they are needed."""
 
 from collections.abc import Iterator
 

@@ -37,7 +37,7 @@ _HIDDEN = dict.fromkeys([*range(9), *range(11, 32), *range(0x202A, 0x202F), *ran
 class Changed(NamedTuple):
     level: Level
     basis_points: Decimal | None
-    """First published against the replay."""
+    """The error of the first published level against the replay: 1,010 against 1,000 is 100 basis points."""
 
 
 class SeriesPart(NamedTuple):
@@ -46,9 +46,9 @@ class SeriesPart(NamedTuple):
     days: int
     restated: int
     standing: int
-    """Days whose published level is not the one that the corrected facts give."""
+    """The number of days whose published level differs from the level that the corrected facts give."""
     changed: Sequence[Changed]
-    """Largest first."""
+    """The days on which the first published, last published and replayed levels disagree, largest first."""
     detail: Sequence[Changed]
     charts: Sequence[Markup]
 
@@ -64,27 +64,24 @@ class Input(NamedTuple):
 def report(contents: PackContents) -> str:
     publications = [entry.event for entry in contents.entries if isinstance(entry.event, LevelsPublished)]
     market = [one for one in contents.links if one.topic in SECURITY_TOPICS | PROPOSAL_TOPICS]
-    return (
-        _environment()
-        .get_template("report.html")
-        .render(
-            contents=contents,
-            rules=contents.facts.rules(contents.index),
-            version=VERSION,
-            count=counted,
-            points=POINTS,
-            years_kept=years_kept,
-            records={point: [one for one in contents.records if one.point == point] for point in POINTS},
-            most=_MOST_RECORDS,
-            series=_series(contents),
-            publications=len(publications),
-            levels=sum(f.level is not None for event in publications for one in event.series for f in one),
-            outcomes={o.proposal: o for _, o in contents.log.events(OutcomeChosen, contents.index)},
-            inputs=_inputs(contents),
-            rulebooks=_rulebooks(contents),
-            unreviewed=_unreviewed_since(contents),
-            unattributed=sum(one.position not in contents.held and one.is_filed_under("") for one in market),
-        )
+    template = _environment().get_template("report.html")
+    return template.render(
+        contents=contents,
+        rules=contents.facts.rules(contents.index),
+        version=VERSION,
+        count=counted,
+        points=POINTS,
+        years_kept=years_kept,
+        records={point: [one for one in contents.records if one.point == point] for point in POINTS},
+        most=_MOST_RECORDS,
+        series=_series(contents),
+        publications=len(publications),
+        levels=sum(f.level is not None for event in publications for one in event.series for f in one),
+        outcomes={o.proposal: o for _, o in contents.log.events(OutcomeChosen, contents.index)},
+        inputs=_inputs(contents),
+        rulebooks=_rulebooks(contents),
+        unreviewed=_unreviewed_since(contents),
+        unattributed=sum(one.position not in contents.held and one.is_filed_under("") for one in market),
     )
 
 
@@ -109,7 +106,10 @@ def _shown(value: Any) -> Any:
 
 
 def _series(contents: PackContents) -> list[SeriesPart]:
-    """A correction moves an index's series much alike, so only the first that differs is shown in detail."""
+    """Each series' part of the report.
+
+    A correction moves an index's series much alike, so only the first series that differs is shown in detail.
+    """
     parts: list[SeriesPart] = []
     for ticker in contents.versions:
         own = [level for level in contents.levels if level.series == ticker]
@@ -135,17 +135,15 @@ def _level_chart(contents: PackContents, levels: Sequence[Level], height: int) -
     current = [(one.date, one.replayed) for one in levels if one.replayed is not None]
     first = [(one.date, one.first_published) for one in levels if one.first_published is not None]
     lines, ticker = [Line("Current replay", current), Line("First published", first)], levels[0].series
-    return line_chart(
-        f"{ticker}: first-published against current levels", lines, _markers(contents, ticker), height
-    )
+    title = f"{ticker}: first-published against current levels"
+    return line_chart(title, lines, _markers(contents, ticker), height)
 
 
 def _error_chart(levels: Sequence[Level], changed: Sequence[Changed]) -> Markup:
     errors = {one.level.date: one.basis_points or ZERO for one in changed}
     label = "First published less current, in basis points"
-    return line_chart(
-        label, [Line(label, [(one.date, errors.get(one.date, ZERO)) for one in levels])], height=90
-    )
+    line = Line(label, [(one.date, errors.get(one.date, ZERO)) for one in levels])
+    return line_chart(label, [line], height=90)
 
 
 def _error(level: Level) -> Decimal | None:
@@ -159,17 +157,14 @@ def _markers(contents: PackContents, ticker: str) -> list[Marker]:
     corrections = (outcome for _, outcome in contents.log.events(OutcomeChosen, contents.index))
     reviews = (review.dates for _, review in contents.log.events(ReviewRecorded, contents.index))
     figures = (day.figures[ticker] for day in contents.days.values() if day.figures[ticker].level is not None)
+    changes = (after for before, after in pairwise(figures) if before.divisor != after.divisor)
     return [
         *(
             Marker(o.first_wrong, "correction", f"proposal {o.proposal}", f"#proposal-{o.proposal}")
             for o in corrections
         ),
         *(Marker(dates.effective, "review", f"{dates.review} review", "#point-c") for dates in reviews),
-        *(
-            Marker(b.day, "divisor", f"divisor {b.divisor:f}")
-            for a, b in pairwise(figures)
-            if a.divisor != b.divisor
-        ),
+        *(Marker(figure.day, "divisor", f"divisor {figure.divisor:f}") for figure in changes),
     ]
 
 
@@ -199,10 +194,9 @@ def _rulebooks(contents: PackContents) -> list[tuple[int, date, dict[str, dict[s
 
 
 def _unreviewed_since(contents: PackContents) -> date | None:
-    """The adoption or the last review of the methodology, if that is over a year before the latest event."""
+    """The day of the methodology's last review or adoption, if over 366 days before the latest event."""
     reviews = [entry.event.day for entry in contents.entries if isinstance(entry.event, MethodologyReviewed)]
-    adopted = min(
-        contents.held[cited.position].stamp.recorded_at for cited in contents.facts.rulebooks(contents.index)
-    )
+    versions = contents.facts.rulebooks(contents.index)
+    adopted = min(contents.held[cited.position].stamp.recorded_at for cited in versions)
     last = max(reviews, default=adopted.date())
     return last if (contents.entries[-1].stamp.recorded_at.date() - last).days > _A_YEAR else None

@@ -12,6 +12,7 @@ from replay.evidence.article8.register import Record
 from replay.evidence.pack.contents import PackContents, StandIn
 from replay.output.formats import columns_of, csv_text
 
+_CORRECTION_COLUMNS = ["proposal", "status", "fact", "was", "event", "becomes"]
 _PERMANENT_HEADERS = {
     "levels": "series,date,first_published,published,replayed,divisor,event",
     "publications": "series,date,level,divisor,event,recorded_at,actor,restates",
@@ -20,7 +21,7 @@ _PERMANENT_HEADERS = {
 
 
 def permanent_tables(contents: PackContents) -> dict[str, bytes]:
-    """Every release must give these bytes for a pack's events, so they hold no wording of ours."""
+    """The tables that every release must reproduce byte for byte, so they hold no prose of ours."""
     publications = (
         (ticker, day, figure.level, figure.divisor, position, stamp.recorded_at, stamp.actor, restates)
         for ticker, days in contents.versions.items()
@@ -54,9 +55,7 @@ def worded_tables(contents: PackContents) -> dict[str, bytes]:
     )
     return {
         "tables/records.csv": _csv(columns_of(Record), map(astuple, contents.records)),
-        "tables/corrections.csv": _csv(
-            ["proposal", "status", "fact", "was", "event", "becomes"], corrections
-        ),
+        "tables/corrections.csv": _csv(_CORRECTION_COLUMNS, corrections),
         "tables/adjustments.csv": _csv(Adjustment._fields, adjustments),
         "tables/taxes.csv": _csv(["series", "date", *columns_of(Withholding)], taxes),
         "tables/stand-ins.csv": _csv(StandIn._fields, contents.stand_ins),

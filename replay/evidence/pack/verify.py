@@ -28,7 +28,10 @@ _LARGEST_MANIFEST = 1 << 16
 def verify_pack(
     path: Path, seals: Sequence[Seal] = (), trusted_key: str | None = None, report: Path | None = None
 ) -> Verification:
-    """If the pack passes, a report drawn afresh from its events is written to `report`."""
+    """Check a pack's chain, seals, levels and files.
+
+    If the pack passes, a report drawn afresh from its events is written to `report`.
+    """
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise RefusedError(
             f"The report is a web page. Give --report a name that ends in .html, not {report}."
@@ -118,10 +121,8 @@ def _caveats(contents: PackContents, manifest: layout.Manifest, sealed: bool) ->
     caveats = []
     if not sealed:
         caveats.append("With no seal, a chain rewritten from the start would pass too. Add --seal FILE.")
-    market = [
-        one for one in contents.links if one.position not in contents.held and one.topic in SECURITY_TOPICS
-    ]
-    if count := sum(one.is_filed_under(MARKET) for one in market):
+    withheld = (link for link in contents.links if link.position not in contents.held)
+    if count := sum(link.topic in SECURITY_TOPICS and link.is_filed_under(MARKET) for link in withheld):
         caveats.append(
             f"Market events withheld: {count:,}. The published levels follow without them, but the pack "
             "cannot show that they are unrelated. A pack made with --whole-market withholds none."

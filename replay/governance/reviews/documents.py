@@ -17,7 +17,10 @@ from replay.output.plaintext import printable
 
 
 def review_documents(log: Log, proposal: Proposal) -> dict[str, str]:
-    """By file name. They come from the log as it stood at the approval, so they never change."""
+    """The announcement and the pro-forma file of each review in an approved proposal, by file name.
+
+    They come from the log as it stood at the approval, so they never change.
+    """
     if not proposal.verdict or proposal.status != "approved":
         return {}
     facts, documents = Facts(log.as_known(proposal.verdict.position)), {}
@@ -26,14 +29,13 @@ def review_documents(log: Log, proposal: Proposal) -> dict[str, str]:
         lines = _announcement(facts, result, proposal.number, proposal.verdict)
         documents[f"{stem}-announcement.txt"] = "".join(f"{printable(line)}\n" for line in lines)
         if result.basket:
-            documents[f"{stem}-proforma.csv"] = csv_text(
-                columns_of(BasketRow), basket_rows(result, facts.securities)
-            )
+            rows = basket_rows(result, facts.securities)
+            documents[f"{stem}-proforma.csv"] = csv_text(columns_of(BasketRow), rows)
     return documents
 
 
 def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) -> Iterator[str]:
-    """For the index's users. The committee's reasons stay in the log."""
+    """The lines of the announcement to the index's users. The committee's reasons stay in the log."""
     record, dates = result.record, result.record.dates
     subject = "Starting basket" if dates.review == BASE else f"Review of {dates.review}"
     yield f"{facts.rules(record.index, dates.effective).name} ({record.index})"

@@ -42,7 +42,7 @@ def schedule(log: Log, index: str, first: date | None = None, last: date | None 
 def review(
     store: Store | None, log: Log, index: str, month: str, overrides: Sequence[Override] = ()
 ) -> ProForma:
-    """`month` is `YYYY-MM`, or `base` for the starting basket."""
+    """Run one review on the recorded facts. `month` is `YYYY-MM`, or `base` for the starting basket."""
     facts = Facts(log)
     index, dates = located(facts, index, month)
     _check(facts, overrides)
@@ -56,7 +56,10 @@ def review(
 def open_reviews(
     store: Store | None, log: Log, index: str, through: date, exclusions: Sequence[Override] = ()
 ) -> list[ProForma]:
-    """Every review without a decision that has its closes, each seeing the baskets of those before it."""
+    """Run, in order, every undecided review through a date, as far as the closes are recorded.
+
+    Each review starts from the basket that the one before it proposes.
+    """
     facts = Facts(log)
     index, base = located(facts, index, BASE)
     _check(facts, exclusions)
@@ -87,7 +90,7 @@ def open_reviews(
 
 
 def approved_review(log: Log, index: str, month: str) -> ProForma:
-    """As it was recorded, whatever has been corrected since."""
+    """An approved review as it was recorded, whatever has been corrected since."""
     facts = Facts(log)
     index, dates = located(facts, index, month)
     if not (found := approved(facts, index, dates)):
@@ -97,21 +100,21 @@ def approved_review(log: Log, index: str, month: str) -> ProForma:
 
 
 def as_approved(facts: Facts, record: ReviewRecorded) -> ProForma:
-    """`facts` are those at its approval."""
+    """A recorded review with its basket. `facts` must be as known at the review's approval."""
     basket = facts.on(Basket, record.dates.effective, record.index).get(())
     return ProForma(record, basket.fact if basket and not record.unchanged else None)
 
 
 def decision_note(facts: Facts, record: ReviewRecorded) -> list[str]:
-    """For a review that is shown afresh although it has a decision."""
+    """A note for the reader, if a review that is being run afresh already has a decision."""
     month, index = record.dates.review, record.index
     if approved(facts, index, record.dates):
         return [
             f"The {month} review of {index} is approved. This runs it afresh: --approved shows the record."
         ]
-    return (
-        [f"{index} already has a basket for this review."] if is_decided(facts, index, record.dates) else []
-    )
+    if is_decided(facts, index, record.dates):
+        return [f"{index} already has a basket for this review."]
+    return []
 
 
 def located(facts: Facts, index: str, month: str) -> tuple[str, ReviewDates]:

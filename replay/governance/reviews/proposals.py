@@ -40,7 +40,7 @@ def propose_review(
     overrides: Sequence[Override] = (),
     replace: bool = False,
 ) -> ReviewProposal:
-    """With `replace`, it takes the place of the decision that the review already has."""
+    """Propose one review. With `replace`, it takes the place of the decision that the review already has."""
     with store.transaction(actor) as transaction:
         _require_open(Facts(transaction.log), index, month, replace, reason)
         result = review(store, transaction.log, index, month, overrides)
@@ -49,8 +49,7 @@ def propose_review(
         if result.indicative:
             raise RefusedError(
                 f"The shares of this review are fixed at the close of {result.record.dates.weight}, "
-                "so nothing "
-                "was proposed. Record that day's closes with: index-ledger import prices FILE"
+                "so nothing was proposed. Record that day's closes with: index-ledger import prices FILE"
             )
         return _propose(store, transaction, [result], reason)
 
@@ -71,7 +70,7 @@ def propose_open_reviews(
 def propose_no_change(
     store: Store, index: str, month: str, actor: str, reason: str, replace: bool = False
 ) -> ReviewProposal:
-    """The holdings run on through the review as they are."""
+    """Propose that a review changes nothing, so that the holdings run on through it."""
     require_reason(reason, "Letting the holdings stand")
     with store.transaction(actor) as transaction:
         facts = Facts(transaction.log)
@@ -79,9 +78,8 @@ def propose_no_change(
         index, dates = located(facts, index, month)
         if dates.review == BASE:
             raise RefusedError("An index has no holdings before its starting basket. Leave out --no-change.")
-        return _propose(
-            store, transaction, [ProForma(ReviewRecorded(index, dates, unchanged=True), None)], reason
-        )
+        unchanged = ProForma(ReviewRecorded(index, dates, unchanged=True), None)
+        return _propose(store, transaction, [unchanged], reason)
 
 
 def _require_open(facts: Facts, index: str, month: str, replace: bool, reason: str) -> None:
@@ -100,6 +98,7 @@ def _require_open(facts: Facts, index: str, month: str, replace: bool, reason: s
 def _propose(
     store: Store, transaction: Transaction, results: Sequence[ProForma], reason: str
 ) -> ReviewProposal:
+    """Record the reviews as one proposal. A review proposed after its implementation day is back-filled."""
     facts, today = Facts(transaction.log), transaction.now.date()
     results = [
         evolve(result, record=evolve(result.record, backfilled=today > result.record.dates.implementation))

@@ -32,7 +32,7 @@ class BasketRow:
     change: Literal["added", "kept"]
     weight_before: Decimal | None
     shares: Decimal | None
-    """None, with the two factors, in a basket of weights."""
+    """In a basket of weights this is None, and so are `free_float` and `cap_factor`."""
     free_float: Decimal | None
     cap_factor: Decimal | None
     review: str
@@ -61,7 +61,7 @@ def schedule_row(dates: ReviewDates) -> dict[str, str | date]:
 
 
 def basket_rows(result: ProForma, securities: Mapping[str, Security]) -> list[BasketRow]:
-    """The heaviest first."""
+    """A row for each member of the proposed basket, largest weight first."""
     lines = {line.security: line for line in result.basket.lines} if result.basket else {}
     dates, rows = result.record.dates, []
     for candidate in result.record.candidates:
@@ -96,13 +96,12 @@ def headline(record: ReviewRecorded) -> str:
     if record.unchanged:
         return f"{title}: no change"
     changes = f"{len(record.weights)} members, {len(record.additions)} in, {len(record.deletions)} out"
-    return f"{title}: {changes}" + (
-        "" if record.turnover is None else f", turnover {percent(record.turnover)}"
-    )
+    turnover = "" if record.turnover is None else f", turnover {percent(record.turnover)}"
+    return f"{title}: {changes}{turnover}"
 
 
 def why_out(record: ReviewRecorded, security: str) -> str:
-    """The rules that it fails, with the figures."""
+    """Why a review left a security out: each rule that it fails, with the figure and the threshold."""
     verdicts = next(candidate.verdicts for candidate in record.candidates if candidate.security == security)
     reasons = []
     for verdict in (verdict for verdict in verdicts if not verdict.passed):

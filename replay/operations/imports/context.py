@@ -19,6 +19,7 @@ _RECENT_COUNT = timedelta(days=92)
 
 
 def directory(facts: Facts) -> Directory:
+    """The recorded securities, aliases and indices, against which the names in a file are read."""
     return Directory(facts.securities, [cited.fact for cited in facts.between(Alias)], facts.indices())
 
 
@@ -53,7 +54,7 @@ def unused(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
 
 
 def premature(events: Sequence[Event], today: date) -> Iterator[str]:
-    """East of Greenwich it is tomorrow already."""
+    """A warning if closes or rates are dated after tomorrow. East of Greenwich it can be tomorrow already."""
     days = (event.about.day for event in events if isinstance(event, ClosesRecorded | RatesRecorded))
     if (last := max(days, default=today)) > today + DAY:
         yield (
@@ -71,6 +72,11 @@ def impossible_terms(facts: Facts, readings: Sequence[Reading]) -> Iterator[str]
 
 
 def _fault(facts: Facts, action: Action) -> str:
+    """What is impossible about an action's terms, or blank.
+
+    A dividend of 50 is impossible after a close of 50. So is a tender for 1,000 of 1,000 shares, if that
+    count is at most 92 days old and no action has changed it since.
+    """
     security = action.security
     if action.type in PAID_IN_CASH and action.currency in ("", facts.security(security).currency):
         eve = action.ex_date - DAY * (3 if action.ex_date.weekday() == 0 else 1)
@@ -81,11 +87,8 @@ def _fault(facts: Facts, action: Action) -> str:
             )
     if action.type == "self_tender" and (count := facts.share_count(security, action.ex_date - DAY)):
         counted = count.fact
-        if (
-            action.shares
-            and action.shares >= counted.shares
-            and action.ex_date - counted.day <= _RECENT_COUNT
-        ):
+        is_recent = action.ex_date - counted.day <= _RECENT_COUNT
+        if is_recent and action.shares and action.shares >= counted.shares:
             since = facts.actions(counted.day, action.ex_date - DAY)
             if not any(a.security == security and a.type in SHARE_CHANGING for _, a in since):
                 return f"{security} cannot buy back {action.shares:f} of its {counted.shares:f} shares"

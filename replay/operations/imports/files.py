@@ -25,7 +25,7 @@ class ImportedFile:
     sha256: str
     read_as: str
     recorded: int
-    """Facts that were new. A dry run counts them and records none."""
+    """The number of facts that were new. A dry run counts them and records none."""
     already_recorded: int
     skipped: int
 
@@ -48,6 +48,10 @@ def import_files(
     dry_run: bool = False,
     progress: Callable[[str, int], None] | None = None,
 ) -> Import:
+    """Record the new facts in some files, all or nothing.
+
+    The import is refused if a row contradicts a recorded fact, or would move a published level.
+    """
     if kind == "baskets" and not dry_run:
         require_reason(reason, "A basket is a decision, and")
     try:
@@ -62,11 +66,8 @@ def import_files(
         apart = [FileFacts(reading, *new_facts.of(reading)) for reading in pool.others]
         pooled, common = pool.divide(new_facts.of(pool.reading)[0])
         if new_facts.problems:
-            fix = (
-                "Nothing was imported. Take the wrong row out of its file."
-                if new_facts.between_files
-                else advice
-            )
+            wrong_row = "Nothing was imported. Take the wrong row out of its file."
+            fix = wrong_row if new_facts.between_files else advice
             raise RefusedError(f"{listing(new_facts.problems, new_facts.contradictions)}\n{fix}")
         events: list[Event] = [event for part in (*apart, *pooled) for event in part.fresh]
         events += common

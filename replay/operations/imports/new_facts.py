@@ -1,4 +1,4 @@
-"""Sorts a file's facts into the new, the already recorded, and those that contradict the record."""
+"""Sorts a file's facts into the new, the already recorded, and the ones that contradict a recorded fact."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -45,6 +45,7 @@ class NewFacts:
         return fresh, known
 
     def _is_new(self, fact: Fact, reading: Reading, recorded: Sequence[object]) -> bool:
+        """Whether a fact is to be recorded. A close that only adds a volume to the recorded close is new."""
         address = fact.address
         if earlier := self._taken.get(address):
             old, place = earlier[0], f"{earlier[1].source.name} gives"
@@ -63,9 +64,9 @@ class NewFacts:
         self.between_files |= earlier is not None
         return self._contradicts(fact, reading, f"{place} {old.describe()}")
 
-    def _contradicts(self, fact: Fact, reading: Reading, record: str) -> bool:
+    def _contradicts(self, fact: Fact, reading: Reading, conflict: str) -> bool:
         self.contradictions += 1
         if self.contradictions <= MOST_LISTED:
             given = f"{fact.address} has {fact.describe()}" if fact.describe() else f"{fact.address} is given"
-            self.problems.append(f"{reading.locate(fact.address)}: {given}, but {record}.")
+            self.problems.append(f"{reading.locate(fact.address)}: {given}, but {conflict}.")
         return False

@@ -1,6 +1,7 @@
-"""Records many files of one security each as an event a day, where they would make an event a price.
+"""Pools many price files of one security each, so that they make one event per day, not one per close.
 
-Each file is still on the record, as the source of its first new close. The day's events point to those.
+Each file is still named in the log, as the source of its first new close. The pooled events point to the
+events of those first closes.
 """
 
 import hashlib
@@ -17,7 +18,7 @@ from ledger.intake.single_security import PriceHistory
 from ledger.wording import counted
 
 MOST_APART = 20_000
-"""Up to this many new closes, each names its own file."""
+"""Up to this many new closes are not pooled: each is an event that names its own file."""
 
 
 class FileFacts(NamedTuple):
@@ -29,7 +30,7 @@ class FileFacts(NamedTuple):
 
 
 class Pool:
-    """The files that alone give the closes of their one security, if they are worth putting together."""
+    """The price files that are each the only source of one security, if there are enough closes to pool."""
 
     def __init__(self, readings: Sequence[Reading]) -> None:
         single = [(r.deliveries, r) for r in readings if isinstance(r.deliveries, PriceHistory)]
@@ -48,7 +49,7 @@ class Pool:
         )
 
     def divide(self, fresh: Sequence[Delivery[Any]]) -> tuple[list[FileFacts], list[Delivery[Any]]]:
-        """Of the pool's new closes, each file's own events, and those that the files have in common."""
+        """Split the pool's new closes into the events under each file's own name, and the pooled events."""
         apart = sum(event.size for event in fresh) <= MOST_APART
         own: dict[str, list[Delivery[Any]]] = {security: [] for security in self._files}
         counts: Counter[str] = Counter()
@@ -67,7 +68,10 @@ class Pool:
 
 
 def pooled_source(parts: Sequence[FileFacts], last: int) -> Source:
-    """For files whose own events end at position `last`. The digest is of what `sha256sum` prints of them."""
+    """The source of the pooled events, given that the files' own events end at position `last`.
+
+    Its digest is the SHA-256 of what `sha256sum` prints for the files.
+    """
     sources = [part.reading.source for part in parts if part.fresh]
     listing = "".join(f"{source.sha256}  {source.name}\n" for source in sources)
     digest = hashlib.sha256(listing.encode()).hexdigest()

@@ -19,7 +19,7 @@ from ledger.events.base import Source
 from ledger.events.intraday import SetAside, Tick
 from ledger.intake.report import quoted, some_cells
 from ledger.intake.ticks import LONGEST_LINE, BadRowError, Rows
-from ledger.wording import counted, listing
+from ledger.wording import MOST_LISTED, counted, listing
 from projections.facts import Facts
 from projections.intraday.dating import Dating
 from projections.intraday.hours import Hours
@@ -35,13 +35,13 @@ _KEPT_OF_A_LINE = 200
 class Feed(NamedTuple):
     source: Source
     bursts: Iterator[Burst]
-    """An empty one says that nothing has come for a moment."""
+    """The ticks in the order of arrival. An empty burst means that nothing has come for a moment."""
     day: date | None = None
-    """That of a file, which has been read through. A stream has none."""
+    """The day of a file's ticks. It is None for a stream, which cannot be read ahead."""
 
 
 def open_feed(facts: Facts, index: str, path: str | Path, day: date | None, warn: Warn) -> Feed:
-    """`warn` is told of what is left out, as soon as that is known."""
+    """Open a file, a pipe or standard input ("-") of ticks. `warn` is told at once of anything left out."""
     settings = facts.rules(index, day or date.max).intraday
     name = "standard input" if str(path) == "-" else Path(path).name
     rows = partial(_rows, facts, name, settings.timezone, day, warn)
@@ -79,7 +79,7 @@ def read_file(
     warn: Warn | None = None,
     figures_needed: bool = True,
 ) -> Iterator[tuple[int, Tick]]:
-    """Each with its row. Bad rows are refused together, at the end."""
+    """Each tick of a file, with its row number. Bad rows are refused together, at the end."""
     if not path.is_file():
         raise RefusedError(f"There is no file {path}. Give a CSV file of ticks.")
     with path.open("rb") as start:
@@ -97,7 +97,7 @@ def read_file(
                     yield row, tick
             except BadRowError as error:
                 bad += 1
-                problems += [f"{path.name}, row {row}: {error}."] if bad <= _KEPT_OF_A_LINE else []
+                problems += [f"{path.name}, row {row}: {error}."] if bad <= MOST_LISTED else []
     if problems:
         raise RefusedError(f"{listing(problems, bad)}\nNothing was recorded.")
 
@@ -110,7 +110,7 @@ def _rows(facts: Facts, name: str, zone: str, day: date | None, warn: Warn | Non
 
 
 def _standard_input() -> bytes:
-    """Below Python's buffer, whose lock a waiting thread would still hold when the program ends."""
+    """Read standard input, bypassing Python's buffer, whose lock a waiting thread would hold at exit."""
     try:
         return os.read(sys.stdin.fileno(), _BLOCK)
     except io.UnsupportedOperation:

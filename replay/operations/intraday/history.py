@@ -19,6 +19,7 @@ TICK_COLUMNS = ["time", "security", "price", "bid", "ask", "base", "quote", "rat
 
 
 def intraday_levels(store: Store | None, log: Log, index: str, day: date, view: View) -> list[IntradayLevel]:
+    """A session's levels: as first sent, as they stand after restatements, or as replayed from the ticks."""
     index = Facts(log).index(index)
     if view != "replayed":
         return record.sent(log, index, day, restated=view == "published")
@@ -29,7 +30,7 @@ def intraday_levels(store: Store | None, log: Log, index: str, day: date, view: 
 
 
 def tick_rows(log: Log, rules: Rulebook, day: date, taken: bool, set_aside: bool) -> list[dict[str, Any]]:
-    """In the layout of a ticks file, so that a row can be edited and proposed as a correction."""
+    """A session's ticks in the layout of a ticks file, so that a row can be edited into a correction."""
     zone = ZoneInfo(rules.intraday.timezone)
 
     def row(tick: Tick | None) -> dict[str, Any]:

@@ -29,12 +29,16 @@ from replay.readmodel.snapshots import resuming
 from replay.version import VERSION
 
 Until = Literal["interval", "tick", "close"]
-"""Where levels stop when the input ends: after the last tick's interval, before it, or at the close."""
+"""Where the levels stop when the input ends.
+
+Say levels are due every 15 seconds and the last tick is at 10:00:07. "interval" sends the level of 10:00:15,
+"tick" leaves that level for the next run, and "close" carries on to the close.
+"""
 _MOST_UNRECORDED = 20_000
 
 
 def start(store: Store, index: str, feed: Feed, actor: str, day: date | None, live: bool) -> "IntradayRun":
-    """With no day, it is that of the clock if `live`, and otherwise that of the ticks."""
+    """Open a session. With no `day`, it is today's session if `live`, and otherwise the first tick's."""
     facts = Facts(store.log())
     index, day, read = facts.index(index), day or feed.day, Burst()
     if live and not day:
@@ -51,7 +55,7 @@ def start(store: Store, index: str, feed: Feed, actor: str, day: date | None, li
 
 
 class IntradayRun:
-    """The ledger is locked only while a batch is written, never while waiting for ticks."""
+    """One index's session in progress. The ledger is locked to write a batch, never to wait for ticks."""
 
     def __init__(self, store: Store, index: str, day: date, feed: Feed, actor: str, live: bool) -> None:
         self._store, self._feed, self._actor, self._live = store, feed, actor, live
@@ -61,12 +65,15 @@ class IntradayRun:
         self._load(log)
         _require_market(self.opening)
         self.intake = TickIntake(log, self.opening)
-        self._mark = _mark(log, index, day)
+        self._event_count = _count_events(log, index, day)
         if feed.day:
             self._require_a_use()
 
     def _require_a_use(self) -> None:
-        """The wrong file would record flat levels, after which the right one would be late."""
+        """Refuse a file with no tick that the index can use.
+
+        The wrong file would record flat levels, after which the right file's ticks would all be late.
+        """
         books, read = self.opening.books, list[Burst]()
         converts = any(held.currency != b.series.currency for b in books for held in b.positions.values())
         for burst in self._feed.bursts:
@@ -84,6 +91,7 @@ class IntradayRun:
         )
 
     def run(self, until: Until = "interval") -> Iterator[list[IntradayLevel]]:
+        """Take ticks until the feed ends, and yield each batch of levels once it is recorded."""
         intake, bursts = self.intake, self._feed.bursts
         while not (self._live and self._through == self.opening.hours.closes):
             if self._stopping or (burst := next(bursts, None)) is None:
@@ -110,7 +118,7 @@ class IntradayRun:
         """Take in what others have recorded since the last batch, such as a corrected action or tick."""
         filed = (about for _, _, about in log.archive.filings(self._position, log.stored))
         own_day = About(self.day, self.index) in filed
-        if own_day and _mark(log, self.index, self.day) != self._mark:
+        if own_day and _count_events(log, self.index, self.day) != self._event_count:
             raise RefusedError(
                 f"Another process is calculating {self.index} on {self.day}. Stop one of them."
             )
@@ -132,11 +140,10 @@ class IntradayRun:
             if intake.first and intake.due and intake.due != self._through:
                 first = self._next(intake.first)
                 levels = record.due_levels(self.opening, self._levels, first, intake.due, self._last)
-                events.append(
-                    IntradayPublished(index, day, first, intake.due, VERSION, record.packed(levels))
-                )
+                packed = record.packed(levels)
+                events.append(IntradayPublished(index, day, first, intake.due, VERSION, packed))
             self._position = transaction.record(events, self._feed.source)
-        self._mark += len(events)
+        self._event_count += len(events)
         self._through, self._last = intake.due, self._last | record.latest(levels)
         self.set_aside.update(one.why for one in intake.aside)
         intake.taken, intake.aside = [], []
@@ -146,14 +153,17 @@ class IntradayRun:
         return self.opening.hours.at_or_after(self._through + INSTANT) if self._through else first
 
 
-def _mark(log: Log, index: str, day: date) -> int:
-    """How many events the session itself has recorded."""
+def _count_events(log: Log, index: str, day: date) -> int:
+    """How many events the session's own runs have recorded.
+
+    A change shows that another process is at work.
+    """
     published = [event for _, event in log.on(IntradayPublished, day, index) if event.restates is None]
     return len(published) + len(log.on(TicksRecorded, day, index)) + len(log.on(TicksSetAside, day, index))
 
 
 def _require_market(opening: Opening) -> None:
-    """Some market must be open today, and the closes of the last day on which one was must be in."""
+    """Refuse a session if every market is closed, or if the last trading day's closes are not recorded."""
     facts, rules, day = opening.facts, opening.rules, opening.day
     members = sorted(opening.books[0].positions)
     mics = {facts.security(security).exchange for security in members}
@@ -165,10 +175,8 @@ def _require_market(opening: Opening) -> None:
         raise RefusedError(
             f"{rules.id} has no session on {day}: {home} and its members' exchanges are closed."
         )
-    earlier, settled = (
-        opening.previous,
-        max(rules.base_date, published_through(facts.log, rules.id) or date.min),
-    )
+    earlier = opening.previous
+    settled = max(rules.base_date, published_through(facts.log, rules.id) or date.min)
     while earlier > settled and not any(map(facts.closes(earlier).__contains__, members)):
         if trades(earlier, set()):
             raise RefusedError(

@@ -1,4 +1,4 @@
-"""What is sent cannot be unsent, so a file's days and order are checked before its session starts."""
+"""Checks a ticks file's days and order before its session starts, because a level cannot be unsent."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from projections.intraday.tick_order import TickOrder
 
 _FAR_BEHIND = timedelta(minutes=1)
 _A_BLOCK = 3
-"""This many ticks in a row that are far behind were put there, and did not straggle in."""
+"""This many consecutive ticks that are far behind show a badly sorted file, and not a slow feed."""
 
 
 class Outline(NamedTuple):
@@ -23,7 +23,10 @@ class Outline(NamedTuple):
 
 
 def outline(name: str, ticks: Iterable[Tick], dating: Dating, day: date | None) -> Outline:
-    """With no day, it is the one that every tick can belong to."""
+    """A file's session day, its count of ticks of other days, and whether it is sorted by time.
+
+    With no `day` given, the session day is the one that every tick can belong to.
+    """
     counts, is_sorted = Counter[tuple[date, ...]](), True
     previous: datetime | None = None
     for tick in ticks:
@@ -42,7 +45,11 @@ def outline(name: str, ticks: Iterable[Tick], dating: Dating, day: date | None) 
 
 
 def require_order(name: str, ticks: Iterable[Tick], hours: Hours, grace: timedelta) -> None:
-    """A straggler is set aside on the record. A block of them, or a fifth of the file, is refused."""
+    """Refuse a file that is too far out of order. A stray tick is only set aside, and recorded as such.
+
+    Of 100 ticks, 20 may be out of order but not 21. Three consecutive late ticks that are each over a minute
+    behind are refused in a file of any size.
+    """
     total = lost = run = longest = 0
     clock = hours.opens
     for tick, turn in TickOrder(hours.opens).through(ticks, hours.closes):
