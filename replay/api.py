@@ -6,6 +6,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Self
 
+from attrs import evolve
+
 from ledger.events.composition import Decision, DecisionType
 from ledger.events.governance import Outcome
 from ledger.intake import ReadOptions
@@ -189,13 +191,16 @@ class Ledger:
         `kind` is a kind of file, or "ticks". With `retract`, the facts that the rows name are withdrawn.
         Nothing changes until another actor approves the proposal.
         """
+        options = options or ReadOptions()
         if kind == "ticks":
-            return correct_ticks(
-                self._store, options.index if options else None, paths, retract, actor, reason
+            proposal = correct_ticks(self._store, options.index, paths, retract, actor, reason)
+            unused = ["Ticks have one layout, so of the options for reading only the index was used."]
+            return (
+                proposal if options == ReadOptions(index=options.index) else evolve(proposal, warnings=unused)
             )
         named = [(kind, path) for path in paths]
         proposed, withdrawn = ([], named) if retract else (named, [])
-        return correct(self._store, proposed, withdrawn, options or ReadOptions(), actor, reason)
+        return correct(self._store, proposed, withdrawn, options, actor, reason)
 
     def decide(
         self,

@@ -47,3 +47,8 @@ def parse_as_known(text: str | int | date | None) -> int | datetime | None:
         raise RefusedError(
             f"{text!r} is neither a position nor a time. Give one such as 212 or 2024-01-31T18:00:00Z."
         ) from None
+
+
+def is_still_to_come(day: date, today: date) -> bool:
+    """Whether a day has begun nowhere yet. East of Greenwich it can already be the day after `today` in UTC."""
+    return (day - today).days > 1

@@ -1,12 +1,12 @@
 """What a review knows about a company besides its market data."""
 
 from decimal import Decimal
-from typing import Literal
 
 from attrs import frozen
 
 from ledger.events.base import Key, Rows, topic
 from ledger.events.market import SecurityFact
+from ledger.rulebook.review.screens import HolderGroup
 
 
 @frozen
@@ -35,7 +35,7 @@ class HolderBlock(SecurityFact):
 
     KIND = "holders"
     holder: str
-    group: Literal["corporate", "government", "insider", "other"]
+    group: HolderGroup
     stake: Decimal
     related: str = ""
     """A label shared by holders who act as one, such as a family or a company's directors."""

@@ -177,20 +177,27 @@ def _replayed(
     return figures, ""
 
 
-def _error(old: Figure, new: Figure) -> tuple[Decimal, Decimal] | tuple[None, None]:
+def _error(
+    published: Decimal | None, corrected: Decimal | None
+) -> tuple[Decimal, Decimal] | tuple[None, None]:
     """The error in points, and in basis points of the corrected level.
 
     A level published at 1,010 that should be 1,000 is wrong by 10 points, or 100 basis points.
     """
-    if old.level is None or not new.level:
+    if published is None or not corrected:
         return None, None
     with localcontext(WORKING):
-        return old.level - new.level, (old.level - new.level) / new.level * _BASIS_POINTS
+        return published - corrected, (published - corrected) / corrected * _BASIS_POINTS
+
+
+def basis_points(published: Decimal | None, corrected: Decimal | None) -> Decimal | None:
+    """The error in basis points as it is shown, to two places."""
+    _, relative = _error(published, corrected)
+    return None if relative is None else WORKING.plus(rounded(relative, 2))
 
 
 def _difference(old: Figure, new: Figure) -> DayImpact:
-    points, relative = _error(old, new)
-    relative = None if relative is None else WORKING.plus(rounded(relative, 2))
+    points, relative = _error(old.level, new.level)[0], basis_points(old.level, new.level)
     return DayImpact(old.day, old.level, new.level, points, relative, old.divisor, new.divisor)
 
 
@@ -205,7 +212,7 @@ def _policy(facts: Facts, restated: Restatement, proposed_on: date) -> Policy:
     wrong = [one for one in restated.revisions if one.published.level != one.corrected.level]
     first = min(revision.published.day for revision in restated.revisions)
     age = facts.calculation_days(restated.index).count(first, proposed_on)
-    errors = [_error(revision.published, revision.corrected)[1] for revision in wrong]
+    errors = [_error(one.published.level, one.corrected.level)[1] for one in wrong]
     required: Literal["restate", "choose"] = "choose"
     if stood := [str(one.outcome.proposal) for one in restated.revisits if first <= one.outcome.through]:
         why = f"it changes facts of proposal {' and '.join(stood)} again, whose outcome let these days stand"

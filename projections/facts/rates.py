@@ -13,7 +13,7 @@ from ledger.rulebook.schema import Rounding
 from projections.arithmetic import EXACT, ONE, WORKING, rounded, significant
 from projections.facts.tables import Cited, Tables
 
-_FIRST_PIVOTS = ("USD", "EUR")
+FIRST_PIVOTS = ("USD", "EUR")
 
 
 class Conversion(NamedTuple):
@@ -45,21 +45,19 @@ def convert(
 def _converted(
     legs: tuple[Cited[Rate], ...], source: str, target: str, day: date, rounding: Rounding | None
 ) -> Conversion:
-    """Round the rate between the major units, and only then scale it for a minor unit such as pence.
+    rate = _along(legs, MINOR_UNITS.get(source, source))
+    return Conversion(as_used(rate, source, target, day, rounding if legs else None), legs)
+
+
+def as_used(rate: Decimal, source: str, target: str, day: date, rounding: Rounding | None) -> Decimal:
+    """Round a rate between the major units, and only then scale it for a minor unit such as pence.
 
     Say a pound buys 1.23456 dollars, and rates have four places. A penny then buys 0.012346, not 0.0123.
     """
-    base, quote = MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target)
-    rate = ONE
-    if legs:
-        rate = _along(legs, base)
-        if rounding:
-            rate = rounded(significant(rate, rounding.significant_digits), rounding.fx)
-        if not rate:
-            raise CalculationError(
-                f"The rate of {base} in {quote} on {day} rounds to 0.", "Raise rounding.fx."
-            )
-    return Conversion(EXACT.scaleb(rate, 2 * ((target in MINOR_UNITS) - (source in MINOR_UNITS))), legs)
+    if rounding and not (rate := rounded(significant(rate, rounding.significant_digits), rounding.fx)):
+        base, quote = MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target)
+        raise CalculationError(f"The rate of {base} in {quote} on {day} rounds to 0.", "Raise rounding.fx.")
+    return EXACT.scaleb(rate, 2 * ((target in MINOR_UNITS) - (source in MINOR_UNITS)))
 
 
 def _freshest_route(tables: Tables, base: str, quote: str, day: date) -> tuple[Cited[Rate], ...]:
@@ -96,7 +94,7 @@ def _route(rates: Mapping[Key, Cited[Rate]], base: str, quote: str) -> tuple[Cit
 
 def _pivots(pairs: Iterable[Key], base: str) -> Iterator[str]:
     """The currencies to cross through, in order of preference: USD, EUR, then the rest alphabetically."""
-    yield from _FIRST_PIVOTS
+    yield from FIRST_PIVOTS
     yield from sorted(currency for pair in pairs if base in pair for currency in pair)
 
 

@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from ledger.errors import CalculationError
 from ledger.events.reference import MINOR_UNITS
-from projections.arithmetic import EXACT, ONE, WORKING, rounded, significant
+from projections.arithmetic import EXACT, ONE, WORKING
+from projections.facts.rates import FIRST_PIVOTS, as_used
 from projections.intraday.opening import Opening
 
 _Fraction = tuple[Decimal, Decimal]
 """A rate as a numerator and a denominator, so that a route of several legs is divided only once."""
-_PIVOTS = ("USD", "EUR")
 
 
 class SpotRates:
@@ -38,11 +38,7 @@ class SpotRates:
         live = self._moved(MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target))
         if live is None:
             return opening.facts.conversion(source, target, opening.previous, rounding).rate
-        if not (rate := rounded(significant(live, rounding.significant_digits), rounding.fx)):
-            raise CalculationError(
-                f"The live rate of {source} in {target} rounds to 0.", "Raise rounding.fx."
-            )
-        return EXACT.scaleb(rate, 2 * ((target in MINOR_UNITS) - (source in MINOR_UNITS)))
+        return as_used(live, source, target, opening.day, rounding)
 
     def _moved(self, base: str, quote: str) -> Decimal | None:
         """The live rate between two major units, or None if the previous close's rate still applies.
@@ -54,7 +50,7 @@ class SpotRates:
         reached = self._reach(base)
         if quote in reached:
             return WORKING.divide(*reached[quote])
-        for pivot in filter(reached.__contains__, _PIVOTS):
+        for pivot in filter(reached.__contains__, FIRST_PIVOTS):
             if pivot == base:
                 break
             with suppress(CalculationError):  # The pivot may have no closing rate.
@@ -68,7 +64,7 @@ class SpotRates:
         reached, queue = {base: (ONE, ONE)}, [base]
         for held in queue:
             (times, over), legs = reached[held], self._live.get(held, {})
-            for other in dict.fromkeys([*_PIVOTS, *sorted(legs)]):
+            for other in dict.fromkeys([*FIRST_PIVOTS, *sorted(legs)]):
                 if other in legs and other not in reached:
                     leg_times, leg_over = legs[other]
                     reached[other] = EXACT.multiply(times, leg_times), EXACT.multiply(over, leg_over)

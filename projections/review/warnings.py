@@ -83,5 +83,5 @@ def commonest_failures(verdicts: Verdicts) -> str:
         for verdict in found
         if not verdict.passed
     )
-    commonest = ", ".join(f"{count} fail {rule}" for rule, count in failures.most_common(3))
+    commonest = some((f"{count} fail {rule}" for rule, count in failures.most_common()), 3)
     return f"of {len(verdicts)} candidates, {commonest}"

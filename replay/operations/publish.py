@@ -22,6 +22,7 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
 from projections.review.schedule import undecided_reviews
+from replay.arguments import is_still_to_come
 from replay.levels import Level, level_warnings
 from replay.operations.check import clear_for_publication
 from replay.readmodel import RowCollector, catch_up
@@ -75,10 +76,14 @@ def publish(
 
 
 def _dated(publication: Publication, today: date) -> Publication:
-    """Add a warning if levels are published past tomorrow. East of Greenwich it can be tomorrow already."""
+    """Add a warning if levels are published past tomorrow."""
     last = max((own[-1].date for own in publication.levels.values() if own), default=today)
     ahead = f"{publication.index} is now published through {last}, though today is {today}."
-    return evolve(publication, warnings=(*publication.warnings, ahead)) if last > today + DAY else publication
+    return (
+        evolve(publication, warnings=(*publication.warnings, ahead))
+        if is_still_to_come(last, today)
+        else publication
+    )
 
 
 def _refuse_edited_events(log: Log, indices: Sequence[str]) -> None:

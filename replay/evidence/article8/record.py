@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,6 +15,7 @@ from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import nearest
 from projections.facts import Facts
+from replay.arguments import is_still_to_come
 from replay.evidence.article8.classification import NOTES
 from replay.evidence.article8.points import POINTS, kept_until
 from replay.evidence.article8.register import Record, register
@@ -23,8 +24,6 @@ from replay.evidence.scope import Scope
 _LONGEST_SUBJECT = 500
 _NEEDS_REASON = {"judgement": "A judgement", "disregarded": "Disregarding input", "deviation": "A deviation"}
 _NEEDS_DOCUMENT = {"communication": "the recording or message", "identity": "what identifies them"}
-_TIME_ZONES = timedelta(days=1)
-"""A record may be dated a day ahead of UTC, because it can already be tomorrow where the user is."""
 
 
 def keep(
@@ -54,7 +53,7 @@ def keep(
     cited = tuple(dict.fromkeys(map(cite, documents)))
     with store.transaction(actor) as transaction:
         today, log = transaction.now.date(), transaction.log
-        if (day := day or today) > today + _TIME_ZONES:
+        if is_still_to_come(day := day or today, today):
             raise RefusedError(f"{day} is still to come. Give the --date on which it happened.")
         filed = Facts(log).index(index) if index else MARKET
         until = kept_until(point, max(day, today))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -17,7 +17,8 @@ from ledger.events.governance import OutcomeChosen
 from ledger.events.publication import LevelsPublished
 from ledger.events.reviews import ReviewRecorded
 from ledger.wording import as_text, counted, flat_settings
-from projections.arithmetic import WORKING, ZERO, rounded
+from projections.arithmetic import ZERO
+from projections.corrections.impact import basis_points
 from replay.evidence.article8.classification import span
 from replay.evidence.article8.points import POINTS, years_kept
 from replay.evidence.pack.contents import Level, PackContents
@@ -26,7 +27,6 @@ from replay.output.charts import Line, Marker, line_chart
 from replay.output.formats import as_data
 from replay.version import VERSION
 
-_BASIS_POINTS = 10_000
 _MOST_CHANGED_DAYS = 10
 _MOST_RECORDS = {point: 20 if point == "a" else 200 for point in POINTS}
 _A_YEAR = 366
@@ -113,7 +113,8 @@ def _series(contents: PackContents) -> list[SeriesPart]:
     parts: list[SeriesPart] = []
     for ticker in contents.versions:
         own = [level for level in contents.levels if level.series == ticker]
-        changed = [Changed(x, _error(x)) for x in own if not x.first_published == x.published == x.replayed]
+        differing = (one for one in own if not one.first_published == one.published == one.replayed)
+        changed = [Changed(one, basis_points(one.first_published, one.replayed)) for one in differing]
         ranked = sorted(changed, key=lambda one: (one.basis_points or ZERO).copy_abs(), reverse=True)
         detail = [] if any(part.detail for part in parts) else ranked[:_MOST_CHANGED_DAYS]
         charts = [_level_chart(contents, own, 200 if detail or not parts else 110)]
@@ -144,13 +145,6 @@ def _error_chart(levels: Sequence[Level], changed: Sequence[Changed]) -> Markup:
     label = "First published less current, in basis points"
     line = Line(label, [(one.date, errors.get(one.date, ZERO)) for one in levels])
     return line_chart(label, [line], height=90)
-
-
-def _error(level: Level) -> Decimal | None:
-    if level.first_published is None or not level.replayed:
-        return None
-    with localcontext(WORKING):
-        return +rounded((level.first_published - level.replayed) / level.replayed * _BASIS_POINTS, 2)
 
 
 def _markers(contents: PackContents, ticker: str) -> list[Marker]:

@@ -129,8 +129,8 @@ def _caveats(contents: PackContents, manifest: layout.Manifest, sealed: bool) ->
         )
     if manifest.build != layout.build():
         caveats.append(
-            f"Another build wrote this pack, so {layout.REPORT} and the tables of records, corrections and "
-            "adjustments were checked against the manifest only. For a report drawn from the verified "
-            "events, add --report FILE.html."
+            f"Another build wrote this pack, so {layout.REPORT} and the tables of records, corrections, "
+            "adjustments, taxes and stand-ins were checked against the manifest only. For a report drawn "
+            "from the verified events, add --report FILE.html."
         )
     return caveats

@@ -14,6 +14,7 @@ from ledger.intake.calendars import missing_calendars
 from ledger.wording import nearest
 from projections.facts import Facts
 from projections.facts.calendars import DAY
+from replay.arguments import is_still_to_come
 
 _RECENT_COUNT = timedelta(days=92)
 
@@ -54,9 +55,9 @@ def unused(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
 
 
 def premature(events: Sequence[Event], today: date) -> Iterator[str]:
-    """A warning if closes or rates are dated after tomorrow. East of Greenwich it can be tomorrow already."""
+    """A warning if closes or rates are dated after tomorrow."""
     days = (event.about.day for event in events if isinstance(event, ClosesRecorded | RatesRecorded))
-    if (last := max(days, default=today)) > today + DAY:
+    if is_still_to_come(last := max(days, default=today), today):
         yield (
             f"The rows run to {last}, though today is {today}. If their dates are wrong, withdraw them with: "
             'index-ledger correct KIND FILE --retract --reason "…"'
