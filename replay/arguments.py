@@ -50,5 +50,5 @@ def parse_as_known(text: str | int | date | None) -> int | datetime | None:
 
 
 def is_still_to_come(day: date, today: date) -> bool:
-    """Whether a day has begun nowhere yet. East of Greenwich it can already be the day after `today` in UTC."""
+    """Whether a day has begun nowhere yet. `today` is in UTC, and further east it can be tomorrow."""
     return (day - today).days > 1

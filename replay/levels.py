@@ -28,7 +28,7 @@ from projections.publications import (
     versions,
 )
 from projections.review.schedule import undecided_reviews
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 _BASIS_POINT = Decimal("0.0001")
 

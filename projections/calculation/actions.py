@@ -24,16 +24,18 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     action, method = cited.fact, night.rules.method
     member = night.book.members[action.security]
     before = Line(night.price(action.security), member.shares)
-    count = tendered_from(night.treatment, cited, member)
-    after = night.treatment.adjust(before, cited, night.previous, count)
+    if action.type in DIVIDENDS:
+        after = night.treatment.pay_dividend(before, cited, night.previous, night.taxes)
+    else:
+        after = night.treatment.adjust(
+            before, cited, night.previous, tendered_from(night.treatment, cited, member)
+        )
     if after is before:
         if action.type not in DIVIDENDS or night.treatment.comes_too_late(action):
             why = "left out by the rulebook" if action.type == "self_tender" else "the offer lapses"
             why = "announced after its ex-date" if action.is_late else why
             night.record(Cause(action.type, cited.position, f"no adjustment: {why}"), action.security)
         return
-    if action.type in DIVIDENDS and (tax := night.treatment.withholding(cited)):
-        night.taxes.append(tax)
     if method == "divisor" and action.type in DIVIDENDS:
         price = night.treatment.stored(after.price)
         night.through_divisor(Cause(action.type, cited.position), action.security, member, price)

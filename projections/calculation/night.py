@@ -224,9 +224,8 @@ class Night:
     def _change(
         self, cause: Cause, security: str, member: Member | None, price: Decimal, absorb: bool
     ) -> None:
-        old = self.book.members.get(security)
-        old_price = self.price(security) if old else None
-        self._absorb(cause, self.worth(member, price) - self._set(cause, security, member, price), absorb)
+        old, old_price, old_value = self._set(cause, security, member, price)
+        self._absorb(cause, self.worth(member, price) - old_value, absorb)
         shares = (old.shares if old else None, member.shares if member else None)
         self.record(cause, security, (old_price, price), shares)
 
@@ -243,30 +242,34 @@ class Night:
             self.divisor = self.divisor * (self.value + change) / self.value
         self.value += change
 
-    def _set(self, cause: Cause, security: str, member: Member | None, price: Decimal) -> Decimal:
-        """Put a member in the book or take it out, note the cause, and return the value that it had."""
-        book, value, old = self.book, self.value_of(security), self.book.members.get(security)
-        self._values_at_close.setdefault(security, value)
-        self.recomposed = self.recomposed or member is not old
+    def _set(
+        self, cause: Cause, security: str, member: Member | None, price: Decimal
+    ) -> tuple[Member | None, Decimal | None, Decimal]:
+        """Put a member in or take it out, and note the cause. It gives the old line, price and value."""
+        book, close = self.book, self.state.closes.get(security)
+        old, stand_in = book.members.get(security), book.prices.get(security)
+        old_price = (close if stand_in is None else stand_in) if old else None
+        was = old, old_price, ZERO if old_price is None else self.worth(old, old_price)
+        self._values_at_close.setdefault(security, was[2])
+        if member is not old:
+            self.recomposed = True
+            if member and cause.name != "basket":
+                changed = dict.fromkeys(member.terms_changed_from(old), cause.event)
+                book.term_events[security] = book.term_events.get(security, {}) | changed
         if member is None:
             book.drop(security)
-            return value
+            return was
         book.members[security] = member
-        if member is not old and cause.name != "basket":
-            changed = dict.fromkeys(member.terms_changed_from(old), cause.event)
-            book.term_events[security] = book.term_events.get(security, {}) | changed
-        try:
-            close = self.state.closes[security]
-        except KeyError:
+        if close is None:
             self.state.set_close(security, close := ZERO)
             self.state.carried[security] = date.min
         if price == close and security not in book.fixed:
             book.prices.pop(security, None)
         else:
-            unchanged = book.prices.get(security) == price
-            set_by = None if unchanged else self.cause_of_price(security, price, cause)
-            book.set_price(security, price, set_by)
-        return value
+            book.set_price(
+                security, price, None if stand_in == price else self.cause_of_price(security, price, cause)
+            )
+        return was
 
     def cause_of_price(self, security: str, price: Decimal, step: Cause) -> Cause:
         """What set a price: the step itself, or the action that adjusted a joining member's last close."""

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 from attrs import evolve, frozen
 
@@ -49,7 +48,7 @@ def ratio(action: Action) -> Ratio:
     return Ratio(term(action.held), term(action.received))
 
 
-@frozen
+@frozen(slots=False)  # Far quicker to build, and every net dividend builds one.
 class Withholding:
     """The tax that one dividend bore in one series.
 
@@ -113,7 +112,7 @@ class Treatment:
         """The line after an action. If this series ignores the action, the very same object is returned."""
         action = cited.fact
         if action.type in DIVIDENDS:
-            return self._dividend(line, cited, day)
+            return self.pay_dividend(line, cited, day)
         if action.type == "par_value_change":
             return formulas.split(line, Ratio(term(action.new_par), term(action.old_par)))
         if self.is_stock_dividend(line, action, day):
@@ -157,24 +156,23 @@ class Treatment:
         """Whether the rulebook ignores a dividend because it was announced after its ex-date."""
         return dividend.is_late and self.rules.actions.late_dividend == "ignore"
 
-    def after_tax(self, cited: Cited[Action]) -> Decimal | None:
-        """The fraction of a dividend that this series takes: 1 gross, 0.7 net of 30%, or None if ignored."""
-        if tax := self.withholding(cited):
-            return 1 - tax.rate
-        return ONE if self._takes(cited.fact) else None
+    def after_tax(self, cited: Cited[Action], borne: list[Withholding] | None = None) -> Decimal | None:
+        """The fraction of a dividend that this series takes: 1 gross, 0.7 net of 30%, or None if ignored.
 
-    def _takes(self, dividend: Action) -> Literal["gross", "net"] | None:
-        """How this series takes a dividend. A price series ignores all but special ones."""
-        if self.comes_too_late(dividend):
+        Any tax that the dividend bears is added to `borne`.
+        """
+        action, returns = cited.fact, self.series.returns
+        if self.comes_too_late(action) or (returns == "price" and action.type != "special_dividend"):
             return None
-        if self.series.returns != "price":
-            return self.series.returns
-        return self.rules.actions.special_dividend if dividend.type == "special_dividend" else None
+        if (self.rules.actions.special_dividend if returns == "price" else returns) == "gross":
+            return ONE
+        tax = self._withholding(cited)
+        if borne is not None:
+            borne.append(tax)
+        return 1 - tax.rate
 
-    def withholding(self, cited: Cited[Action]) -> Withholding | None:
-        """The tax that a dividend bears in this series. None unless the series takes it net."""
-        if self._takes(action := cited.fact) != "net":
-            return None
+    def _withholding(self, cited: Cited[Action]) -> Withholding:
+        action = cited.fact
         country = self.facts.security(action.security).country
         if not (tax := self.facts.tax(country, self.rules.taxes.table, action.ex_date)):
             taken = f"{self.series.ticker} takes the dividend of {action.security} on {action.ex_date}"
@@ -198,8 +196,11 @@ class Treatment:
             raise untreatable(cited, f"gives no price for {action.other}, which has no close by {day}")
         return close.fact.close * self.rate(other.currency, currency, day)
 
-    def _dividend(self, line: Line, cited: Cited[Action], day: date) -> Line:
-        action, taken = cited.fact, self.after_tax(cited)
+    def pay_dividend(
+        self, line: Line, cited: Cited[Action], day: date, borne: list[Withholding] | None = None
+    ) -> Line:
+        """The line after a dividend, or the same line if this series ignores it. Its tax goes to `borne`."""
+        action, taken = cited.fact, self.after_tax(cited, borne)
         if taken is None and action.currency:
             return line
         if (amount := self._paid(line, action, day)) >= line.price:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from typing import Any
 
 from ledger.entry import damaged
 from ledger.errors import StoreError
@@ -22,26 +23,32 @@ def _slots(securities: str) -> Mapping[str, int]:
 
 
 @lru_cache(maxsize=64)
-def _located(securities: str, wanted: tuple[str, ...]) -> tuple[Mapping[str, int], Sequence[int] | None]:
-    """Number the wanted securities that a stored column lists, and give their places in that column.
+def _located(
+    securities: str, wanted: tuple[str, ...]
+) -> tuple[list[str], Mapping[str, int], Sequence[int] | None]:
+    """The wanted securities that a stored column lists, their numbers, and their places in that column.
 
     The places are None if the whole column is wanted in its own order.
     """
     slots = _slots(securities)
     if wanted and wanted == unpack_names(securities):
-        return slots, None
+        return list(wanted), slots, None
     listed = [security for security in dict.fromkeys(wanted) if security in slots]
-    return {security: n for n, security in enumerate(listed)}, [slots[security] for security in listed]
+    return listed, {name: n for n, name in enumerate(listed)}, [slots[name] for name in listed]
 
 
 class Prices(Mapping[str, Decimal]):
     """One day's prices by security. Days share one table of keys, so a replay builds no dictionary a day."""
 
-    def __init__(self, slots: Mapping[str, int], column: Sequence[Decimal]) -> None:
-        self._slots, self._column = slots, column
+    def __init__(self, securities: list[str], slots: Mapping[str, int], column: Sequence[Decimal]) -> None:
+        self._securities, self._slots, self._column = securities, slots, column
 
     def __getitem__(self, security: str) -> Decimal:
         return self._column[self._slots[security]]
+
+    def get(self, security: str, default: Any = None) -> Any:
+        slot = self._slots.get(security)
+        return default if slot is None else self._column[slot]
 
     def __contains__(self, security: object) -> bool:
         return security in self._slots
@@ -54,7 +61,7 @@ class Prices(Mapping[str, Decimal]):
 
     def of(self, securities: list[str]) -> Iterable[Decimal]:
         """The prices of these securities, in their order."""
-        if list(self._slots) == securities:
+        if self._securities == securities:
             return self._column
         return map(self._column.__getitem__, map(self._slots.__getitem__, securities))
 
@@ -106,7 +113,7 @@ class DayCloses:
 
     def table(self, securities: Sequence[str], places: int | None = None) -> Prices:
         """The closes that `prices` gives, rounded to `places`, in the form that a replay reads fastest."""
-        priced, slots = _located(self._columns.securities, tuple(securities))
+        priced, numbers, slots = _located(self._columns.securities, tuple(securities))
         try:
             # A whole column is read once, and is quicker if its cells are not kept.
             cells = self._columns.closes.split(BAR) if slots is None else map(self._closes.__getitem__, slots)
@@ -117,7 +124,7 @@ class DayCloses:
             raise self._damaged()
         if places is not None and re.search(rf"\.\d{{{places + 1}}}", self._columns.closes):
             column = [round_price(price, places) for price in column]
-        return Prices(priced, column)
+        return Prices(priced, numbers, column)
 
 
 def round_price(price: Decimal, places: int | None) -> Decimal:

@@ -25,7 +25,7 @@ from projections.proposals import ApprovedProposal, approved, proposal
 from projections.reach import departs_from
 from replay.audit.log import LoggedEvent
 from replay.levels import Level, levels
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 _MOST_EVENTS = 50
 Levels = Mapping[date, Level]

@@ -17,7 +17,7 @@ def rebuild(db: Db = DEFAULT_DB, output: Output = Format.table) -> None:
 
     Both are derived from the log, so no event is recorded and no level changes.
     """
-    from replay.readmodel import Progress, rebuild
+    from replay.readmodel.upkeep import Progress, rebuild
 
     with opened(db) as store:
         found = rebuild(store)

@@ -26,8 +26,8 @@ from projections.reach import departs_from
 from projections.review.rerun import change_in
 from projections.review.schedule import approved
 from replay.governance.propose import assess
-from replay.readmodel import catch_up
 from replay.readmodel.snapshots import resuming
+from replay.readmodel.upkeep import catch_up
 from replay.version import VERSION
 
 EVERY_INDEX = ""

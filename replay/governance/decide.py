@@ -13,7 +13,7 @@ from ledger.wording import listing, nearest
 from projections.corrections.changes import changes_for
 from projections.facts import Facts
 from replay.governance.propose import Assessment, propose
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 _SIZE = ("shares", "weight", "free_float")
 _TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {

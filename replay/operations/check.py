@@ -13,7 +13,7 @@ from projections.checks.run import UNACCEPTABLE
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 
 def check(

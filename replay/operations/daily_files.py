@@ -22,7 +22,7 @@ from projections.reach import departs_from
 from replay.levels import close_of
 from replay.output.disk import write_whole
 from replay.output.formats import columns_of, csv_text, fields_of
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 Table = list[dict[str, Any]]
 _MEMBERS = [

@@ -25,8 +25,8 @@ from projections.review.schedule import undecided_reviews
 from replay.arguments import is_still_to_come
 from replay.levels import Level, level_warnings
 from replay.operations.check import clear_for_publication
-from replay.readmodel import RowCollector, catch_up
-from replay.readmodel.rows import Update
+from replay.readmodel.rows import RowCollector, Update
+from replay.readmodel.upkeep import catch_up
 from replay.version import VERSION
 from replay.workers import over_indices
 

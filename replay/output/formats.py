@@ -9,8 +9,6 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-import attrs
-
 from ledger.wording import as_text
 
 _FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")  # noqa: RUF001
@@ -31,12 +29,17 @@ def fields_of(row: Any) -> dict[str, Any]:
 
 def columns_of(shape: Any) -> list[str]:
     """Give the names of the reported fields of a named tuple's class or an attrs class."""
-    return list(_reported(shape) if attrs.has(shape) else shape._fields)
+    return list(_reported(shape) if _is_attrs(shape) else shape._fields)
+
+
+def _is_attrs(shape: Any) -> bool:
+    """It reads the attribute that attrs documents, because importing attrs would slow `--help`."""
+    return hasattr(shape, "__attrs_attrs__")
 
 
 @cache
 def _reported(shape: Any) -> tuple[str, ...]:
-    return tuple(field.name for field in attrs.fields(shape) if field.metadata.get("reported", True))
+    return tuple(field.name for field in shape.__attrs_attrs__ if field.metadata.get("reported", True))
 
 
 def as_data(value: Any) -> Any:
@@ -45,7 +48,7 @@ def as_data(value: Any) -> Any:
         return value
     if isinstance(value, Decimal | date | time):
         return as_text(value)
-    if isinstance(value, Mapping) or attrs.has(type(value)) or hasattr(value, "_fields"):
+    if isinstance(value, Mapping) or _is_attrs(type(value)) or hasattr(value, "_fields"):
         return {as_text(key): as_data(item) for key, item in fields_of(value).items()}
     return [as_data(item) for item in value]
 

@@ -9,7 +9,7 @@ from ledger.log import Log
 from ledger.store import Store
 from projections.calculation import Adjustment
 from projections.facts import Facts
-from replay.readmodel import adjustments_back
+from replay.readmodel.adjustments import adjustments_back
 
 _ROWS, _LONGEST = 100, timedelta(days=731)
 

@@ -17,7 +17,7 @@ from projections.facts.calendars import DAY
 from projections.facts.resolved import Facts
 from replay.audit.explain.parts import CorrectedInput, Explanation
 from replay.audit.log import LoggedEvent
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 
 def corrected_inputs(

@@ -10,7 +10,8 @@ from projections.calculation import Adjustment, Calculation, Day, State
 from projections.facts import Facts
 from replay.audit.explain.parts import DivisorChange
 from replay.levels import days_to
-from replay.readmodel import adjustments_back, resume
+from replay.readmodel.adjustments import adjustments_back
+from replay.readmodel.snapshots import resume
 
 _LINEAGE_NIGHTS = 10
 

@@ -22,7 +22,7 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.proforma import ProForma, conduct
 from projections.review.schedule import approved, dates_of, is_decided, scheduled, undecided
-from replay.readmodel import resume
+from replay.readmodel.snapshots import resume
 
 
 def schedule(log: Log, index: str, first: date | None = None, last: date | None = None) -> list[ReviewDates]:

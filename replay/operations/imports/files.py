@@ -16,7 +16,7 @@ from replay.operations.guard import leave_published_levels
 from replay.operations.imports.context import calendars_for, directory, impossible_terms, premature, unused
 from replay.operations.imports.new_facts import NewFacts
 from replay.operations.imports.pooling import FileFacts, Pool, pooled_source
-from replay.readmodel import catch_up
+from replay.readmodel.upkeep import catch_up
 
 
 @frozen

@@ -32,5 +32,5 @@ def test_help_imports_nothing_heavy():
 
     assert "typer" in imported
     assert imported.isdisjoint(
-        {"sqlalchemy", "eventsourcing", "cattrs", "pandas", "jinja2", "cryptography", "fastapi"}
+        {"sqlalchemy", "eventsourcing", "attrs", "cattrs", "pandas", "jinja2", "cryptography", "fastapi"}
     )

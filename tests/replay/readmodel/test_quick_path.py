@@ -18,7 +18,9 @@ from replay.evidence.verify import verify
 from replay.governance.approve import EVERY_INDEX, approve
 from replay.governance.propose import assess, propose
 from replay.operations.publish import publish
-from replay.readmodel import adjustments_back, rebuild, resume
+from replay.readmodel.adjustments import adjustments_back
+from replay.readmodel.snapshots import resume
+from replay.readmodel.upkeep import rebuild
 from tests.reference import generator
 from tests.support import histories, sql
 

@@ -6,7 +6,9 @@ import pytest
 
 from ledger.store import Store
 from projections.facts import Facts
-from replay.readmodel import adjustments_back, resume, snapshots
+from replay.readmodel import snapshots
+from replay.readmodel.adjustments import adjustments_back
+from replay.readmodel.snapshots import resume
 from tests.support import sql
 from tests.support.desk import Desk, prices_text
 from tests.support.spring import run_to_may
