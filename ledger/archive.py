@@ -124,7 +124,7 @@ class Archive(ABC):
         return self.event(position)
 
     def filed_through(self, topic: str, index: str) -> date:
-        """The cached answer of `last_day`."""
+        """A day after which nothing of this topic is filed. It is `last_day`, asked only once."""
         if (topic, index) not in self._last_days:
             self._last_days[topic, index] = self.last_day(topic, index)
         return self._last_days[topic, index]

@@ -1,4 +1,4 @@
-"""The standard type behind an annotation."""
+"""Finds the standard library's date type behind an annotation, even under a frozen clock."""
 
 from typing import Any
 

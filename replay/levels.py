@@ -38,7 +38,7 @@ class Level:
     date: date
     level: Decimal
     divisor: Decimal | None
-    """None for an index that has no divisor."""
+    """The day's divisor, or None for an index that has none."""
 
 
 class DayLevel(NamedTuple):

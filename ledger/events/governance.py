@@ -96,7 +96,7 @@ class Proposed(Event):
     summary: str
     changes: tuple[Change, ...]
     impact: str
-    """A digest of the impact that was shown."""
+    """A hash of the impact that the proposer was shown, which an approval checks again."""
 
     def named_securities(self) -> Iterable[str]:
         return (security for change in self.changes for security in change.event.named_securities())
@@ -107,7 +107,7 @@ class Proposed(Event):
 
 @frozen
 class Answer(Event):
-    """An event about an earlier proposal."""
+    """The base of the events that respond to a proposal, such as its approval or rejection."""
 
     SECURITY_FIELDS = ()
     proposal: int

@@ -117,7 +117,7 @@ class RatesRecorded(Delivery[Rate]):
 
 @frozen
 class ShareCount(SecurityFact):
-    """Shares outstanding, true from `day`."""
+    """A company's number of shares outstanding, from `day` on."""
 
     KIND = "shares"
     shares: Decimal

@@ -1,4 +1,4 @@
-"""Published levels: assertions that a replay must meet."""
+"""Published levels, which a replay of the log must be able to reproduce."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -55,7 +55,7 @@ class LevelsPublished(Event):
     index: str
     series: tuple[SeriesFigures, ...]
     calculated_at: int
-    """The position whose facts give these figures."""
+    """The position in the log from which these levels were calculated."""
     engine: str
     without: tuple[int, ...] = ()
     """Approvals left out of the calculation, because their outcome let these days stand."""

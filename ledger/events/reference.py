@@ -14,7 +14,7 @@ MINOR_UNITS = {"GBX": "GBP", "ILA": "ILS", "ZAC": "ZAR"}
 
 @frozen
 class Security(Fact):
-    """One listed line, under a permanent id."""
+    """One listing of one share class, under an id that never changes."""
 
     KIND = "securities"
     SECURITY_FIELDS = ("security",)

@@ -19,7 +19,7 @@ BETWEEN_ASSUMPTIONS = "; "
 @frozen
 class ReviewDates:
     review: str
-    """The `YYYY-MM` of implementation, or `base`."""
+    """The review's month as `YYYY-MM`, or `base` for the starting basket."""
     selection: date
     weight: date
     announcement: date
@@ -57,7 +57,7 @@ class Candidate:
 
 @frozen
 class Override:
-    """The committee's judgement in place of the rules."""
+    """The committee's choice to add or exclude a security at a review, whatever the rules say."""
 
     security: str
     action: Literal["add", "exclude"]

@@ -44,7 +44,7 @@ class Names:
         foreign = {alias.alias for alias in directory.aliases if alias.alias != alias.security}
         ended = {alias.alias for alias in directory.aliases if alias.until}
         self.plain_ids = frozenset(self._ids) - foreign - ended
-        """The ids that can mean nothing else."""
+        """The ids that are neither another security's alias nor an alias with an end date."""
         self.timeless = {name: name for name in self.plain_ids}
         """The spellings that mean the same security on every day. It grows as others are met."""
 

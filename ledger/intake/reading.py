@@ -16,9 +16,9 @@ class ReadOptions:
     """How to read a file, where the file does not say so itself."""
 
     security: str | None = None
-    """The security of a file that names none."""
+    """The security that the rows are about, if the file does not name one."""
     index: str | None = None
-    """The index of a basket file."""
+    """The id of the index that a basket file belongs to."""
     columns: Mapping[str, str] = field(factory=dict)
     """The file's heading for each of our columns that the user maps. A blank heading ignores the column."""
     encoding: str | None = None

@@ -137,7 +137,8 @@ class Rows:
     def _number(self, cell: str) -> Decimal | None:
         """A cell's price or rate. A comma is a decimal mark only between semicolons or tabs.
 
-        There is no thousands separator, so there 1,234 is refused until another number shows a decimal comma.
+        In such a file 1,234 could be meant as 1234, so it is refused unless another number
+        shows a decimal comma. No thousands separator is allowed.
         """
         text = cell
         if self._delimiter != ",":

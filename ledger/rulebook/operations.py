@@ -24,7 +24,10 @@ class Checks:
     dividend_yield: Decimal = Decimal("0.1")
     """A dividend above this fraction of the price must show as a fall in the price."""
     stale_days: int = 5
-    """Days for which a price or rate repeats, or is absent with no calendar to say why, until it is stale."""
+    """A price or rate is stale once it has repeated this many times: at 5, on its sixth day at one figure.
+
+    It is also the number of weekdays for which one may be absent, where no calendar says when it is due.
+    """
     duplicate_days: int = 10
     """Equal dividends this many calendar days apart, or fewer, are taken for one entered twice."""
 

@@ -36,7 +36,7 @@ class Days:
 class Rounding:
     """The decimal places of each figure, rounded half up: 100.125 to two places is 100.13.
 
-    A figure with no setting is carried to 34 significant digits.
+    The level has two places by default. Any other figure with no setting is carried to 34 significant digits.
     """
 
     level: int = 2
@@ -136,7 +136,10 @@ class Corrections:
     window_days: int | None = None
     """The approver chooses the outcome of an error that is older than this many calculation days."""
     materiality_bp: Decimal = Decimal(0)
-    """The approver chooses if every level is out by fewer basis points. 1,000.50 for 1,000 is 5."""
+    """The approver chooses the outcome if every level is out by fewer basis points than this.
+
+    A level published at 1,000.50 that should be 1,000 is out by 5 basis points.
+    """
 
 
 @frozen
@@ -152,7 +155,7 @@ class Rulebook:
     """The days that notice periods and schedules count, if they differ from the calculation days."""
     method: Literal["divisor", "shares", "price"] = "divisor"
     reviews: bool = False
-    """Whether scheduled reviews are due."""
+    """Whether the scheduled reviews are held, so that an undecided one stops a publication."""
     amendment_notice_days: int = 0
     rounding: Rounding = Rounding()
     fee: Fee = Fee()

@@ -21,7 +21,7 @@ STREAM = UUID(int=1)
 
 @frozen
 class Stamped:
-    """An event on its way into the stream."""
+    """An event that is about to be appended, with its position and its stamp."""
 
     originator_version: int
     event: Event

@@ -1,4 +1,4 @@
-"""What the calculation asks of the review rules."""
+"""Applies the review rules between reviews: who qualifies, at what weight and with what free float."""
 
 from collections.abc import Sequence
 from datetime import date

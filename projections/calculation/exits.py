@@ -104,7 +104,7 @@ def emerge(night: Night, cited: Cited[Action]) -> None:
 def write_down(night: Night, cause: Cause, security: str, price: Decimal | None) -> None:
     """Set a leaving member to its exit price, if it has one. The index bears the difference from the close.
 
-    A price of 0 means worthless, and becomes the rulebook's price for a worthless share, such as 0.01.
+    A price of 0 means worthless, and becomes the rulebook's `worthless_price` if it has one, such as 0.01.
     """
     if price is not None and (price := price or night.rules.actions.worthless_price) != night.price(security):
         night.write_down(Cause("write_down", cause.event, f"for the {cause.name}"), security, price)

@@ -56,7 +56,7 @@ class Estimate:
 
 @define
 class Book:
-    """One series' holdings."""
+    """One series' members and divisor, with any prices that stand in for closes."""
 
     members: dict[str, Member] = field(factory=dict)
     divisor: Decimal = ONE

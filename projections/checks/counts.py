@@ -34,8 +34,8 @@ def _around(
     """Compare each count near a split with the count from before it, multiplied by the splits between.
 
     A count may be off by the square root of the split's factor. After a 2-for-1 split of 100 shares, counts
-    from 142 to 282 pass. If the last count before the ex-date already shows the split, the one before it is
-    the yardstick.
+    from 200 ÷ √2 to 200 × √2 pass, which is 142 to 282. If the last count before the ex-date already shows
+    the split, the one before it is the yardstick.
     """
     facts, ex_date = scope.facts, split.fact.ex_date
     if not (eve := facts.share_count(security, ex_date - DAY)):

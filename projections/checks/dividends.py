@@ -46,8 +46,9 @@ def _twice(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
 def _large(scope: Scope, cited: Cited[Action]) -> Iterator[Finding]:
     """Report a dividend above `dividend_yield`, unless the price falls by at least half of it.
 
-    After a close of 100, a dividend of 20 passes if the next close is 90 or less, or is not yet recorded. No
-    fall excuses a regular dividend that reaches `price_move`, or a special one of the whole price.
+    With the default limits and a close of 100, a dividend of 20 passes if the next close is 90 or less, or
+    if none is recorded within ten days. No fall excuses a regular dividend that reaches `price_move`, or a
+    special one of the whole price.
     """
     position, action = cited
     security, day, limits = action.security, action.ex_date, scope.limits(action.ex_date)

@@ -66,8 +66,8 @@ def judge_move(scope: Scope, old: Close, new: Close) -> Iterator[Finding]:
     """Report a close that is too far from the previous close, after the actions between the two.
 
     With the default limits, a close of 100 may be followed by 70 to 130. If a 2-for-1 split implies 50, the
-    close must be within `action_tolerance` of that: 43.5 to 57.5. A dividend that the price does not bear out
-    is left to the check on dividends.
+    close must be within `action_tolerance` of that: from 50 ÷ 1.15, about 43.5, to 50 × 1.15 = 57.5. A
+    dividend that the price does not bear out is left to the check on dividends.
     """
     if not old.close or not new.close:
         yield from [_large(scope, old, new, old.close)] if old.close != new.close else []
@@ -114,8 +114,9 @@ def _mismatch(
 ) -> Finding | None:
     """Say why a close is far from what its actions imply, if the cause is one of three familiar ones.
 
-    After a close of 100, a 2-for-1 split implies 50. A halving within ten days means a wrong ex-date, a close
-    near 200 an inverted ratio, and a close near 100 an action that the price ignores.
+    After a close of 100, a 2-for-1 split implies 50. If the price halves on another day within ten days, the
+    ex-date is wrong. Otherwise a close near 200 means an inverted ratio, and a close near 100 an action that
+    the price ignores.
     """
     closes = scope.closes(new.security, old.day - _NEARBY, new.day + _NEARBY)
     for cited in actions:

@@ -49,8 +49,9 @@ def _moves_a_level(scope: Scope, action: Action, steps: Sequence[Adjustment]) ->
 def _judge(scope: Scope, cited: Cited[Action], day: date, stops: bool) -> Iterator[Finding]:
     """Report terms that are implausible beside the last close.
 
-    After a close of 100, these are a payment above 200 or of about 1, and a merger that pays under 50. So is
-    a payment that is off by more than `price_move`, but within 5% if its share ratio is turned over.
+    After a close of 100, any exit is reported if it pays over 200, or about 1, as with pounds for pence. A
+    merger is also reported if it pays under 50, or if its terms miss the close by more than `price_move` but
+    would be within 5% of it with `held` and `received` swapped.
     """
     position, action = cited
     last = scope.facts.last_close(action.security, day - DAY)

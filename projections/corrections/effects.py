@@ -1,8 +1,8 @@
 """Which approved corrections moved one day's level, however long before that day their facts are dated.
 
-Say a close of 5 March is corrected from 61 to 51, and a basket was implemented at that close. The divisor
-changed with it, so the correction moved every later level. To find that out, the engine replays with the
-correction's facts put back as they were.
+Say a close of 5 March is corrected from 61 to 51, and a basket of shares was implemented at that close.
+The divisor changed with it, so the correction moved every later level. To find that out, the engine replays
+with the correction's facts put back as they were.
 """
 
 from collections.abc import Mapping, Sequence

@@ -33,7 +33,7 @@ class DayImpact:
     """The published level or, for an unpublished day, the level that a replay gives without the change."""
     corrected: Decimal | None
     points: Decimal | None
-    """The error: published less corrected."""
+    """The error in index points: the published level less the corrected one."""
     basis_points: Decimal | None
     published_divisor: Decimal | None
     corrected_divisor: Decimal | None

@@ -18,7 +18,8 @@ _HALF = Decimal("0.5")
 class Quotes:
     """Turns ticks into prices: the last trade, or under the midpoint rule the middle of bid and ask.
 
-    A bid of 99 and an ask of 101 give 100. A trade then counts only until a member has had both sides.
+    Under that rule a bid of 99 and an ask of 101 give 100, and trades are ignored once a member has had both
+    a bid and an ask.
     """
 
     def __init__(self, opening: Opening) -> None:

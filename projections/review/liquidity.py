@@ -21,7 +21,7 @@ _DAYS_A_MONTH = 22
 
 
 class History(NamedTuple):
-    """The trading that counts for one candidate."""
+    """Whose trading a candidate's liquidity is measured on, and from which day."""
 
     security: str
     since: date | None = None

@@ -36,8 +36,9 @@ def new_companies_in(
 ) -> NewCompanies:
     """Sort the companies created around a review by whether they can still be weighted.
 
-    Say a review selects on 29 February and weights on 6 March. A member spun off on 4 March that has a close
-    by the 6th is seated. One spun off on 11 March is pending.
+    Say a review selects on 29 February and weights on 6 March. A member spun off on 4 March is seated if it
+    has a close by the 6th, and passes any test that the rulebook sets for spin-offs. One spun off on 11
+    March, before the review takes effect, is pending.
     """
     members = current.members
     held = {*members, *current.weights, *roster(facts, rules.id, dates.selection)}

@@ -74,8 +74,8 @@ def _concentration(scheme: Concentration, sizes: Weights) -> Weights:
     Say members above 5% may hold 40% together. Capped weights of 15%, 15%, 10% and 10% are scaled to 12%,
     12%, 8% and 8%, and fixed. The others share the remaining 60% in proportion, and are taken largest first.
     With `others_cap` at 4.9% and a `step` of 0.01%, the first is fixed at 4.9% if it is above that, the next
-    at 4.89%, and so on until one fits under its ceiling. No ceiling is within a step of a weight fixed before
-    it.
+    at 4.89%, and so on until one fits under its ceiling. Each ceiling is at least a step below every weight
+    fixed before it.
     """
     capped = _clip(sizes, dict.fromkeys(sizes, Fraction(scheme.cap)))
     large = {name: weight for name, weight in capped.items() if weight > Fraction(scheme.large_above)}

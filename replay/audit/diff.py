@@ -67,7 +67,7 @@ class Cause:
     events: list[LoggedEvent]
     """The first few of the events that can reach the days compared."""
     event_count: int
-    """How many such events there are in all."""
+    """The number of all such events, including those that `events` leaves out."""
 
 
 @frozen

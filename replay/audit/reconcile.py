@@ -44,7 +44,7 @@ class Break:
     ledger_divisor: Decimal | None
     file_divisor: Decimal | None
     what: str
-    """One of level, divisor and missing."""
+    """What breaks: "level", "divisor", or "missing" if the ledger lacks the day."""
 
 
 @frozen

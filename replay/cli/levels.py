@@ -65,7 +65,9 @@ def levels(
 def holdings(
     series: Series,
     day: Day,
-    next_open: Annotated[bool, flag("--next-open", "Apply that night's adjustments first.")] = False,
+    next_open: Annotated[
+        bool, flag("--next-open", "Show the holdings at the next open, after that night's adjustments.")
+    ] = False,
     cold: Cold = False,
     db: Db = DEFAULT_DB,
     as_known: AsKnown = None,

@@ -73,7 +73,9 @@ def approve(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", show_default="notices, beside the ledger", help="Where notices and pro-formas go."
+            metavar="DIR",
+            show_default="notices, beside the ledger",
+            help="The folder to write notices and pro-formas to.",
         ),
     ] = None,
     workers: WorkerCount = None,

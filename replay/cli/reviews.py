@@ -56,7 +56,10 @@ def schedule(
 def review(
     index: Index,
     month: Annotated[
-        str, typer.Argument(metavar="[YYYY-MM|base]", help="The review's month, or base for the launch.")
+        str,
+        typer.Argument(
+            metavar="[YYYY-MM|base]", help="The review's month as YYYY-MM, or base for the starting basket."
+        ),
     ] = "",
     through: Annotated[
         date | None, date_option("--through", "Take every undecided review up to this day, not one month's.")

@@ -41,7 +41,7 @@ class SeriesCorrection:
 @frozen
 class Notice:
     index: str
-    """Blank if no index's published figures change."""
+    """The index's id. It is blank if no index's published figures change."""
     name: str
     approval: ApprovedProposal
     approval_hash: str

@@ -27,7 +27,7 @@ class Adoption:
     series: tuple[str, ...]
     effective: date
     position: int | None
-    """None if these rules were already in force."""
+    """The position of the event that records the rules, or None if they were already in force."""
     warnings: tuple[str, ...] = ()
 
 

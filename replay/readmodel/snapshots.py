@@ -38,7 +38,7 @@ _STATE = select(cast(tables.snapshots.c.state, LargeBinary)).where(
 
 
 class SnapshotEntry(NamedTuple):
-    """A manifest's entry for one snapshot."""
+    """One line in the list of an index's snapshots: its day, and the digests that check it."""
 
     day: date
     state: str

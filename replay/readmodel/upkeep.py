@@ -38,7 +38,7 @@ _UNTRACK = delete(tables.tracking).where(_tracked.application_name == _index)
 
 @frozen
 class Progress:
-    """How far one index's read models go."""
+    """How far one index's read models have been brought up to date."""
 
     index: str
     position: int

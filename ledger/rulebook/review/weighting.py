@@ -31,7 +31,7 @@ class Capped:
     """The caps of the largest member, the second largest and so on. `cap` is for all the rest."""
     by: Measure = "float_cap"
     exposure: bool = False
-    """Whether a profile's exposure scales its size."""
+    """Whether a member's size is multiplied by the exposure that its profile gives."""
 
     def faults(self) -> Iterator[str]:
         caps = [*self.tiers, self.cap]

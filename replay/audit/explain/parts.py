@@ -117,7 +117,7 @@ class RulebookVersion:
 class PublishedVersion:
     version: int
     level: Decimal | None
-    """None where the day was withheld or withdrawn."""
+    """The day's level, or None if it was withheld or withdrawn."""
     divisor: Decimal | None
     event: int
     published_by: str

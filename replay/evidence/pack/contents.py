@@ -67,7 +67,7 @@ class PackContents:
 
     @cached_property
     def days(self) -> dict[date, Day]:
-        """The published days, replayed."""
+        """Each published day, as recalculated from the pack's events."""
         return self._replayed[0]
 
     @cached_property

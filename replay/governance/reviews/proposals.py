@@ -1,4 +1,4 @@
-"""Puts reviews to the committee."""
+"""Records reviews as proposals for the committee to approve."""
 
 from collections.abc import Sequence
 from datetime import date

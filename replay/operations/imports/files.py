@@ -33,7 +33,7 @@ class ImportedFile:
 @frozen
 class Import:
     position: int
-    """The head of the ledger afterwards."""
+    """The position of the ledger's last event after the import."""
     files: list[ImportedFile]
     warnings: list[str]
 
