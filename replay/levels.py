@@ -227,4 +227,5 @@ def history(
                     days.append(DayLevel(close.date, figure.level, None, figure.divisor, "unpublished"))
     except CalculationError as error:
         stopped = str(error)
-    return History(days, stopped, [*filter(None, [stopped]), *level_warnings(facts, ticker, days)])
+    lacking = stopped or ("" if days else f"{series} has no level to show.")
+    return History(days, stopped, [*filter(None, [lacking]), *level_warnings(facts, ticker, days)])

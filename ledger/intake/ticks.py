@@ -11,10 +11,8 @@ from zoneinfo import ZoneInfo
 from ledger.errors import RefusedError
 from ledger.events.intraday import Tick
 from ledger.events.reference import MINOR_UNITS
-from ledger.intake.cells import has_no_value, text
-from ledger.intake.columns import candidates, plain
+from ledger.intake.cells import has_no_value
 from ledger.intake.currencies import stands_for
-from ledger.intake.kinds import TICKERS, Field
 from ledger.intake.names import GivenAs, Names, UnknownNameError
 from ledger.intake.reading import Directory
 from ledger.intake.report import CellError, Report, quoted
@@ -27,8 +25,8 @@ _TIME_OF_DAY = re.compile("[0-9]{1,2}:")
 _PAIR = re.compile("[A-Z]{3}/[A-Z]{3}")
 _LAYOUT = "time,security,price,bid,ask,base,quote,rate"
 _SPELLINGS = {
-    "time": "timestamp datetime tradetime zeit uhrzeit zeitstempel date tradedate datum",
-    "security": f"{TICKERS} instrument wertpapier isin",
+    "time": "timestamp datetime tradetime zeit uhrzeit zeitstempel",
+    "security": "symbol ticker ric instrument wertpapier",
     "price": "last lastprice lastpx pxlast px trade tradeprice tradepx kurs preis",
     "bid": "bidprice bidpx pxbid bestbid geld geldkurs",
     "ask": "askprice askpx pxask bestask offer offerprice offerpx brief briefkurs",
@@ -36,29 +34,38 @@ _SPELLINGS = {
     "quote": "quotecurrency",
     "rate": "fxrate exchangerate",
     "date": "tradedate datum",
-    "currency": "ccy waehrung",
+    "currency": "ccy währung waehrung",
 }
-_FIELDS = [Field(name, text, spellings) for name, spellings in _SPELLINGS.items()]
+
+_KNOWN = {spelling: name for name, others in _SPELLINGS.items() for spelling in [name, *others.split()]}
 
 
 class Headings:
-    """The header of a tick feed: its delimiter, and where each of our columns is."""
+    """The header of a tick feed: its delimiter, and where each of our columns is.
+
+    It is stricter than an import, since a level that has gone out cannot be taken back. "Trade #" is not
+    read as "trade", and two headings for one column are refused.
+    """
 
     def __init__(self, name: str, header: str) -> None:
         self.delimiter = max(",;\t", key=header.count)
         cells = [cell.strip() for cell in header.lstrip("\ufeff").replace('"', "").split(self.delimiter)]
-        found = candidates(cells, _FIELDS, {})
-        if twice := [column for column, slots in found.items() if len(slots) > 1]:
+        plain = [re.sub(r"[\s_./-]", "", cell.lower()) for cell in cells]
+        names = [_KNOWN.get(cell, cell) for cell in plain]
+        for column, stand_in in (("security", "isin"), ("time", "date")):
+            if column not in names:
+                names = [column if one == stand_in else one for one in names]
+        if twice := [column for column in _SPELLINGS if names.count(column) > 1]:
             raise RefusedError(f"{name}, row 1: two columns give the {twice[0]}. Remove or rename one.")
-        if "time" not in found or not ("security" in found or {"base", "quote"} <= found.keys()):
+        if "time" not in names or not ("security" in names or {"base", "quote"} <= set(names)):
             raise RefusedError(
                 f"{name}, row 1: the header must name time, and security or base and quote. "
                 f"Use the columns that you need of: {_LAYOUT}"
             )
         self.width = len(cells)
-        self.slots = [found[name][0].column or 0 if name in found else self.width for name in _SPELLINGS]
+        self.slots = [names.index(column) if column in names else self.width for column in _SPELLINGS]
         """The place of each of our columns. An absent column is placed one past the last."""
-        self.gives_ids = "security" in map(plain, cells)
+        self.gives_ids = "security" in plain
         self.ignored = [cell for at, cell in enumerate(cells) if cell and at not in self.slots]
 
 

@@ -9,7 +9,7 @@ from projections.calculation.night import Night
 from projections.calculation.state import Cause, Estimate
 from projections.companies.carry import tendered_from
 from projections.companies.formulas import Line
-from projections.companies.treatments import shown, term
+from projections.companies.treatments import Withholding, shown, term
 from projections.facts import Cited
 
 _CONFIRMED_WITHIN = timedelta(days=366)
@@ -72,12 +72,14 @@ def note_estimates(night: Night, actions: list[Cited[Action]]) -> None:
         steps = [
             s for s in night.adjustments if s.event == cited.position and s.price_after != s.price_before
         ]
-        if steps and _trued_up(night, action) and (taken := treatment.after_tax(cited)):
+        borne: list[Withholding] = []
+        if steps and _trued_up(night, action) and (taken := treatment.after_tax(cited, borne)):
             # The amount is per share held at the previous close, before any split of the same night.
             held = evolve(member, shares=term(steps[0].shares_before))
             amount = treatment.local(action.amount, action, night.previous)
             points = night.worth(held, taken) / book.divisor
-            book.estimates.append(Estimate(action.security, action.ex_date, night.previous, amount, points))
+            estimate = Estimate(action.security, action.ex_date, night.previous, amount, points, tuple(borne))
+            book.estimates.append(estimate)
 
 
 def _is_estimate(action: Action, tonight: list[Cited[Action]]) -> bool:
@@ -106,6 +108,7 @@ def true_up(night: Night, cited: Cited[Action]) -> None:
             level = night.value / night.divisor
             cause = Cause(action.type, cited.position, f"{shown(points)} index points")
             night.scale_level(cause, (level + points) / level, action.security)
+            night.taxes += estimate.taxes
             estimates[slot] = evolve(estimate, amount=confirmed)
             return
     if action.security in night.book.members and night.treatment.series.returns != "price":

@@ -12,7 +12,7 @@ from projections.arithmetic import ZERO
 from projections.calculation.state import Book, Cause, SpunOff, State
 from projections.companies.carry import carry
 from projections.companies.formulas import Line, value_handed_out
-from projections.companies.treatments import Treatment
+from projections.companies.treatments import Treatment, setting_a_price
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price
@@ -68,7 +68,7 @@ def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[st
     for security, line in sorted(book.spun_off.items()):
         traded = security not in state.carried or state.carried[security] >= line.ex_date
         if not (line.priced or traded or security in book.fixed):
-            cause = Cause("spin_off", line.event, "indicative, until the new line trades")
+            cause = Cause(line.type, line.event, "indicative, until the new line trades")
             book.set_price(security, line.indicative, cause)
         priced = line.priced or bool(state.price(book, security))
         if priced and not line.priced and line.parent not in between:
@@ -93,12 +93,12 @@ def _take_out_of_halted_parent(
     rates = (treatment.rate(one.currency, treatment.series.currency, state.day) for one in (child, parent))
     new_line = Line(state.price(book, security), child.index_shares)
     worth = value_handed_out(new_line, parent.index_shares, *rates)
-    cause = Cause("spin_off", line.event, f"its last close, less the value of {security}")
+    cause = Cause(line.type, line.event, f"its last close, less the value of {security}")
     book.set_price(line.parent, state.price(book, line.parent) - worth, cause)
     if book.prices[line.parent] < 0:
         raise CalculationError(
             f"{line.parent} has not traded since it handed out {security} (event {line.event}), which on "
             f"{state.day} is worth more than its last close.",
-            "Correct the terms with",
-            "index-ledger correct actions FILE, or set a price with: index-ledger decide price",
+            "Correct the terms of the spin-off, or set a price with",
+            setting_a_price(treatment.rules.id, line.parent, state.day),
         )

@@ -11,6 +11,7 @@ from ledger.errors import CalculationError
 from ledger.events.composition import DISRUPTIONS, Basket, Decision
 from ledger.events.market import Close
 from ledger.events.publication import Figure
+from ledger.wording import command
 from projections.arithmetic import WORKING, rounded
 from projections.calculation import baskets
 from projections.calculation.closing import take_closes
@@ -160,7 +161,7 @@ class Calculation:
                 raise CalculationError(
                     f"{ticker} holds nothing of value on {self.state.day}.",
                     "Give it a new basket, or end it with",
-                    f"index-ledger decide cease {self.index}",
+                    command("decide", "cease", self.index, "--effective", self.state.day, reason=True),
                 )
         return {ticker: self._figure(ticker, self.state.day) for ticker in self.tickers}
 

@@ -12,11 +12,12 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.rulebook.schema import Rounding
+from ledger.wording import command
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
 from projections.calculation.state import Adjustment, Cause, State
 from projections.companies.carry import carry, recorded_count, required_close
 from projections.companies.member import Member
-from projections.companies.treatments import Treatment, Withholding
+from projections.companies.treatments import Treatment, Withholding, setting_a_price
 from projections.facts import Cited
 from projections.facts.closes import round_price
 
@@ -112,8 +113,8 @@ class Night:
         if not price:
             raise CalculationError(
                 f"{security} has a price of 0 on {self.previous}, so it cannot be given a weight.",
-                "Set one with",
-                "index-ledger decide price, or leave it out of the basket.",
+                "Leave it out of the basket, or set one with",
+                setting_a_price(self.rules.id, security, self.previous),
             )
         return value / (price * self.fx(self.facts.security(security).currency))
 
@@ -236,7 +237,7 @@ class Night:
                 f"After the {cause.name} of event {cause.event}, {self.rules.id} holds nothing of value on "
                 f"{self.day}.",
                 "Give it a new basket, or end it with",
-                f"index-ledger decide cease {self.rules.id}",
+                command("decide", "cease", self.rules.id, "--effective", self.day, reason=True),
             )
         if absorb and change:
             self.divisor = self.divisor * (self.value + change) / self.value
@@ -267,11 +268,11 @@ class Night:
             book.prices.pop(security, None)
         else:
             book.set_price(
-                security, price, None if stand_in == price else self.cause_of_price(security, price, cause)
+                security, price, self.cause_of_price(security, price, None if stand_in == price else cause)
             )
         return was
 
-    def cause_of_price(self, security: str, price: Decimal, step: Cause) -> Cause:
+    def cause_of_price(self, security: str, price: Decimal, step: Cause | None) -> Cause | None:
         """What set a price: the step itself, or the action that adjusted a joining member's last close."""
         return self._entries.get((security, price), step) if self._entries else step
 

@@ -80,7 +80,7 @@ def _open_line(night: Night, cited: Cited[Action], line: Member) -> None:
         night.in_place(cause, action.other, line, ZERO)
         night.state.carried[action.other] = date.min
     night.book.spun_off[action.other] = SpunOff(
-        action.security, action.ex_date, cited.position, indicative, priced
+        action.security, action.ex_date, cited.position, indicative, priced, type=action.type
     )
 
 

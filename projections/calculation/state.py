@@ -10,6 +10,7 @@ from attrs import astuple, define, evolve, field, frozen
 
 from projections.arithmetic import ONE, trimmed
 from projections.companies.member import Member
+from projections.companies.treatments import Withholding
 from projections.facts.closes import Prices
 
 
@@ -40,6 +41,8 @@ class SpunOff:
     priced: bool = False
     """Whether the line has been given a price, so that its value is no longer part of the parent's."""
     days_traded: int = 0
+    type: str = "spin_off"
+    """The type of the action that handed the line out."""
 
 
 @frozen
@@ -52,6 +55,8 @@ class Estimate:
     amount: Decimal
     points: Decimal
     """The index points that a dividend of 1 per share was worth on the ex-date, after tax."""
+    taxes: tuple[Withholding, ...]
+    """The tax that the estimate bore, if any. Its true-up bears the same."""
 
 
 @define

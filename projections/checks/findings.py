@@ -89,10 +89,6 @@ def correcting(kind: str, retract: bool = False) -> str:
     return command("correct", kind, "FILE", *(["--retract"] if retract else []), reason=True)
 
 
-def setting_a_price(index: str, security: str, day: datetime.date) -> str:
-    return command("decide", "price", index, security, "--effective", day, "--price", "PRICE", reason=True)
-
-
 def figure(number: Decimal) -> str:
     return f"{trimmed(rounded(number, 6)):f}"
 

@@ -7,10 +7,11 @@ from datetime import date
 from ledger.events.actions import ENDS_TRADING
 from ledger.events.market import Close
 from ledger.wording import some
-from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting, setting_a_price
+from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting
 from projections.checks.membership import DayMembers
 from projections.checks.scope import WEEKDAYS, Scope
 from projections.companies.departures import is_overruled
+from projections.companies.treatments import setting_a_price
 from projections.facts.calendars import DAY
 
 _IMPORT = "index-ledger import prices FILE"

@@ -8,8 +8,9 @@ from ledger.events.composition import FORESEEABLE, Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import command
 from projections.calculation import Adjustment
-from projections.checks.findings import Finding
+from projections.checks.findings import Finding, fingerprint
 from projections.checks.scope import Scope
+from projections.publications import published_through
 from projections.review.schedule import undecided, undecided_reviews
 
 _SHORT = "The news came late, or the date of the announcement is wrong."
@@ -81,17 +82,22 @@ def check_vacancies(scope: Scope, vacancies: Sequence[Adjustment]) -> Iterator[F
 
 
 def check_reviews(scope: Scope) -> Iterator[Finding]:
-    """Report each review that takes effect within the checked days and has no decision."""
-    if not scope.by_day or not any(v.fact.rulebook.reviews for v in scope.facts.rulebooks(scope.index)):
+    """Report each review that takes effect with no decision, within the checked days or before them.
+
+    An earlier review is reported only if it stops the publication of some of these days.
+    """
+    facts, index = scope.facts, scope.index
+    if not scope.by_day or not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
         return
     last = scope.by_day[-1].day
-    stopping = undecided_reviews(scope.facts, scope.index, last)
-    for dates in undecided(scope.facts, scope.index, scope.first - LOOKAHEAD, last):
-        if scope.first <= dates.effective <= last:
+    stopping = undecided_reviews(facts, index, last)
+    looks_back = stopping and scope.last > (published_through(facts.log, index) or date.min)
+    for dates in undecided(facts, index, date.min if looks_back else scope.first - LOOKAHEAD, last):
+        day, stops = dates.effective, dates.review in stopping
+        if scope.first <= day <= last or (looks_back and stops):
             words = (
                 f"The {dates.review} review takes effect with no decision.",
                 "It was not proposed, or not approved.",
-                f"index-ledger review {scope.index} {dates.review} --propose",
+                f"index-ledger review {index} {dates.review} --propose",
             )
-            stops = dates.review in stopping
-            yield scope.finding(dates.effective, "undecided_review", "", words, [dates.review], stops)
+            yield Finding(day, day, "undecided_review", "", *words, stops, fingerprint([dates.review]))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from projections.checks.findings import Finding, correcting, setting_a_price
+from projections.checks.findings import Finding, correcting
 from projections.checks.scope import WEEKDAYS, Scope
+from projections.companies.treatments import setting_a_price
 
 
 def check_rights(scope: Scope) -> Iterator[Finding]:

@@ -9,6 +9,7 @@ from ledger.errors import CalculationError
 from ledger.events.actions import COMBINATIONS, DISTRIBUTIONS, DIVIDENDS, SPLITS, Action
 from ledger.events.columns import plain
 from ledger.rulebook.schema import Rulebook, Series
+from ledger.wording import command
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
 from projections.companies import formulas
 from projections.companies.formulas import Combination, Line, Ratio, RightsOffering
@@ -30,6 +31,10 @@ def untreatable(cited: Cited[Action], why: str) -> CalculationError:
         "To replace its terms",
         'index-ledger correct actions FILE --reason "…"',
     )
+
+
+def setting_a_price(index: str, security: str, day: date) -> str:
+    return command("decide", "price", index, security, "--effective", day, "--price", "PRICE", reason=True)
 
 
 def shown(number: Decimal) -> str:
@@ -125,8 +130,10 @@ class Treatment:
             after = formulas.return_capital(line, self.local(action.amount, action, day), ratio(action))
         elif action.type == "self_tender":
             after = self._tender(line, cited, day, outstanding)
-        else:
+        elif action.type == "rights" or action.type in COMBINATIONS:
             after = self._rights(line, action, day)
+        else:
+            raise untreatable(cited, "is of a type that has no formula")
         if after is not line and after.price <= 0:
             raise untreatable(cited, f"pays out no less than the previous close of {shown(line.price)}")
         return after
@@ -180,7 +187,9 @@ class Treatment:
             cause = f"{taken} (event {cited.position}) after tax, but {lack}."
             if country:
                 raise CalculationError(cause, "Record one with", "index-ledger import taxes FILE")
-            raise CalculationError(cause, "Give one with", "index-ledger correct securities FILE")
+            raise CalculationError(
+                cause, "Give one with", command("correct", "securities", "FILE", reason=True)
+            )
         exempt = (action.franked or ZERO) + (action.conduit or ZERO) if self.rules.taxes.franking else ZERO
         rate = tax.fact.rate * (1 - exempt) if exempt else tax.fact.rate
         return Withholding(action.security, country, rate, tax.position, tax.fact.rate, exempt)

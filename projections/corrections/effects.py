@@ -5,15 +5,16 @@ The divisor changed with it, so the correction moved every later level. To find 
 with the correction's facts put back as they were.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.events.base import UNDATED, Address, Fact, Source
-from ledger.events.governance import Approved, FactsRetracted
+from ledger.events.governance import Approved, FactsRetracted, OutcomeChosen
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import LOOKAHEAD
 from ledger.log import Log
@@ -28,36 +29,44 @@ from projections.reach import reaches
 _MOST_FACTS_TOLD_APART = 32
 """A correction of more facts than this is not tested fact by fact: all that the index reads are named."""
 
-Originals = Mapping[Address, Fact | None]
-"""The facts that a correction replaced. None stands for a fact that it added."""
+
+_SAME = Decimal("1e-24")
+"""Figures that differ by a smaller fraction than this differ only by what 34 digits lose."""
 
 
 class Corrected(NamedTuple):
     """What an approved proposal did to one fact, with the events that record the two sides."""
 
     proposal: int
+    address: Address
     was: Fact | None
     was_event: int | None
     becomes: Fact | None
     event: int
 
 
-def approved_corrections(log: Log, index: str, day: date) -> list[dict[Address, Corrected]]:
-    """The facts that each approval corrected or replaced, as far as an index can have read them by `day`."""
+Correction = list[Corrected]
+
+
+def approved_corrections(log: Log, index: str, day: date) -> list[Correction]:
+    """What each approval corrected or replaced, of the facts that an index can have read by `day`.
+
+    A decision or a review counts if it replaced another, or reached into the index's published days.
+    """
     reviews, retractions = set(log.positions(ReviewRecorded)), set(log.positions(FactsRetracted))
-    found = []
+    backdated, found = {outcome.proposal for _, outcome in log.events(OutcomeChosen, index)}, []
     for approval, event in log.on(Approved, UNDATED):
-        batch = range(approval, log.entry(approval).stamp.batch[1] + 1)
-        if retractions.isdisjoint(batch) and not reviews.isdisjoint(batch):
+        batch, number = range(approval, log.entry(approval).stamp.batch[1] + 1), event.proposal
+        if number not in backdated and retractions.isdisjoint(batch) and not reviews.isdisjoint(batch):
             continue  # The first decision on a review corrects nothing, and is slow to read.
-        approved, before, changes = proposal(log, event.proposal), Facts(log.at(approval - 1)), {}
+        approved, before, changes = proposal(log, number), Facts(log.at(approval - 1)), {}
         for position, change in enumerate(approved.events, approval + 1):
             for address, fact in outcome_of([change]).items():
                 if reaches(log, address, index, day):
                     was_event, was = before.find(address) or (None, None)
-                    if was or approved.proposed.kind == "correction":
-                        changes[address] = Corrected(approved.number, was, was_event, fact, position)
-        found.append(changes)
+                    if was or number in backdated or approved.proposed.kind == "correction":
+                        changes[address] = Corrected(number, address, was, was_event, fact, position)
+        found.append(list(changes.values()))
     return found
 
 
@@ -68,33 +77,40 @@ class Effects:
         self._resume, self._facts, self._index, self._day = resume, facts, index, day
         self._as_it_is = cache(partial(self._book, []))
 
-    def of(self, corrections: Sequence[Originals]) -> list[Address]:
-        """The facts through which any of these corrections moved the level or its divisor."""
-        moved = self._select([originals for originals in corrections if originals])
-        several = [originals for originals in moved if 1 < len(originals) <= _MOST_FACTS_TOLD_APART]
-        singles = [{address: fact} for originals in several for address, fact in originals.items()]
-        alone = {address for single in self._select(singles) for address in single}
-        # Facts that move the level only together are all named.
-        named = (alone.intersection(originals) if originals in several else None for originals in moved)
-        return [address for own, originals in zip(named, moved, strict=True) for address in own or originals]
+    def of(self, corrections: Sequence[Correction], wanted: Callable[[Corrected], bool]) -> list[Corrected]:
+        """Of the wanted changes, those through which a correction moved the level or its divisor.
 
-    def _select(self, corrections: Sequence[Originals]) -> list[Originals]:
+        A correction is first tested whole, since its changes can cancel out, as when a split is moved by a
+        day. It is then tested for its wanted changes alone, and last for each of those.
+        """
+        moved = self._select([correction for correction in corrections if any(map(wanted, correction))])
+        parts = [list(filter(wanted, correction)) for correction in moved]
+        moved = [part for part in parts if part in moved] + self._select([p for p in parts if p not in moved])
+        singles = [[change] for one in moved if 1 < len(one) <= _MOST_FACTS_TOLD_APART for change in one]
+        alone = [change for (change,) in self._select(singles)]
+        # Changes that move the level only together are all named.
+        return [change for one in moved for change in [own for own in alone if own in one] or one]
+
+    def _select(self, corrections: Sequence[Correction]) -> list[Correction]:
         lasting = list(filter(self._is_lasting, corrections))
-        return lasting + self._moving([originals for originals in corrections if originals not in lasting])
+        return lasting + self._moving([correction for correction in corrections if correction not in lasting])
 
-    def _is_lasting(self, originals: Originals) -> bool:
+    def _is_lasting(self, correction: Correction) -> bool:
         """Whether a correction still changes the level, and the divisor or holdings, 31 days after its facts.
 
         Such a change lasts for good, which spares a replay of all the years since.
         """
-        soon = min(self._day, max(address.day for address in originals) + LOOKAHEAD)
-        now, then = self._as_it_is(soon), self._book([originals], soon)
-        if not now or not then or _level(now) == _level(then):
+        soon = min(self._day, max(change.address.day for change in correction) + LOOKAHEAD)
+        now, then = self._as_it_is(soon), self._book([correction], soon)
+        if not now or not then or _same(*(WORKING.divide(book.value, book.divisor) for book in (now, then))):
             return False
         shares = [{name: held.index_shares for name, held in book.members.items()} for book in (now, then)]
-        return now.divisor != then.divisor or shares[0] != shares[1]
+        alike = shares[0].keys() == shares[1].keys() and all(
+            _same(n, shares[1][s]) for s, n in shares[0].items()
+        )
+        return not (alike and _same(now.divisor, then.divisor))
 
-    def _moving(self, corrections: Sequence[Originals]) -> list[Originals]:
+    def _moving(self, corrections: Sequence[Correction]) -> list[Correction]:
         """The corrections that move the day's value or divisor, found by halving the list.
 
         Most corrections have no effect beyond their own day, so one replay clears many of them at once.
@@ -102,15 +118,16 @@ class Effects:
         if not corrections:
             return []
         now, then = self._as_it_is(self._day), self._book(corrections, self._day)
-        if now and then and (now.value, now.divisor) == (then.value, then.divisor):
+        if now and then and _same(now.value, then.value) and _same(now.divisor, then.divisor):
             return []
         if not (half := len(corrections) // 2):
             return list(corrections)
         return self._moving(corrections[:half]) + self._moving(corrections[half:])
 
-    def _book(self, undone: Sequence[Originals], day: date) -> Book | None:
+    def _book(self, undone: Sequence[Correction], day: date) -> Book | None:
         """The series at a close without these corrections. None if it could not then be calculated."""
-        wanted = {a: (fact, Source("")) for originals in reversed(undone) for a, fact in originals.items()}
+        latest_first = sorted(chain(*undone), key=lambda change: -change.event)
+        wanted = {change.address: (change.was, Source("")) for change in latest_first}
         events = [change.event for change in changes_for(self._facts, wanted, exactly=True)]
         try:
             state = self._resume(Facts(self._facts.log.plus(events)), self._index, day).run_to(day).state
@@ -119,5 +136,5 @@ class Effects:
         return next(iter(state.books.values()))
 
 
-def _level(book: Book) -> Decimal:
-    return WORKING.divide(book.value, book.divisor)
+def _same(one: Decimal, other: Decimal) -> bool:
+    return WORKING.subtract(one, other).copy_abs() <= WORKING.multiply(one, _SAME)

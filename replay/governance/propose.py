@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source
@@ -62,7 +62,13 @@ def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
         log = log.at(decided - 1)
     impact = assess(store, log, proposed.events, proposed.stamp.recorded_at.date())
     intraday = level_changes(resuming(store), log, proposed.events)
-    return Assessment(proposed.number, proposed.proposed.kind, proposed.proposed.summary, impact, intraday)
+    stale = (
+        "The impact has changed since it was last shown. Before approval, it must be shown again with: "
+        f"index-ledger impact {proposed.number}"
+    )
+    warnings = [stale] if proposed.verdict is None and impact.digest != proposed.shown else []
+    kind, summary = proposed.proposed.kind, proposed.proposed.summary
+    return Assessment(proposed.number, kind, summary, impact, intraday, warnings)
 
 
 def show_impact(store: Store, number: int, actor: str) -> Assessment:
@@ -77,7 +83,7 @@ def show_impact(store: Store, number: int, actor: str) -> Assessment:
         with store.transaction(actor) as transaction:
             if proposal(transaction.log, number).verdict is None:
                 transaction.record([ImpactShown(number, assessment.impact.digest)], Source("impact"))
-    return assessment
+    return evolve(assessment, warnings=[])
 
 
 def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:

@@ -148,7 +148,9 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
         ticker: [Level(day, level, divisor) for day, level, divisor in own if level is not None]
         for ticker, own in figures.items()
     }
-    warnings += tuple(level_warnings(facts, *next(iter(levels.items())), replayed=False))
+    warnings += tuple(
+        w for ticker, own in levels.items() for w in level_warnings(facts, ticker, own, replayed=False)
+    )
     event = LevelsPublished(index, series, facts.log.stored, VERSION)
     return _Prepared(Publication(index, levels, warnings), [*judgements, event], collector.finish())
 

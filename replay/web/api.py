@@ -101,7 +101,7 @@ def explain_level(
     found = visit.ask(explain, series, day, security or None, view)
     if output == "json":
         return as_json(visit, found)
-    return as_rows(visit, *members_sheet(found), output, f"{series}-{day}-{view}")
+    return warning_of(found.notes, as_rows(visit, *members_sheet(found), output, f"{series}-{day}-{view}"))
 
 
 @answering(router, "/series/{series}/holdings/{date}", list[Holding])
@@ -132,7 +132,9 @@ def get_diff(
     found = visit.ask(diff, series, point_of_knowledge(before), None, *span)
     if output == "json":
         return as_json(visit, found)
-    return as_rows(visit, *difference_sheet(found), output, f"{series}-diff-from-{found.before}")
+    return warning_of(
+        found.notes, as_rows(visit, *difference_sheet(found), output, f"{series}-diff-from-{found.before}")
+    )
 
 
 @answering(router, "/indices/{index}/findings", list[Finding])
@@ -168,7 +170,8 @@ def get_review(visit: Visiting, index: Index, month: Month, output: Format = "js
 def get_evidence(visit: Visiting, index: Index) -> Response:
     """Gives an index's evidence pack as a ZIP file, with no seal enclosed."""
     pack = build_pack(visit.log, index)
-    return as_file(visit, pack.content, f"{index}-evidence-at-{pack.position}.zip", "application/zip")
+    name = f"{index}-evidence-at-{pack.position}.zip"
+    return warning_of(pack.warnings, as_file(visit, pack.content, name, "application/zip"))
 
 
 @answering(router, "/proposals", list[ProposalStatus])
@@ -184,7 +187,9 @@ def get_impact(visit: Visiting, proposed: Proposed, output: Format = "json") -> 
     found = impact_of(visit.store, visit.log, proposed)
     if output == "json":
         return as_json(visit, found)
-    return as_rows(visit, *impact_sheet(found), output, f"proposal-{proposed.number}")
+    return warning_of(
+        found.warnings, as_rows(visit, *impact_sheet(found), output, f"proposal-{proposed.number}")
+    )
 
 
 @answering(router, "/proposals/{number}/documents/{name}", None, "text/plain", "text/csv")

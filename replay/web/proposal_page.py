@@ -20,6 +20,7 @@ class ProposalPage(NamedTuple):
     """Why there is no impact: later facts can leave a pending proposal impossible to assess."""
     documents: Mapping[str, str]
     intraday: Sequence[LevelChange] = ()
+    warnings: Sequence[str] = ()
 
 
 def proposal_page(visit: Visit, proposed: Proposal) -> ProposalPage:
@@ -34,4 +35,4 @@ def _assemble(store: Store, log: Log, number: int) -> ProposalPage:
     except (CalculationError, RefusedError) as error:
         return ProposalPage(None, str(error), {})
     texts = documents(store, log, number, found.impact) if proposed.status == "approved" else {}
-    return ProposalPage(found.impact, "", texts, found.intraday)
+    return ProposalPage(found.impact, "", texts, found.intraday, found.warnings)

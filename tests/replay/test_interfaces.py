@@ -86,3 +86,22 @@ def test_notices_that_cannot_be_written_are_a_warning_in_python_too(desk, propos
     assert done.documents == ()
     assert f"index-ledger notice {proposal} --out DIR" in done.warnings[-1]
     assert desk.levels("--view published")["2024-03-05"] == "1050.00"
+
+
+def test_an_impact_that_has_changed_is_said_to_have_until_it_is_shown_again(desk, proposal):
+    desk.approve(desk.correct("prices", prices_text("2024-03-05", BOLT=51)))
+
+    (printed,) = desk.attempt(f"impact {proposal} --dry-run").err.splitlines()
+
+    assert printed.endswith(f"index-ledger impact {proposal}")
+    with console(desk.db) as client:
+        assert client.api(f"proposals/{proposal}")["warnings"] == [printed]
+        assert printed in client.page(f"/proposals/{proposal}").text
+    assert desk.attempt(f"impact {proposal}").err == ""
+
+
+def test_a_pack_comes_with_the_same_warnings(desk, proposal):
+    printed = desk.attempt("evidence TEST --out pack.zip").err.splitlines()
+
+    with console(desk.db) as client:
+        assert json.loads(client.get("/api/v1/indices/TEST/evidence").headers["Ledger-Warnings"]) == printed

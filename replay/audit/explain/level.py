@@ -93,7 +93,7 @@ def _with_sources(
 ) -> Explanation:
     """Add the corrections, proposals and events that the explanation cites."""
     events = inputs.cited(log, inputs.positions(found))
-    corrected = corrected_inputs(store, facts, found, events)
+    corrected = corrected_inputs(store, facts, found)
     more = {position for one in corrected for position in (one.was_event, one.event)}
     more |= inputs.files_behind(log, found, events)
     events += inputs.cited(log, more - {event.position for event in events})

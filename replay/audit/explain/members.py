@@ -40,10 +40,13 @@ def explained(
     A term for which the engine noted no event comes from the basket.
     """
     facts, (book,), members = calculation.facts, calculation.state.books.values(), []
+    listed = {line.security for line in basket.fact.lines}
     for held in holdings:
         close = facts.closes(held.price_date).get(held.security) if held.price_date else None
         close_event, set_by = close.position if close else None, book.price_causes.get(held.security)
-        terms = book.term_events.get(held.security, {})
+        terms, origin = book.term_events.get(held.security, {}), basket.position
+        if held.security not in listed:  # A merger or a spin-off carried it into the basket.
+            origin = book.pending_actions.get(held.security, [origin])[-1]
         members.append(
             ExplainedMember(
                 **{name: getattr(held, name) for name in _AS_HELD},
@@ -52,9 +55,9 @@ def explained(
                 close_date=held.price_date,
                 close_event=close_event,
                 price_event=set_by.event if set_by else close_event,
-                shares_event=terms.get("shares", basket.position),
-                free_float_event=terms.get("free_float", basket.position),
-                cap_factor_event=terms.get("cap_factor", basket.position),
+                shares_event=terms.get("shares", origin),
+                free_float_event=terms.get("free_float", origin),
+                cap_factor_event=terms.get("cap_factor", origin),
                 price_note=set_by.in_words if set_by else "",
             )
         )

@@ -22,7 +22,7 @@ from projections.descriptions import contrast
 DAY = date(2024, 3, 5)
 BOTH, ALL = {"ACME", "BÖ|LT"}, {"ACME", "BÖ|LT", "COG"}
 
-# The first event of each topic in the sample of format 1, which tests/samples/make.py describes.
+# The first event of each topic in the samples. tests/samples/make.py describes that of format 1.
 FIRST = {
     "ledger.v1": (set(), "format 1"),
     "securities.v1": (ALL, "3 securities: ACME, BÖ|LT, COG"),
@@ -70,9 +70,11 @@ FIRST = {
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
-    sample = Path(__file__).parents[2] / "samples/format-1/ledger.db"
-    with Store(shutil.copy(sample, tmp_path_factory.mktemp("sample"))) as store:
-        return {row.topic: row.event() for row in reversed(list(store.log().rows()))}
+    found = {}
+    for sample in sorted((Path(__file__).parents[2] / "samples").glob("*/ledger.db")):
+        with Store(shutil.copy(sample, tmp_path_factory.mktemp("sample"))) as store:
+            found = {row.topic: row.event() for row in reversed(list(store.log().rows()))} | found
+    return found
 
 
 @pytest.mark.parametrize("topic", topics())

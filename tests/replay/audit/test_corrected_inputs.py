@@ -100,3 +100,56 @@ def test_the_level_as_first_published_owes_nothing_to_a_later_correction(rebalan
 
     assert len(corrected(rebalanced, "2024-03-07", "--view published")) == 1
     assert corrected(rebalanced, "2024-03-07", "--view first-published") == []
+
+
+def test_a_split_that_is_moved_by_a_day_is_not_blamed_for_later_levels(desk):
+    desk.start().closes("2024-03-06", ACME=100, BOLT=50)
+    desk.closes(LATER, ACME=50, BOLT=50)
+    split = "ex_date,security,type,held,received\n2024-03-0{},ACME,split,1,2\n".format
+    desk.load("actions", split(6))
+
+    correct(desk, "actions", split(7), f"--also-retract actions={desk.file(split(6))}")
+
+    # The split of the 7th is named only as the event that gives ACME's shares.
+    assert [change[0] for change in corrected(desk, LATER)] == ["actions ACME split on 2024-03-07"]
+
+
+def test_a_change_that_moves_nothing_is_not_named_beside_one_that_does(rebalanced):
+    dividend = (
+        "ex_date,security,type,amount,announced\n2024-03-07,ACME,special_dividend,2,2024-02-0{}\n".format
+    )
+    rebalanced.load("actions", dividend(1))
+    correct(rebalanced, "actions", dividend(2))
+    correct(rebalanced, "prices", prices_text("2024-03-05", BOLT=51))
+    correct(rebalanced, "prices", "date,security,close,volume\n2024-03-05,BOLT,51,5000\n")
+
+    assert corrected(rebalanced, LATER) == [("prices BOLT on 2024-03-05", "close 61", "close 51")]
+
+
+def test_a_close_that_lives_on_in_the_factor_of_a_stand_is_named(rebalanced):
+    rebalanced.publish("2024-03-07")
+    proposal = rebalanced.correct("prices", prices_text("2024-03-07", BOLT=42))
+    rebalanced.approve(proposal, "--outcome stand --override")
+
+    assert corrected(rebalanced, LATER) == [("prices BOLT on 2024-03-07", "close 52", "close 42")]
+
+
+@pytest.mark.parametrize("day", ["2024-03-07", LATER])
+def test_the_acquirers_trace_names_a_corrected_merger(rebalanced, day):
+    merger = "ex_date,security,type,other,held,received\n2024-03-07,BOLT,merger,ACME,{},1\n".format
+    rebalanced.load("actions", merger(3))
+    correct(rebalanced, "actions", merger(2))
+
+    assert [change[0] for change in corrected(rebalanced, day, "--security ACME")] == [
+        "actions BOLT merger on 2024-03-07"
+    ]
+
+
+def test_a_decision_that_reaches_into_published_days_is_named(rebalanced):
+    rebalanced.publish("2024-03-07")
+    decision = "decide price TEST BOLT --effective 2024-03-05 --price 51 --reason stale"
+    rebalanced.approve(rebalanced.json(decision)["proposal"])
+
+    assert [change[0] for change in corrected(rebalanced, LATER)] == [
+        "decisions TEST BOLT price on 2024-03-05"
+    ]

@@ -271,3 +271,26 @@ def test_a_member_that_trades_again_cites_its_close(market):
 
     assert (unpriced.price, unpriced.price_event) == (0, insolvency)
     assert (priced.price, priced.price_event, priced.price_note) == (3, head(market), "")
+
+
+def test_a_freeze_is_no_longer_cited_once_a_basket_has_ended_it(market):
+    started(market, '[actions]\ntakeover_bid = "freeze"\n')
+    market.split("2024-03-05", "ACME", held=1, received=2)
+    split = head(market)
+    market.action("2024-03-06", "ACME", "takeover_bid")
+    market.shares("2024-03-08", ACME=20, BOLT=20)
+    market.closes("2024-03-08", BOLT=50)
+
+    acme = member(market, "2024-03-08", "ACME")
+
+    assert (acme.price, acme.price_status, acme.price_event) == (50, "carried", split)
+
+
+def test_a_true_up_shows_the_tax_that_its_estimate_bore(market):
+    market.tax("2024-01-01", "US", "0.15")
+    started(market, f'[taxes]\ntrue_up_countries = ["US"]\n{NET}')
+    market.action("2024-03-05", "ACME", "cash_dividend", amount=4)
+    market.action("2024-03-07", "ACME", "dividend_true_up", amount=5, dividend_date="2024-03-05")
+    market.closes("2024-03-07", ACME=96, BOLT=50)
+
+    assert [tax.rate for tax in explained(market, "2024-03-07").night.taxes] == [Decimal("0.15")]

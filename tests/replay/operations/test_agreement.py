@@ -17,8 +17,8 @@ selection = { rule = "offset", of = "implementation", days_before = 1 }
 """
 
 
-def findings(desk):
-    found = json.loads(desk.attempt("check TEST --format json").out)
+def findings(desk, options=""):
+    found = json.loads(desk.attempt(f"check TEST {options} --format json").out)
     return [(one["check"], one["date"], one["stops_publication"]) for one in found]
 
 
@@ -57,6 +57,7 @@ def test_a_review_that_is_undone_stops_the_next_publication_until_it_is_decided_
     desk.approve(desk.json(f"undo {review} --reason wrong")["proposal"])
 
     assert findings(desk) == [("undecided_review", "2024-03-07", True)]
+    assert findings(desk, "--from 2024-03-11") == findings(desk)
     assert "review TEST 2024-03 --propose" in desk.refused("publish TEST --through 2024-03-11")
 
     desk.approve(desk.json("review TEST 2024-03 --propose --actor ops")["proposal"])

@@ -105,3 +105,10 @@ def test_a_leap_at_the_end_of_a_file_waits_for_the_file_that_continues_it(floor,
 
     assert list(first) == ["09:30:00"]
     assert floor.feed(f"{time},BOLT,51").popitem() == (time, level)
+
+
+@pytest.mark.parametrize("heading", ["Trade #", "Last %", "SecID"])
+def test_a_heading_that_only_resembles_one_of_ours_is_not_read_as_it(floor, heading):
+    levels = floor.open().feed("09:30:05,ACME,117,102", header=f"Time,Symbol,{heading},Trade Price")
+
+    assert levels["09:30:15"] == "1010.00"
