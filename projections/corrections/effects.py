@@ -10,7 +10,9 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
+
+from attrs import asdict, evolve
 
 from ledger.errors import CalculationError
 from ledger.events.base import UNDATED, Address, Fact, Source
@@ -43,6 +45,18 @@ class Corrected(NamedTuple):
     was_event: int | None
     becomes: Fact | None
     event: int
+
+    def undone(self, stands: Fact | None) -> Fact | None:
+        """The fact that stands, with the terms that this change altered put back.
+
+        Say one correction changed a dividend's announcement, and a later one its amount. Undoing the
+        first leaves the corrected amount.
+        """
+        if not (self.was and self.becomes and stands):
+            return self.was
+        was, becomes = (asdict(cast(Any, fact), recurse=False) for fact in (self.was, self.becomes))
+        altered = {name: value for name, value in was.items() if value != becomes[name]}
+        return cast(Fact, evolve(cast(Any, stands), **altered))
 
 
 Correction = list[Corrected]
@@ -126,8 +140,11 @@ class Effects:
 
     def _book(self, undone: Sequence[Correction], day: date) -> Book | None:
         """The series at a close without these corrections. None if it could not then be calculated."""
-        latest_first = sorted(chain(*undone), key=lambda change: -change.event)
-        wanted = {change.address: (change.was, Source("")) for change in latest_first}
+        wanted: dict[Address, tuple[Fact | None, Source]] = {}
+        for change in sorted(chain(*undone), key=lambda change: -change.event):
+            _, stands = self._facts.find(change.address) or (None, None)
+            stands = wanted[change.address][0] if change.address in wanted else stands
+            wanted[change.address] = change.undone(stands), Source("")
         events = [change.event for change in changes_for(self._facts, wanted, exactly=True)]
         try:
             state = self._resume(Facts(self._facts.log.plus(events)), self._index, day).run_to(day).state

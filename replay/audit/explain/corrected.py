@@ -25,18 +25,21 @@ from replay.readmodel.snapshots import resume
 def corrected_inputs(store: Store | None, facts: Facts, found: Explanation) -> list[CorrectedInput]:
     """Every change that a correction made to a fact behind this level, oldest first."""
     corrections, is_own = approved_corrections(facts.log, found.index, found.date), _own_inputs(facts, found)
-    effects = partial(Effects, partial(resume, store, tickers=[found.series]), facts, found.index)
+    effects = partial(Effects, partial(resume, store, tickers=[found.series]))
 
     def is_earlier(change: Corrected) -> bool:
         return not is_own(change) and (not found.history or found.members[0].security in _named(change))
 
     named = [change for correction in corrections for change in correction if is_own(change)]
-    named += effects(found.date).of(corrections, is_earlier)
-    # What was wrong on the last day that stands lives on in the factor of that `stand`.
+    named += effects(facts, found.index, found.date).of(corrections, is_earlier)
+    # Whatever moved the last day that stands lives on in the factor of that `stand`.
     for _, step in facts.between(Continuity, last=found.date - DAY, index=found.index):
         if step.series == found.series and step.factor != ONE:
-            stood = [one for one in corrections if one and one[0].proposal == step.proposal]
-            named += effects(step.day).of(stood, is_earlier)
+            named += effects(facts, found.index, step.day).of(corrections, is_earlier)
+            # The correction that made the factor counts as it was approved, even if it has been undone.
+            for own in (one for one in corrections if one and one[0].proposal == step.proposal):
+                approved = Facts(facts.log.as_known(own[0].event))
+                named += effects(approved, found.index, step.day).of([own], is_earlier)
     inputs = {
         CorrectedInput(str(one.address), was, one.was_event, becomes, one.event, one.proposal)
         for one in named

@@ -153,3 +153,38 @@ def test_a_decision_that_reaches_into_published_days_is_named(rebalanced):
     assert [change[0] for change in corrected(rebalanced, LATER)] == [
         "decisions TEST BOLT price on 2024-03-05"
     ]
+
+
+def test_a_later_correction_that_changes_the_factor_of_a_stand_is_named_too(rebalanced):
+    rebalanced.publish("2024-03-07")
+    proposal = rebalanced.correct("prices", prices_text("2024-03-07", BOLT=42))
+    rebalanced.approve(proposal, "--outcome stand --override")
+    correct(rebalanced, "prices", prices_text("2024-03-07", ACME=80))
+
+    assert [change[2] for change in corrected(rebalanced, LATER)] == ["close 42", "close 80"]
+
+
+def test_a_stand_is_still_named_when_its_undoing_stands_too(rebalanced):
+    rebalanced.publish("2024-03-07")
+    proposal = rebalanced.correct("prices", prices_text("2024-03-07", BOLT=42))
+    rebalanced.approve(proposal, "--outcome stand --override")
+    rebalanced.closes("2024-03-08", ACME=102, BOLT=43)
+    rebalanced.publish("2024-03-08")
+    rebalanced.approve(
+        rebalanced.json(f"undo {proposal} --reason wrong")["proposal"], "--outcome stand --override"
+    )
+
+    assert ("prices BOLT on 2024-03-07", "close 52", "close 42") in corrected(rebalanced, LATER)
+
+
+def test_a_harmless_correction_is_not_blamed_for_a_later_one_of_the_same_fact(rebalanced):
+    dividend = (
+        "ex_date,security,type,amount,announced\n2024-03-07,ACME,special_dividend,{},2024-02-0{}\n".format
+    )
+    rebalanced.load("actions", dividend(1, 1))
+    correct(rebalanced, "actions", dividend(1, 2))
+    correct(rebalanced, "actions", dividend(2, 2))
+
+    assert [change[1:] for change in corrected(rebalanced, LATER)] == [
+        ("amount 1, announced 2024-02-02", "amount 2, announced 2024-02-02")
+    ]
