@@ -49,7 +49,7 @@ class Reach:
         self._log, self._index = log, index
         versions = [event.fact.rulebook for _, event in log.events(RulebookAdopted, index)]
         self._deletes_early = any(rules.actions.early_deletion_days for rules in versions)
-        self._screens = any(rules.review for rules in versions)
+        self.screens = any(rules.review for rules in versions)
 
     def bound(self, topic: str, about: About) -> date | None:
         """The earliest day that an event could affect, judged by its topic and date without decoding it.
@@ -60,7 +60,7 @@ class Reach:
             return None
         if topic == CalendarRecorded.TOPIC:
             # A screen counts an exchange's sessions differently once they are known.
-            return date.min if self._screens else None
+            return date.min if self.screens else None
         return event_class(topic).reach(about.day)
 
     def of(self, event: Event) -> date:
@@ -147,5 +147,14 @@ def reaches(log: Log, address: Address, index: str, day: date) -> bool:
     return address.index in (MARKET, index) and _reach(log, index).of(FactsRetracted((address,))) <= day
 
 
+def is_screened_between_reviews(log: Log, index: str, security: str) -> bool:
+    """Whether the calculation may screen a security's past trading, as a party to a merger or spin-off."""
+    return _reach(log, index).screens and security in log.derive("links", (), lambda: _links(_whole(log)))
+
+
+def _whole(log: Log) -> Log:
+    return Log(log.archive, log.archive.head)
+
+
 def _reach(log: Log, index: str) -> Reach:
-    return log.derive(("reach", index), (), lambda: Reach(Log(log.archive, log.archive.head), index))
+    return log.derive(("reach", index), (), lambda: Reach(_whole(log), index))

@@ -5,7 +5,7 @@ The divisor changed with it, so the correction moved every later level. To find 
 with the correction's facts put back as they were.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
@@ -16,20 +16,25 @@ from attrs import asdict, evolve
 
 from ledger.errors import CalculationError
 from ledger.events.base import UNDATED, Address, Fact, Source
-from ledger.events.governance import Approved, FactsRetracted, OutcomeChosen
+from ledger.events.composition import Basket
+from ledger.events.governance import Approved, FactsRetracted, OutcomeChosen, Proposed
+from ledger.events.market import Close
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import LOOKAHEAD
 from ledger.log import Log
 from projections.arithmetic import WORKING
-from projections.calculation import Resume
+from projections.calculation import Adjustment, Resume
 from projections.calculation.state import Book
 from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
-from projections.proposals import proposal
-from projections.reach import reaches
+from projections.facts.calendars import DAY
+from projections.reach import is_screened_between_reviews, reaches
 
 _MOST_FACTS_TOLD_APART = 32
 """A correction of more facts than this is not tested fact by fact: all that the index reads are named."""
+
+_BASKETS_IN_FLIGHT = 3
+"""No more baskets than this are taken to await their effective dates at once, with their weights fixed."""
 
 
 _SAME = Decimal("1e-24")
@@ -61,6 +66,9 @@ class Corrected(NamedTuple):
 
 Correction = list[Corrected]
 
+Steps = Callable[[date], Iterable[Adjustment]]
+"""Gives a series' adjustments back to a day."""
+
 
 def approved_corrections(log: Log, index: str, day: date) -> list[Correction]:
     """What each approval corrected or replaced, of the facts that an index can have read by `day`.
@@ -73,15 +81,40 @@ def approved_corrections(log: Log, index: str, day: date) -> list[Correction]:
         batch, number = range(approval, log.entry(approval).stamp.batch[1] + 1), event.proposal
         if number not in backdated and retractions.isdisjoint(batch) and not reviews.isdisjoint(batch):
             continue  # The first decision on a review corrects nothing, and is slow to read.
-        approved, before, changes = proposal(log, number), Facts(log.at(approval - 1)), {}
-        for position, change in enumerate(approved.events, approval + 1):
-            for address, fact in outcome_of([change]).items():
+        proposed, before, changes = cast(Proposed, log.event(number)), Facts(log.at(approval - 1)), {}
+        for position, change in enumerate(proposed.changes, approval + 1):
+            for address, fact in outcome_of([change.event]).items():
                 if reaches(log, address, index, day):
                     was_event, was = before.find(address) or (None, None)
-                    if was or number in backdated or approved.proposed.kind == "correction":
+                    if was or number in backdated or proposed.kind == "correction":
                         changes[address] = Corrected(number, address, was, was_event, fact, position)
         found.append(list(changes.values()))
     return found
+
+
+def is_overtaken(facts: Facts, index: str, change: Corrected, day: date, steps: Steps) -> bool:
+    """Whether a corrected close was overtaken by the next one before anything was worked out from it.
+
+    Such a close cannot move `day`, which is known without a replay. It holds if the series took no step at
+    that close, no basket was weighted at it, and neither an action nor a screen can come back to it.
+    """
+    if not (isinstance(change.was, Close) and isinstance(close := change.becomes, Close)):
+        return False
+    security, rules = close.security, facts.rules(index, day)
+    later = facts.days(Close, close.day + DAY, min(day, close.day + LOOKAHEAD))
+    overtaken = next((one for one in later if security in facts.closes(one)), None)
+    if not overtaken or close.day <= rules.base_date:
+        return False
+    overtaken = facts.calculation_days(index).on_or_after(overtaken)
+    coming = facts.days(Basket, close.day + DAY, day, index)[:_BASKETS_IN_FLIGHT]
+    baskets = (basket for one in coming for _, basket in facts.on(Basket, one, index).values())
+    actions = (action for _, action in facts.actions(close.day - DAY, overtaken))
+    return not (
+        any(close.day <= (basket.weight_date or date.max) < overtaken for basket in baskets)
+        or any(security in action.named_securities() for action in actions)
+        or is_screened_between_reviews(facts.log, index, security)
+        or any(close.day < step.date <= overtaken for step in steps(close.day))
+    )
 
 
 class Effects:

@@ -59,6 +59,7 @@ def addresses(ledger):
         "Levels": "/series/EW-NET",
         "Levels, in the past": f"/series/EW-NET?as_known={old}",
         "Trace, last day": f"/series/EW-NET/levels/{last}",
+        "Trace, last day of the price series": f"/series/EW/levels/{last}",
         "Trace, a restated day": f"/series/EW-NET/levels/{middle}?view=published",
         "Trace, as first published": f"/series/EW-NET/levels/{middle}?view=first-published",
         "Trace, last day as first published": f"/series/EW-NET/levels/{last}?view=first-published",

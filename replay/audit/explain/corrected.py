@@ -13,7 +13,7 @@ from ledger.events.market import Close, Rate, ShareCount
 from ledger.events.reference import Security, Tax
 from ledger.store.store import Store
 from projections.arithmetic import ONE
-from projections.corrections.effects import Corrected, Effects, approved_corrections
+from projections.corrections.effects import Corrected, Effects, Steps, approved_corrections, is_overtaken
 from projections.descriptions import contrast
 from projections.facts.calendars import DAY
 from projections.facts.resolved import Facts
@@ -22,7 +22,9 @@ from replay.audit.explain.parts import CorrectedInput, Explanation
 from replay.readmodel.snapshots import resume
 
 
-def corrected_inputs(store: Store | None, facts: Facts, found: Explanation) -> list[CorrectedInput]:
+def corrected_inputs(
+    store: Store | None, facts: Facts, found: Explanation, steps: Steps
+) -> list[CorrectedInput]:
     """Every change that a correction made to a fact behind this level, oldest first."""
     corrections, is_own = approved_corrections(facts.log, found.index, found.date), _own_inputs(facts, found)
     effects = partial(Effects, partial(resume, store, tickers=[found.series]))
@@ -31,7 +33,11 @@ def corrected_inputs(store: Store | None, facts: Facts, found: Explanation) -> l
         return not is_own(change) and (not found.history or found.members[0].security in _named(change))
 
     named = [change for correction in corrections for change in correction if is_own(change)]
-    named += effects(facts, found.index, found.date).of(corrections, is_earlier)
+    open_ones = corrections
+    if facts.series(found.series)[1].returns == "price":  # Any other series takes steps on most nights.
+        overtaken = partial(is_overtaken, facts, found.index, day=found.date, steps=steps)
+        open_ones = [correction for correction in corrections if not all(map(overtaken, correction))]
+    named += effects(facts, found.index, found.date).of(open_ones, is_earlier)
     # Whatever moved the last day that stands lives on in the factor of that `stand`.
     for _, step in facts.between(Continuity, last=found.date - DAY, index=found.index):
         if step.series == found.series and step.factor != ONE:

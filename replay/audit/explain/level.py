@@ -11,6 +11,7 @@ from ledger.log import Log
 from ledger.store import Store
 from projections import publications
 from projections.arithmetic import ZERO, trimmed
+from projections.corrections.effects import Steps
 from projections.facts import Facts
 from projections.proposals import approved
 from projections.publications import View
@@ -85,15 +86,15 @@ def explain(
         lineage=[] if rules.method == "shares" else history.lineage(),
         published=published,
     )
-    return _with_sources(store, log, facts, found, stands)
+    return _with_sources(store, log, facts, found, stands, history.back)
 
 
 def _with_sources(
-    store: Store | None, log: Log, facts: Facts, found: Explanation, stands: Sequence[int]
+    store: Store | None, log: Log, facts: Facts, found: Explanation, stands: Sequence[int], steps: Steps
 ) -> Explanation:
     """Add the corrections, proposals and events that the explanation cites."""
     events = inputs.cited(log, inputs.positions(found))
-    corrected = corrected_inputs(store, facts, found)
+    corrected = corrected_inputs(store, facts, found, steps)
     more = {position for one in corrected for position in (one.was_event, one.event)}
     more |= inputs.files_behind(log, found, events)
     events += inputs.cited(log, more - {event.position for event in events})

@@ -188,3 +188,14 @@ def test_a_harmless_correction_is_not_blamed_for_a_later_one_of_the_same_fact(re
     assert [change[1:] for change in corrected(rebalanced, LATER)] == [
         ("amount 1, announced 2024-02-02", "amount 2, announced 2024-02-02")
     ]
+
+
+def test_a_close_at_which_a_much_later_basket_was_weighted_is_named(rebalanced):
+    basket = "effective_date,security,shares,weight_date\n2024-05-01,ACME,10,2024-03-06\n"
+    rebalanced.load("baskets", f"{basket}2024-05-01,BOLT,60,2024-03-06\n", "--index TEST --reason review")
+    rebalanced.load("actions", "ex_date,security,type,held,received,price\n2024-03-07,BOLT,rights,2,1,50\n")
+
+    # At 49 the rights are out of the money, so neither the index nor the basket takes them up.
+    correct(rebalanced, "prices", prices_text("2024-03-06", BOLT=49))
+
+    assert corrected(rebalanced, LATER) == [("prices BOLT on 2024-03-06", "close 52", "close 49")]
