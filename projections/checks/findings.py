@@ -49,8 +49,16 @@ def fingerprint(figures: Iterable[object]) -> str:
 def _spelt(figure: object) -> str:
     """The text hashed for a figure. Acceptances store the hash, so it is fixed whatever `Action` gains."""
     if isinstance(figure, Action):
-        return f"Action({', '.join(f'{name}={getattr(figure, name)!r}' for name in _ACTION_TERMS)})"
+        terms = (f"{name}={_literal(getattr(figure, name))}" for name in _ACTION_TERMS)
+        return f"Action({', '.join(terms)})"
     return f"{trimmed(figure):f}" if isinstance(figure, Decimal) else str(figure)
+
+
+def _literal(term: object) -> str:
+    """A date is spelt out, because a library that freezes the clock gives dates another `repr`."""
+    if isinstance(term, datetime.date):
+        return f"datetime.date({term.year}, {term.month}, {term.day})"
+    return repr(term)
 
 
 def judged(log: Log, index: str, findings: Sequence[Finding]) -> list[Finding]:
