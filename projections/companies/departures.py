@@ -21,8 +21,8 @@ def due_early(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[
     return [cited for cited in coming if previous <= (early_close(facts, rules, cited.fact) or day) < day]
 
 
-def early_close(facts: Facts, rules: Rulebook, action: Action) -> date | None:
-    """The close at which the rulebook deletes a member ahead of its exit's ex-date, or None if it does not.
+def deletion_due(facts: Facts, rules: Rulebook, action: Action) -> date | None:
+    """The close at which the rulebook asks for a deletion ahead of an exit's ex-date, or None if it does not.
 
     Say deletion is two business days early, and a merger goes ex on a Thursday. The member leaves at
     Tuesday's close if the merger was announced by Tuesday. Otherwise it leaves on the ex-date.
@@ -30,18 +30,21 @@ def early_close(facts: Facts, rules: Rulebook, action: Action) -> date | None:
     if not (ahead := rules.actions.early_deletion_days) or action.type not in EXITS or not action.announced:
         return None
     close = facts.business_days(rules).shift(action.ex_date, -ahead)
-    return close if action.announced <= close and not _is_rebased(facts, action, close) else None
+    return close if action.announced <= close else None
 
 
-def _is_rebased(facts: Facts, action: Action, close: date) -> bool:
-    """Whether a party's change of capital after `close` puts the exit's terms on another share basis.
+def early_close(facts: Facts, rules: Rulebook, action: Action) -> date | None:
+    """The close at which a member leaves early: when its deletion is due, if it can be priced then.
 
-    An exit price of 50 that follows a 2-for-1 split cannot be set against a close of 100 from before it.
+    A party's change of capital after that close puts the exit's terms on another share basis. An exit price
+    of 50 that follows a 2-for-1 split cannot be set against a close of 100 from before it, so the member
+    stays until the ex-date. A review needs no exit price, and leaves the company out all the same.
     """
-    if action.price is None and action.held is None:
-        return False
+    close = deletion_due(facts, rules, action)
+    if not close or (action.price is None and action.held is None):
+        return close
     changed = {a.security for _, a in facts.actions(close, action.ex_date) if a.type in SHARE_CHANGING}
-    return not changed.isdisjoint((action.security, action.other))
+    return close if changed.isdisjoint((action.security, action.other)) else None
 
 
 def kept_since(facts: Facts, index: str, security: str, day: date) -> date | None:

@@ -12,7 +12,7 @@ from ledger.events.composition import REMOVALS, Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
-from projections.companies.departures import early_close, is_overruled
+from projections.companies.departures import deletion_due, is_overruled
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
 from projections.review.liquidity import History
@@ -184,7 +184,8 @@ class Screening:
         """Whether an exit comes by the basket's effective date, on its ex-date or by an early deletion."""
         if action.ex_date <= self._effective:
             return True
-        return (early_close(self._universe.facts, self._universe.rules, action) or date.max) < self._effective
+        due = deletion_due(self._universe.facts, self._universe.rules, action)
+        return due is not None and due < self._effective
 
 
 def _shown(screen: Minimum, figure: Decimal) -> str:

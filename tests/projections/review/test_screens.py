@@ -278,6 +278,17 @@ def test_a_company_that_leaves_before_the_basket_takes_effect_is_not_put_in_it(m
     assert [name for name, failed in listing.failures().items() if not failed] == ["LATER"]
 
 
+def test_a_company_due_for_early_deletion_is_left_out_even_if_a_split_delays_its_exit(market):
+    listing = Listing(market, "wagr")
+    for name in ("SPLITS", "STAYS"):
+        listing.company(name)
+        market.split("2024-03-18", name, held=1, received=2)
+    # Two business days before Tuesday the 19th is Friday the 15th, ahead of the basket of Monday the 18th.
+    market.action("2024-03-19", "SPLITS", "delisting", price=5, announced="2024-03-01")
+
+    assert listing.failures() == {"SPLITS": ["trading"], "STAYS": []}
+
+
 def test_a_share_count_that_lags_a_split_is_called_doubtful(market):
     listing = Listing(market, "wagr")
     for name, count in (("LAGS", 10**8), ("SPLIT", 2 * 10**8)):
