@@ -32,6 +32,13 @@ def test_the_midpoint_is_of_the_latest_bid_and_the_latest_ask(floor):
     assert list(levels.values()) == ["1000.00", "1020.00", "1010.00", "1015.00"]
 
 
+@pytest.mark.parametrize("placeholder", ["--", "N/A", "k.A.", "NaN"])
+def test_a_trade_counts_when_its_quotes_are_placeholders(floor, placeholder):
+    levels = floor.open().feed(f"09:30:05,BOLT,51,{placeholder},{placeholder}", header=QUOTES)
+
+    assert levels == {"09:30:00": "1000.00", "09:30:15": "1010.00"}
+
+
 def test_a_member_that_has_not_traded_is_at_its_adjusted_close(floor):
     floor.open().load("actions", "ex_date,security,type,held,received\n2024-03-05,ACME,split,1,2\n")
 
