@@ -124,16 +124,20 @@ class Reach:
         log, index = self._log, self._index
         kinds: list[type[Event]] = [BasketRecorded, DecisionRecorded, ProfilesRecorded]
         named = {name for kind in kinds for _, e in log.events(kind, index) for name in e.named_securities()}
-        links, waiting = log.derive("links", (), lambda: _links(log)), list(named)
+        waiting = list(named)
         while waiting:
-            found = links.get(waiting.pop(), set()) - named
+            found = self.links.get(waiting.pop(), set()) - named
             named |= found
             waiting += found
         return named
 
+    @cached_property
+    def links(self) -> dict[str, set[str]]:
+        """For each security, the other parties to its mergers and distributions, in both directions."""
+        return self._log.derive("links", (), lambda: _links(self._log))
+
 
 def _links(log: Log) -> dict[str, set[str]]:
-    """For each security, the other parties to its mergers and distributions, in both directions."""
     links: dict[str, set[str]] = {}
     for _, event in log.events(ActionRecorded):
         if (action := event.fact).other:
@@ -149,12 +153,9 @@ def reaches(log: Log, address: Address, index: str, day: date) -> bool:
 
 def is_screened_between_reviews(log: Log, index: str, security: str) -> bool:
     """Whether the calculation may screen a security's past trading, as a party to a merger or spin-off."""
-    return _reach(log, index).screens and security in log.derive("links", (), lambda: _links(_whole(log)))
-
-
-def _whole(log: Log) -> Log:
-    return Log(log.archive, log.archive.head)
+    reach = _reach(log, index)
+    return reach.screens and security in reach.links
 
 
 def _reach(log: Log, index: str) -> Reach:
-    return log.derive(("reach", index), (), lambda: Reach(_whole(log), index))
+    return log.derive(("reach", index), (), lambda: Reach(Log(log.archive, log.archive.head), index))

@@ -157,7 +157,7 @@ class Rows:
                 )
         if number := _NUMBER.fullmatch(text):
             return Decimal(f"{Decimal(text):f}" if number["exponent"] else text)
-        if has_no_value(cell) or cell.lower() == "nan":
+        if _is_blank(cell):
             return None
         raise BadRowError(f"{quoted(cell)} is not a price. Give digits and a decimal point, such as 1234.5")
 
@@ -178,7 +178,7 @@ class Rows:
         return self._resolved[key]
 
     def _require_currency(self, name: str, cell: str) -> None:
-        if has_no_value(cell) or cell.lower() == "nan" or not (security := self._securities.get(name)):
+        if _is_blank(cell) or not (security := self._securities.get(name)):
             return
         with suppress(CellError):
             if cell == security.currency or stands_for(cell, security.currency):
@@ -186,6 +186,11 @@ class Rows:
         raise BadRowError(
             f"it is in {quoted(cell)}, but {name} is listed in {security.currency}. Give that line's price"
         )
+
+
+def _is_blank(cell: str) -> bool:
+    """Whether a cell holds no value. Feeds also write NaN for a figure that a tick lacks."""
+    return has_no_value(cell) or cell.lower() == "nan"
 
 
 def _mark_of(cell: str) -> str:

@@ -11,13 +11,12 @@ from ledger.errors import CalculationError
 from ledger.events.composition import DISRUPTIONS, Basket, Decision
 from ledger.events.market import Close
 from ledger.events.publication import Figure
-from ledger.wording import command
 from projections.arithmetic import WORKING, rounded
 from projections.calculation import baskets
 from projections.calculation.closing import take_closes
 from projections.calculation.holdings import Holding, holdings
 from projections.calculation.maintenance import Agenda, maintain
-from projections.calculation.night import Night
+from projections.calculation.night import Night, worthless
 from projections.calculation.state import Adjustment, Book, State
 from projections.calculation.valuation import Positions, market_value
 from projections.companies.treatments import Treatment, Withholding
@@ -158,11 +157,7 @@ class Calculation:
                 self._positions[ticker] = next(same, own)
             book.value = +market_value(self.state, self._positions[ticker], treatment)
             if not book.value:
-                raise CalculationError(
-                    f"{ticker} holds nothing of value on {self.state.day}.",
-                    "Give it a new basket, or end it with",
-                    command("decide", "cease", self.index, "--effective", self.state.day, reason=True),
-                )
+                raise worthless(ticker, self.index, self.state.day)
         return {ticker: self._figure(ticker, self.state.day) for ticker in self.tickers}
 
     def _figure(self, ticker: str, day: date) -> Figure:

@@ -233,12 +233,8 @@ class Night:
     def _absorb(self, cause: Cause, change: Decimal, absorb: bool) -> None:
         """Add a change to the market value and, if `absorb` is set, move the divisor in proportion."""
         if self.value + change <= self.value * _TOLERANCE:
-            raise CalculationError(
-                f"After the {cause.name} of event {cause.event}, {self.rules.id} holds nothing of value on "
-                f"{self.day}.",
-                "Give it a new basket, or end it with",
-                command("decide", "cease", self.rules.id, "--effective", self.day, reason=True),
-            )
+            subject = f"After the {cause.name} of event {cause.event}, {self.rules.id}"
+            raise worthless(subject, self.rules.id, self.day)
         if absorb and change:
             self.divisor = self.divisor * (self.value + change) / self.value
         self.value += change
@@ -275,6 +271,13 @@ class Night:
     def cause_of_price(self, security: str, price: Decimal, step: Cause | None) -> Cause | None:
         """What set a price: the step itself, or the action that adjusted a joining member's last close."""
         return self._entries.get((security, price), step) if self._entries else step
+
+
+def worthless(subject: str, index: str, day: date) -> CalculationError:
+    """The error that stops an index whose market value has fallen to 0. `subject` opens its sentence."""
+    ceasing = command("decide", "cease", index, "--effective", day, reason=True)
+    cause = f"{subject} holds nothing of value on {day}."
+    return CalculationError(cause, "Give it a new basket, or end it with", ceasing)
 
 
 def usable_divisor(divisor: Decimal, ticker: str, day: date) -> Decimal:

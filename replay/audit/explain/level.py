@@ -40,7 +40,7 @@ def explain(
     ticker = named.ticker
     publications.require_view(view)
     issued = publications.versions(log, index, day, day).get(ticker, {}).get(day, [])
-    published, version = versions.explained(log, index, day, issued), None
+    published, version = versions.explained(log, index, issued), None
     if view != "replayed":
         if not issued:
             raise RefusedError(

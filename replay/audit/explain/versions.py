@@ -1,7 +1,7 @@
 """Every published version of one level, and why the last may differ from a replay."""
 
 from collections.abc import Sequence
-from datetime import date
+from typing import cast
 
 from ledger.events.publication import Figure, LevelsPublished
 from ledger.log import Log
@@ -11,10 +11,11 @@ from projections.publications import Version, standing
 from replay.audit.explain.parts import PublishedVersion
 
 
-def explained(log: Log, index: str, day: date, issued: Sequence[Version]) -> list[PublishedVersion]:
-    events, found = dict(log.events(LevelsPublished, index, day)), []
+def explained(log: Log, index: str, issued: Sequence[Version]) -> list[PublishedVersion]:
+    found = []
     for number, (position, figure, restates) in enumerate(issued, 1):
-        event, stamp = events[position], log.entry(position).stamp
+        entry = log.entry(position)
+        event, stamp = cast(LevelsPublished, entry.event), entry.stamp
         why = "Withheld during a market disruption." if figure.level is None else "First published."
         if restates:
             cause = approved(log, restates, index)

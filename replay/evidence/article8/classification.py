@@ -166,8 +166,8 @@ def _publication(event: LevelsPublished) -> Iterator[Classification]:
 
 def _deliberation(facts: Facts, entry: Entry) -> Iterator[Classification]:
     match entry.event:
-        case Proposed(kind=kind, summary=text):
-            yield Classification("c", "proposal", f"{kind}: {text}")
+        case Proposed():
+            yield Classification("c", "proposal", entry.event.describe())
         case ImpactShown(proposal=number):
             yield Classification("c", "impact", f"the changed impact of proposal {number} was shown again")
         case Approved(proposal=number):
