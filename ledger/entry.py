@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from attrs import frozen
 
 from ledger.codec import canonical, converter
-from ledger.errors import StoreError
+from ledger.errors import RefusedError, StoreError
 from ledger.events.base import About, Event, Source
 from ledger.events.registry import event_class
 
+_LONGEST_ACTOR = 200
 FORMAT = 1
 GENESIS = "0" * 64
 BODY_START = 65
@@ -119,3 +120,11 @@ def chained_row(position: int, event: Event, stamp: Stamp, previous: str) -> Row
     )
     chained = link(position, event.TOPIC, previous, hashlib.sha256(body).hexdigest())
     return Row(position, event.TOPIC, chained.encode() + b"\n" + body)
+
+
+def actor_name(given: str) -> str:
+    """An actor's name with its spaces tidied. A blank or overlong name is refused."""
+    actor = " ".join(given.split())
+    if not actor or len(actor) > _LONGEST_ACTOR:
+        raise RefusedError(f"Every event names its actor. Give --actor, in 1 to {_LONGEST_ACTOR} characters.")
+    return actor

@@ -27,6 +27,10 @@ class StoreError(LedgerError):
     """The database is missing, damaged, busy, full or out of reach."""
 
 
+SENSELESS = (LedgerError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
+"""What forged events can raise. A chain with fresh hashes can hold anything, however senseless."""
+
+
 def require_reason(reason: str, what: str) -> None:
     if not reason.strip():
         raise RefusedError(f"{what} needs its reason on the record.", 'Add --reason "…"')

@@ -5,11 +5,24 @@ from typing import Literal
 
 from attrs import frozen
 
-from ledger.entry import Entry, Stamp
+from ledger.entry import Entry, Stamp, actor_name
 from ledger.errors import RefusedError
 from ledger.events.base import UNDATED, Event
-from ledger.events.governance import Approved, ImpactShown, Outcome, OutcomeChosen, Proposed, Rejected
+from ledger.events.governance import (
+    Answer,
+    Approved,
+    ImpactShown,
+    Outcome,
+    OutcomeChosen,
+    Proposed,
+    Rejected,
+    Withdrawn,
+)
 from ledger.log import Log
+from ledger.wording import command
+
+Status = Literal["pending", "approved", "rejected", "withdrawn"]
+_STATUSES: dict[type[Event], Status] = {Approved: "approved", Rejected: "rejected", Withdrawn: "withdrawn"}
 
 
 @frozen
@@ -18,15 +31,13 @@ class Proposal:
     proposed: Proposed
     stamp: Stamp
     verdict: Entry | None
-    """The approval or rejection, or None while the proposal is pending."""
+    """The approval, rejection or withdrawal, or None while the proposal is pending."""
     shown: str
     """The digest of the impact that was last shown."""
 
     @property
-    def status(self) -> Literal["pending", "approved", "rejected"]:
-        if self.verdict is None:
-            return "pending"
-        return "approved" if isinstance(self.verdict.event, Approved) else "rejected"
+    def status(self) -> Status:
+        return _STATUSES[type(self.verdict.event)] if self.verdict else "pending"
 
     @property
     def events(self) -> list[Event]:
@@ -34,9 +45,9 @@ class Proposal:
 
 
 def _verdicts(log: Log) -> dict[int, int]:
-    """The position of each approval or rejection, by the number of its proposal."""
-    approved = {event.proposal: position for position, event in log.on(Approved, UNDATED)}
-    return approved | {event.proposal: position for position, event in log.on(Rejected, UNDATED)}
+    """The position of each approval, rejection or withdrawal, by the number of its proposal."""
+    kinds: list[type[Answer]] = [Approved, Rejected, Withdrawn]
+    return {event.proposal: position for kind in kinds for position, event in log.on(kind, UNDATED)}
 
 
 def proposal(log: Log, number: int) -> Proposal:
@@ -52,6 +63,34 @@ def proposal(log: Log, number: int) -> Proposal:
 def proposals(log: Log, pending_only: bool = False) -> list[Proposal]:
     decided = _verdicts(log) if pending_only else {}
     return [proposal(log, number) for number in log.positions(Proposed) if number not in decided]
+
+
+def open_to(log: Log, number: int, actor: str, verdict: type[Answer]) -> Proposal:
+    """A pending proposal, provided that this actor may give it this verdict.
+
+    Only its proposer may withdraw it, and only another actor may approve or reject it.
+    """
+    proposed = proposal(log, number)
+    if decided := proposed.verdict:
+        raise RefusedError(
+            f"Proposal {number} was already {proposed.status} by {decided.stamp.actor}, in event "
+            f"{decided.position}.",
+            "To change that, make a new proposal.",
+        )
+    is_own = _actor_key(proposed.stamp.actor) == _actor_key(actor)
+    if verdict is Withdrawn and not is_own:
+        cause = f"{proposed.stamp.actor} made proposal {number}, so {actor} cannot withdraw it."
+        raise RefusedError(cause, "To turn it down", command("reject", number, reason=True))
+    if verdict is not Withdrawn and is_own:
+        cause = f"{actor} made proposal {number}, so a second actor must decide on it."
+        taking_back = f" To take it back: {command('withdraw', number, reason=True)}"
+        raise RefusedError(cause, "Give their --actor." + (taking_back if verdict is Rejected else ""))
+    return proposed
+
+
+def _actor_key(actor: str) -> str:
+    """An actor's name without regard to case or spacing, so that "Ops " is no second actor to "ops"."""
+    return actor_name(actor).casefold()
 
 
 @frozen

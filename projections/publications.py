@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Literal, NamedTuple, get_args
+from itertools import islice, takewhile
+from typing import Any, Literal, NamedTuple, get_args
 
 from ledger.errors import RefusedError
 from ledger.events.base import UNDATED
 from ledger.events.governance import OutcomeChosen, OutcomesRevisited
-from ledger.events.publication import Figure, LevelsPublished
+from ledger.events.intraday import IntradayPublished
+from ledger.events.publication import DaysReopened, Figure, LevelsPublished, Recalculated
 from ledger.log import Log
 
 View = Literal["replayed", "published", "first-published"]
@@ -32,15 +34,38 @@ class StandingOutcome(NamedTuple):
     """Later approvals that changed the same facts but no published figure. They are hidden with this one."""
     released: bool = False
     """Whether a later `forward` outcome on the same facts has dropped this outcome's continuity factor."""
+    recalculated: bool = False
+    """Whether the outcome is a recalculation's, so that an earlier revision gave the levels that stand."""
+    revisited_by: tuple[int, ...] = ()
+    """The later proposals that could not be separated from this outcome."""
 
     @property
     def hidden(self) -> tuple[int, ...]:
         """The positions of the approvals that a replay must leave out to give the levels that stand."""
-        return (self.position, *self.riders)
+        return self.riders if self.recalculated else (self.position, *self.riders)
+
+    def covers(self, day: date) -> bool:
+        """Whether a day is one of those that the outcome let stand, from the first wrong day on."""
+        return self.outcome.first_wrong <= day <= self.outcome.through
 
 
 def published_through(log: Log, index: str) -> date | None:
-    return next(log.days_back(LevelsPublished, index), None)
+    """The last published day. Days that were withdrawn for want of prices count as unpublished."""
+    if not (reopenings := log.on(DaysReopened, UNDATED, index)):
+        return next(log.days_back(LevelsPublished, index), None)
+    reopened_at, reopened = reopenings[-1]
+    days = takewhile(lambda day: day > reopened.through, log.days_back(LevelsPublished, index))
+    filed = ((day, *cited) for day in days for cited in log.on(LevelsPublished, day, index))
+    return next(
+        (day for day, at, event in filed if at > reopened_at and not event.restates), reopened.through
+    )
+
+
+def latest_revision(log: Log, index: str) -> int | None:
+    """The calculation revision of an index's latest levels or recalculation, or None if it has neither."""
+    kinds: list[type[Any]] = [LevelsPublished, IntradayPublished, Recalculated]
+    last_days = ((kind, day) for kind in kinds for day in islice(log.days_back(kind, index), 1))
+    return max((log.on(kind, day, index)[-1][1].calculated_by for kind, day in last_days), default=None)
 
 
 def versions(
@@ -81,12 +106,11 @@ def status_of(issued: Sequence[Version], outcomes: Iterable[StandingOutcome]) ->
     if not issued:
         return "unpublished", []
     _, (day, level, _), restates = issued[-1]
-    chosen = (one.outcome for one in outcomes)
-    stands = [outcome.proposal for outcome in chosen if outcome.first_wrong <= day <= outcome.through]
+    stands = [one.outcome.proposal for one in outcomes if one.covers(day)]
     corrections = sorted([*stands, *(one.restates for one in issued if one.restates)])
     if level is None:
         return "withdrawn" if restates else "withheld", corrections
-    return "restated" if restates else "stands" if stands else "published", corrections
+    return "restated" if issued[1:] else "stands" if stands else "published", corrections
 
 
 def standing(log: Log, index: str) -> list[StandingOutcome]:
@@ -96,10 +120,20 @@ def standing(log: Log, index: str) -> list[StandingOutcome]:
     outcome no longer stands once a later correction of the same facts has restated its days.
     """
     outcomes = sorted(log.events(OutcomeChosen, index), key=lambda cited: cited[0])
-    found = {at: StandingOutcome(at, one) for at, one in outcomes if one.outcome != "restate"}
+    recalculations = {
+        log.entry(at).stamp.proposal for at, _ in log.on(Recalculated, UNDATED, index) if at <= log.stored
+    }
+    found = {
+        at: StandingOutcome(at, one, recalculated=one.proposal in recalculations)
+        for at, one in outcomes
+        if one.outcome != "restate"
+    }
     chosen = {one.proposal: one.outcome for _, one in outcomes}
     for position, revisit in log.on(OutcomesRevisited, UNDATED, index) if found else ():
         for earlier in (found[at] for at in revisit.outcomes if at in found):
+            found[earlier.position] = earlier = earlier._replace(
+                revisited_by=(*earlier.revisited_by, revisit.proposal)
+            )
             match chosen.get(revisit.proposal):
                 case "restate":
                     del found[earlier.position]

@@ -25,7 +25,7 @@ def departs_from(log: Log, position: int, index: str, horizon: date = date.max) 
 
     The search stops at `horizon`. An answer after it says only that no day through `horizon` differs.
     """
-    archive, reach = log.archive, _reach(log, index)
+    archive, reach = log.archive, _reach(log.at(log.archive.head), index)
     low, high = sorted((position, log.stored))
     spans = [(low + 1, high), *log.hidden]
     filed = [found for span in spans for own in (MARKET, index) for found in archive.filed_in(*span, own)]
@@ -42,7 +42,7 @@ def departs_from(log: Log, position: int, index: str, horizon: date = date.max) 
 class Reach:
     """Works out the first day of one index that an event can affect.
 
-    `log` holds every recorded event, so that one answer serves all views of it.
+    `log` hides nothing, so that one answer serves all views up to its position.
     """
 
     def __init__(self, log: Log, index: str) -> None:
@@ -134,7 +134,7 @@ class Reach:
     @cached_property
     def links(self) -> dict[str, set[str]]:
         """For each security, the other parties to its mergers and distributions, in both directions."""
-        return self._log.derive("links", (), lambda: _links(self._log))
+        return self._log.derive("links", [self._log.stored], lambda: _links(self._log))
 
 
 def _links(log: Log) -> dict[str, set[str]]:
@@ -147,7 +147,10 @@ def _links(log: Log) -> dict[str, set[str]]:
 
 
 def reaches(log: Log, address: Address, index: str, day: date) -> bool:
-    """Whether a change to one fact could move a level of an index on or before a day."""
+    """Whether a change to one fact could move a level of an index on or before a day.
+
+    Approvals record what follows from the answer, so it takes no account of events after the log's position.
+    """
     return address.index in (MARKET, index) and _reach(log, index).of(FactsRetracted((address,))) <= day
 
 
@@ -158,4 +161,4 @@ def is_screened_between_reviews(log: Log, index: str, security: str) -> bool:
 
 
 def _reach(log: Log, index: str) -> Reach:
-    return log.derive(("reach", index), (), lambda: Reach(Log(log.archive, log.archive.head), index))
+    return log.derive(("reach", index), [log.stored], lambda: Reach(log.at(log.stored), index))

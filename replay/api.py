@@ -15,7 +15,6 @@ from ledger.log import Log
 from ledger.store import Store, Workers
 from ledger.store.database import WAIT_SECONDS
 from projections.calculation import Adjustment, Holding
-from projections.checks import Finding
 from projections.publications import View
 from replay import levels
 from replay.arguments import parse_as_known, parse_date, parse_decimal
@@ -24,15 +23,16 @@ from replay.audit.log import EventFilter, LoggedEvent, entries
 from replay.audit.status import Status, status
 from replay.evidence.verdict import Verification
 from replay.evidence.verify import verify
-from replay.governance.approve import EVERY_INDEX, Approval, reject
+from replay.governance.approve import EVERY_INDEX, Approval, reject, withdraw
 from replay.governance.correct import correct
 from replay.governance.correct_ticks import correct_ticks
 from replay.governance.decide import decide
 from replay.governance.documents import approve_and_notify
 from replay.governance.propose import Assessment, show_impact
+from replay.governance.recalculate import recalculate
 from replay.levels import History
 from replay.operations.adopt import Adoption, adopt
-from replay.operations.check import check
+from replay.operations.check import Findings, check
 from replay.operations.imports.files import Import, import_files
 from replay.operations.publish import Publication, publish
 
@@ -164,7 +164,7 @@ class Ledger:
 
     def check(
         self, index: str, first: Day | None = None, last: Day | None = None, *, as_known: AsKnown = None
-    ) -> list[Finding]:
+    ) -> Findings:
         """Run an index's range checks, and give both the open and the accepted findings."""
         return check(self._store, self._log(as_known), index, _day(first), _day(last))
 
@@ -185,11 +185,13 @@ class Ledger:
         reason: str,
         retract: bool = False,
         options: ReadOptions | None = None,
+        effective: Day | None = None,
     ) -> Assessment:
         """Propose the rows of files as corrections, and give the proposal's number and impact.
 
-        `kind` is a kind of file, or "ticks". With `retract`, the facts that the rows name are withdrawn.
-        Nothing changes until another actor approves the proposal.
+        `kind` is a kind of file, "ticks" or "rulebook". With `retract`, the facts that the rows name are
+        withdrawn. `effective` is the start of a rulebook's version, if it has several. Nothing changes until
+        another actor approves the proposal.
         """
         options = options or ReadOptions()
         if kind == "ticks":
@@ -200,7 +202,11 @@ class Ledger:
             )
         named = [(kind, path) for path in paths]
         proposed, withdrawn = ([], named) if retract else (named, [])
-        return correct(self._store, proposed, withdrawn, options, actor, reason)
+        return correct(self._store, proposed, withdrawn, options, actor, reason, effective=_day(effective))
+
+    def recalculate(self, *indices: str, actor: str, reason: str) -> Assessment:
+        """Propose to settle the figures of these indices, or of all, that an earlier release got wrong."""
+        return recalculate(self._store, indices, actor, reason)
 
     def decide(
         self,
@@ -259,9 +265,16 @@ class Ledger:
         """Reject another actor's proposal, which stays in the log and changes nothing."""
         reject(self._store, proposal, actor, reason)
 
-    def verify(self) -> Verification:
-        """Check the hash chain and replay every publication. A fault makes the result's `ok` false."""
-        return verify(self._store)
+    def withdraw(self, proposal: int, *, actor: str, reason: str) -> None:
+        """Take back this actor's own pending proposal, which stays in the log and changes nothing."""
+        withdraw(self._store, proposal, actor, reason)
+
+    def verify(self, *, reviews: bool = False) -> Verification:
+        """Check the hash chain and the approvals, and replay every publication. A fault makes `ok` false.
+
+        With `reviews`, each approved review is run again too.
+        """
+        return verify(self._store, reviews)
 
     def _log(self, as_known: AsKnown) -> Log:
         return self._store.log(parse_as_known(as_known))

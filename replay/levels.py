@@ -1,6 +1,7 @@
 """Levels, holdings and divisor changes, as known at any position."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from operator import itemgetter
@@ -10,6 +11,7 @@ from attrs import frozen
 
 from ledger.errors import CalculationError, RefusedError, require_range
 from ledger.events.market import Close
+from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.store import Store
 from projections.arithmetic import WORKING
@@ -21,6 +23,7 @@ from projections.publications import (
     View,
     first_published,
     in_view,
+    latest_revision,
     published_through,
     require_view,
     standing,
@@ -104,16 +107,43 @@ def levels(
 def level_warnings(
     facts: Facts, series: str, found: Sequence[Level | DayLevel], replayed: bool = True
 ) -> list[str]:
-    """Warnings of a divisor that is too small to round safely, and of reviews that have no decision.
+    """Warnings of a divisor too small to round safely, of a changed engine, and of undecided reviews.
 
     Only replayed levels can run past an undecided review, because `publish` refuses to.
     """
     index, ticker = _named(facts, series)
     warnings = _coarse_divisor(facts, index, ticker, found)
+    warnings += _other_revision(facts.log, index, ticker, found) if found and replayed else []
     if found and replayed and (months := undecided_reviews(facts, index, found[-1].date)):
         passed = f"These levels pass scheduled reviews that have no decision: {', '.join(months)}."
         warnings.append(f"{passed} See: index-ledger review {index} {months[0]}")
     return warnings
+
+
+def _other_revision(log: Log, index: str, ticker: str, found: Sequence[Level | DayLevel]) -> list[str]:
+    """A warning if these levels differ from, or carry on from, what an earlier revision published."""
+    through, revision = published_through(log, index), latest_revision(log, index)
+    if not through or revision == REVISION or not log.is_recorded:
+        return []
+    first, outcomes = min(found[0].date, through), standing(log, index)
+    replayed: dict[date, Decimal | None] = {
+        one.date: one.level for one in found if one.level and not getattr(one, "event", None)
+    }
+    if found[-1].date > through and through not in replayed:
+        with suppress(CalculationError):
+            replayed[through] = (
+                list(Calculation(Facts(log), index, [ticker]).days(through, through))[-1]
+                .figures[ticker]
+                .level
+            )
+    for day, issued in versions(log, index, first, found[-1].date).get(ticker, {}).items():
+        level = issued[-1].figure.level
+        if replayed.get(day, level) != level and not any(day <= one.outcome.through for one in outcomes):
+            return [
+                f"Calculation revision {revision} published {level} for {day}, and revision {REVISION} gives "
+                f"{replayed[day]}. See: index-ledger verify"
+            ]
+    return []
 
 
 def _replay(
@@ -227,5 +257,6 @@ def history(
                     days.append(DayLevel(close.date, figure.level, None, figure.divisor, "unpublished"))
     except CalculationError as error:
         stopped = str(error)
+    days = sorted({one.date: one for one in days}.values())  # A day that was withdrawn can have prices again.
     lacking = stopped or ("" if days else f"{series} has no level to show.")
     return History(days, stopped, [*filter(None, [lacking]), *level_warnings(facts, ticker, days)])

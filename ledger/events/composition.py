@@ -56,7 +56,17 @@ class BasketRecorded(Single[Basket]):
 
 
 DecisionType = Literal[
-    "add", "delete", "substitute", "keep", "price", "float", "reweight", "disruption", "resume", "cease"
+    "add",
+    "delete",
+    "substitute",
+    "keep",
+    "price",
+    "float",
+    "reweight",
+    "disruption",
+    "resume",
+    "withhold",
+    "cease",
 ]
 
 REMOVALS = frozenset({"delete", "substitute"})

@@ -8,7 +8,9 @@ from typing import Literal
 from attrs import frozen
 
 from ledger.events.base import MOST_NAMED, About, Address, Event, Fact, Key, Rows, Single, Source, topic
+from ledger.events.publication import SeriesFigures
 from ledger.events.registry import deliveries
+from ledger.events.revision import Calculated
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
 from ledger.wording import some
@@ -136,12 +138,23 @@ class Rejected(Answer):
     """A proposal was rejected and never counts. It stays in the log, and this event's stamp says why."""
 
 
+@topic("withdrawal.v1")
+@frozen
+class Withdrawn(Answer):
+    """A proposal was taken back by its proposer, and never counts."""
+
+
 Outcome = Literal["restate", "forward", "stand"]
+
+
+def is_deviation(outcome: str | None, required: str, allowed: tuple[str, ...]) -> bool:
+    """Whether a policy requires a restatement, and does not allow this outcome in its place."""
+    return required not in ("choose", outcome) and outcome not in allowed
 
 
 @topic("outcome.v1")
 @frozen
-class OutcomeChosen(Event):
+class OutcomeChosen(Event, Calculated):
     """What an approved proposal does to the levels that one index had published `through` that day."""
 
     SECURITY_FIELDS = ()
@@ -154,12 +167,16 @@ class OutcomeChosen(Event):
     first_wrong: date
     through: date
     age: int
-    """Calculation days from the first wrong day to the proposal."""
+    """Calculation days from the error's first wrong day to the proposal."""
+    allowed: tuple[Outcome, ...] = ()
+    """The outcomes that follow the policy as well as the restatement that it asked for."""
+    corrected: tuple[SeriesFigures, ...] = ()
+    """The corrected figures that the notice gives, where they are not published as a restatement."""
+    revision: int | None = None
 
     @property
     def deviates(self) -> bool:
-        """Whether the policy required a restatement and the approver chose otherwise."""
-        return self.required not in ("choose", self.outcome)
+        return is_deviation(self.outcome, self.required, self.allowed)
 
     def describe(self) -> str:
         override = ", against the policy" if self.deviates else ""
@@ -169,7 +186,7 @@ class OutcomeChosen(Event):
 @topic("revisit.v1")
 @frozen
 class OutcomesRevisited(Event):
-    """An approved proposal changes facts that an earlier correction changed while letting levels stand."""
+    """An approved proposal cannot be separated from earlier corrections that let published levels stand."""
 
     SECURITY_FIELDS = ()
     index: str

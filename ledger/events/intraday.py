@@ -11,6 +11,7 @@ from ledger.errors import RefusedError
 from ledger.events.base import Event, Fact, Key, Rows, topic
 from ledger.events.columns import BAR, pack_names, pack_numbers, unpack_names, unpack_numbers
 from ledger.events.publication import issued_in_words
+from ledger.events.revision import Calculated
 from ledger.wording import counted, some
 
 
@@ -131,7 +132,7 @@ class SeriesLevels:
 
 @topic("intraday.v1")
 @frozen
-class IntradayPublished(SessionEvent):
+class IntradayPublished(SessionEvent, Calculated):
     """The levels sent for the times from `first` to `through`, from the log as it stood just before."""
 
     SECURITY_FIELDS = ()
@@ -141,10 +142,15 @@ class IntradayPublished(SessionEvent):
     series: tuple[SeriesLevels, ...] = ()
     restates: int | None = None
     """The number of the proposal under which these levels are restated, if they are."""
+    revision: int | None = None
 
     def describe(self) -> str:
         issued = issued_in_words((one.series for one in self.series), self.restates)
         return f"{issued}, {self.first:%H:%M:%S} to {self.through:%H:%M:%S} UTC"
+
+    @property
+    def level_count(self) -> int:
+        return sum(one.levels.count(BAR) + 1 for one in self.series)
 
 
 @frozen

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from ledger.events.base import MOST_NAMED, About, Event, topic
 from ledger.events.columns import BAR, pack_days, pack_numbers, unpack_numbers
+from ledger.events.revision import Calculated
 from ledger.wording import some
 
 
@@ -48,7 +49,7 @@ def issued_in_words(tickers: Iterable[str], restates: int | None) -> str:
 
 @topic("publication.v1")
 @frozen
-class LevelsPublished(Event):
+class LevelsPublished(Event, Calculated):
     """Closing levels of one index were published. The event is filed under the last day that it covers."""
 
     SECURITY_FIELDS = ()
@@ -61,6 +62,7 @@ class LevelsPublished(Event):
     """Approvals left out of the calculation, because their outcome let these days stand."""
     restates: int | None = None
     """The number of the proposal under which these levels are restated, if they are."""
+    revision: int | None = None
 
     @property
     def about(self) -> About:
@@ -73,3 +75,35 @@ class LevelsPublished(Event):
     def describe(self) -> str:
         issued = issued_in_words((one.series for one in self.series), self.restates)
         return f"{issued}, {self.first_day} to {self.about.day}"
+
+    @property
+    def level_count(self) -> int:
+        return sum(figure.level is not None for figures in self.series for figure in figures)
+
+
+@topic("reopening.v1")
+@frozen
+class DaysReopened(Event):
+    """A restatement withdrew the days after `through` for want of prices. They can be published afresh."""
+
+    SECURITY_FIELDS = ()
+    index: str
+    through: date
+
+    def describe(self) -> str:
+        return f"the days after {self.through} are withdrawn, and can be published again"
+
+
+@topic("recalculation.v1")
+@frozen
+class Recalculated(Event, Calculated):
+    """An approved proposal settles what an earlier revision published and this revision does not give."""
+
+    SECURITY_FIELDS = ()
+    index: str
+    revision: int
+    supersedes: tuple[int, ...]
+    """The positions of the publications, and of any other events, that no longer replay."""
+
+    def describe(self) -> str:
+        return f"calculation revision {self.revision} supersedes event {some(self.supersedes, MOST_NAMED)}"

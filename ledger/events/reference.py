@@ -6,7 +6,8 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from ledger.events.base import Fact, Key, Rows, topic
+from ledger.events.base import MOST_NAMED, Event, Fact, Key, Rows, topic
+from ledger.wording import some
 
 MINOR_UNITS = {"GBX": "GBP", "ILA": "ILS", "ZAC": "ZAR"}
 """Each quotation currency that is a hundredth of another, with that other: 250 GBX is 2.50 GBP."""
@@ -70,6 +71,34 @@ class Alias(Fact):
 @frozen
 class AliasesRecorded(Rows[Alias]):
     LEAD = None
+
+
+@frozen
+class AliasUse:
+    """That a file named a security by an alias, in rows dated from `first` through `last`."""
+
+    alias: str
+    security: str
+    first: date
+    last: date
+    mixed: bool = False
+    """Whether the file may also have named the security in another way on some of those days."""
+
+
+@topic("alias-use.v1")
+@frozen
+class AliasesUsed(Event):
+    """The aliases through which an imported file was read. The file is this event's source."""
+
+    kind: str
+    uses: tuple[AliasUse, ...] = ()
+
+    def named_securities(self) -> Iterable[str]:
+        return (use.security for use in self.uses)
+
+    def describe(self) -> str:
+        names = some((f"{use.alias} as {use.security}" for use in self.uses), MOST_NAMED)
+        return f"{self.kind} read through {names or 'no alias'}"
 
 
 @frozen

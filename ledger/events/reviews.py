@@ -8,6 +8,7 @@ from typing import Literal
 from attrs import frozen
 
 from ledger.events.base import About, Event, topic
+from ledger.events.revision import Calculated
 from ledger.wording import counted
 
 BASE = "base"
@@ -66,7 +67,7 @@ class Override:
 
 @topic("review.v1")
 @frozen
-class ReviewRecorded(Event):
+class ReviewRecorded(Event, Calculated):
     """A review's workings, recorded beside its basket. The calculation reads only the basket."""
 
     index: str
@@ -80,6 +81,9 @@ class ReviewRecorded(Event):
     """The committee let the holdings stand, so there is no basket."""
     backfilled: bool = False
     """Whether the review was proposed after its implementation date."""
+    replaces: int | None = None
+    """The number of the last approved proposal that decided this review, if it is decided again."""
+    revision: int | None = None
 
     @property
     def about(self) -> About:

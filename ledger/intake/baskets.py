@@ -5,10 +5,13 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from attrs import asdict
+
 from ledger.events.composition import Basket, BasketLine
 from ledger.intake.facts import ROUNDING, Placed, build, cells_of
 from ledger.intake.report import Report
 from ledger.intake.scan import SoundRows
+from ledger.wording import as_text
 
 _Row = tuple[int, Mapping[str, str]]
 _WITH_SHARES = ("shares", "free_float", "cap_factor", "weight_date")
@@ -33,6 +36,21 @@ def baskets_of(scan: Iterable[SoundRows], report: Report) -> Iterator[Placed]:
         reserves = _reserves([row for row in rows.values() if "reserve" in row[1]], report)
         fixed = _weight_date(day, members, report)
         yield first_row, Basket(index, date.fromisoformat(day), tuple(lines), fixed, reserves)
+
+
+def check_basket(basket: Basket, report: Report) -> None:
+    """Reports what would be wrong with a recorded basket if it came in a file."""
+    day = basket.effective.isoformat()
+    shared = {"effective_date": day, "weight_date": as_text(basket.weight_date)}
+    rows = ({name: as_text(value) for name, value in asdict(line).items()} | shared for line in basket.lines)
+    members = [
+        (row, {name: cell for name, cell in cells.items() if cell}) for row, cells in enumerate(rows, 1)
+    ]
+    if _check_lines(members, report):
+        _check_whole(day, members, 0, report)
+    _weight_date(day, members, report)
+    if len(set(basket.named_securities())) < len(basket.lines) + len(basket.reserves):
+        report.problem("a security is in the basket twice.")
 
 
 def _check_lines(members: Sequence[_Row], report: Report) -> bool:

@@ -30,7 +30,7 @@ T = TypeVar("T")
 Placed = tuple[int, Fact]
 """The number of a row, and the fact that it gives."""
 
-_COLUMNS = {"day": "date", "effective": "effective_date"}
+COLUMN_OF = {"day": "date", "effective": "effective_date"}
 """The column of each field whose name is not that of its column."""
 _PARSERS: dict[type, Callable[[str], Any]] = {
     Decimal: Decimal,
@@ -55,7 +55,7 @@ def build(cls: type[T], cells: Mapping[str, str]) -> T:
 def _recipe(cls: Any) -> list[tuple[str, str, Callable[[str], Any], bool]]:
     """For each field of a class: its name, its column, its parser, and whether it is required."""
     return [
-        (f.name, _COLUMNS.get(f.name, f.name), _parser(f.type), f.default is NOTHING) for f in fields(cls)
+        (f.name, COLUMN_OF.get(f.name, f.name), _parser(f.type), f.default is NOTHING) for f in fields(cls)
     ]
 
 
@@ -80,7 +80,7 @@ def facts_of(kind: str, scan: Iterable[SoundRows], report: Report) -> Iterator[P
         fact = build(deliveries()[kind].FACT, cells)
         if isinstance(fact, Security) and fact.issuer == fact.security:
             fact = evolve(fact, issuer="")
-        for column, cause in _faults(fact):
+        for column, cause in faults_of(fact):
             report.problem(cause, row, column)
         yield row, fact
 
@@ -105,7 +105,7 @@ def differences(one: Any, other: Any) -> list[tuple[str, str, str]]:
     return [(name, as_text(ours[name]), as_text(theirs[name])) for name in ours if ours[name] != theirs[name]]
 
 
-def _faults(fact: Fact) -> Iterator[tuple[str, str]]:
+def faults_of(fact: Fact) -> Iterator[tuple[str, str]]:
     """What makes no sense in one fact, as pairs of the column to look at and the problem."""
     match fact:
         case Action():

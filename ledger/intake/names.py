@@ -1,10 +1,11 @@
 """Works out which security a name in a file means, on the day of its row."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from ledger.events.reference import Security
+from ledger.events.reference import AliasUse, Security
 from ledger.intake.cells import identifier
 from ledger.intake.reading import Directory
 from ledger.intake.report import CellError, Report, quoted, some_cells
@@ -13,6 +14,7 @@ from ledger.wording import nearest
 GivenAs = Literal["ids", "tickers"] | None
 """Whether a heading says that the names under it are ids or tickers. None if it does not say."""
 
+_ALWAYS = (date.min.isoformat(), date.max.isoformat())
 _HINTS = 20
 """Finding the nearest name is slow, and nobody reads more refusals than this."""
 
@@ -47,6 +49,37 @@ class Names:
         """The ids that are neither another security's alias nor an alias with an end date."""
         self.timeless = {name: name for name in self.plain_ids}
         """The spellings that mean the same security on every day. It grows as others are met."""
+        self._met: dict[tuple[str, str], tuple[str, str]] = {}
+        """The first and last days on which each spelling was read as each security."""
+
+    def note(self, cells: Sequence[str], securities: Sequence[str], days: Sequence[str] | None) -> None:
+        """Keep track of how a column named its securities. With no `days`, every cell is a plain id."""
+        if not self._aliases:
+            return
+        if days is None:
+            self._met.update(((name, name), _ALWAYS) for name in set(cells))
+            return
+        for key, day in zip(zip(cells, securities, strict=True), days, strict=True):
+            first, last = self._met.get(key, (day, day))
+            self._met[key] = min(first, day), max(last, day)
+
+    def uses(self) -> list[AliasUse]:
+        """The aliases through which the noted cells were read."""
+        spans: dict[str, dict[str, tuple[str, str]]] = {}
+        for (cell, security), span in self._met.items():
+            if security:
+                own, name = (
+                    spans.setdefault(security, {}),
+                    cell if cell in self._aliases else identifier(cell),
+                )
+                own[name] = min(span[0], own.get(name, span)[0]), max(span[1], own.get(name, span)[1])
+        return [
+            AliasUse(name, security, date.fromisoformat(first), date.fromisoformat(last), mixed)
+            for security, own in sorted(spans.items())
+            for name, (first, last) in sorted(own.items())
+            if name != security and any(span.security == security for span in self._aliases.get(name, ()))
+            for mixed in [any(other != name and a <= last and first <= b for other, (a, b) in own.items())]
+        ]
 
     def security(self, name: str) -> Security:
         return self._ids[name]

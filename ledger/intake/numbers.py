@@ -29,6 +29,9 @@ class Quantity(NamedTuple):
     abbreviated: bool = False
     """Whether a number may be written as 39.42M."""
 
+    def allows(self, number: Decimal) -> bool:
+        return (number > 0 or (self.zero and number == 0)) and not (self.fraction and number > 1)
+
 
 _PLAIN = r"(?:[1-9][0-9]{0,19}+|0)(?:\.[0-9]{1,20}+|)"
 _PLAIN_CELL = re.compile(_PLAIN)
@@ -139,10 +142,10 @@ class Numbers:
             number, sign = Decimal(cell), ""
         else:
             number, sign = self._number(cell, quantity, percent)
-        if number < 0 or not (number or quantity.zero):
+        if number <= 0 and not quantity.allows(number):
             bound = "cannot be negative" if quantity.zero else "must be above zero"
             raise CellError(f"it is {quoted(cell)}, but it {bound}. Correct it, or take the row out.")
-        if quantity.fraction and number > 1:
+        if not quantity.allows(number):
             raise CellError(
                 f"{quoted(cell)} is more than 1. Write a fraction, such as 0.3, or 30% with its sign."
             )

@@ -78,9 +78,8 @@ def reading_of(request: Request, progress: Progress) -> Reading:
     if not count:
         report.warn(f"the file holds no {request.kind}.")
     source = _source(request, layout, scan)
-    return Reading(
-        source, deliveries, count, lambda a: report.place(row_of(a)), report.warnings(), report.skipped
-    )
+    notes = (report.warnings(), report.skipped, request.names.uses())
+    return Reading(source, deliveries, count, lambda address: report.place(row_of(address)), *notes)
 
 
 def addresses_of(request: Request) -> tuple[Source, list[Address]]:

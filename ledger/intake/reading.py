@@ -8,7 +8,7 @@ from typing import Any, Literal
 from attrs import field, frozen
 
 from ledger.events.base import Address, Delivery, Source
-from ledger.events.reference import Alias, Security
+from ledger.events.reference import Alias, AliasUse, Security
 
 
 @frozen(kw_only=True)
@@ -52,6 +52,7 @@ class Reading:
     """Gives the place of a fact in the file, such as `prices.csv, row 41`."""
     warnings: Sequence[str] = ()
     skipped: int = 0
+    aliases: Sequence[AliasUse] = ()
 
 
 @frozen

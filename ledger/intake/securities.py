@@ -79,6 +79,7 @@ class Listings:
         self, cells: Sequence[str], days: Sequence[str], given_as: GivenAs
     ) -> tuple[Column, list[int]]:
         if self._names.plain_ids.issuperset(cells):
+            self._names.note(cells, cells, None)
             return Column(list(cells), {}, full=True), []
         values = list(map(self._names.timeless.get, cells))
         problems, unknown = {}, []
@@ -91,7 +92,9 @@ class Listings:
                     problems[at] = str(error)
                     if isinstance(error, UnknownNameError):
                         unknown.append(at)
-        return Column(cast(list[str], values), problems), unknown
+        securities = cast(list[str], values)
+        self._names.note(cells, securities, days)
+        return Column(securities, problems), unknown
 
     def _has_one_strange_name(self, body: Body, slots: Sequence[Slot]) -> bool:
         """Whether --security says who is meant by the file's only name, such as a vendor's ticker."""

@@ -135,6 +135,8 @@ class Corrections:
     outcome: Literal["restate", "choose"] = "restate"
     window_days: int | None = None
     """The approver chooses the outcome of an error that is older than this many calculation days."""
+    allow_forward: bool | None = None
+    """Whether `forward` also follows the policy where that asks for a restatement."""
     materiality_bp: Decimal = Decimal(0)
     """The approver chooses the outcome if every level is out by fewer basis points than this.
 

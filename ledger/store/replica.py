@@ -30,13 +30,14 @@ class Copy:
     """The number of events that the target did not have before."""
 
 
-def copy(store: Store, location: str | Path) -> Copy:
+def copy(store: Store, location: str | Path, through: int | None = None) -> Copy:
     """Copies to `location` all the events that it lacks, or none of them.
 
+    With `through`, the copy ends with the batch that holds that position.
     Both chains are checked from the start. The source is only read, never locked.
     """
     source = store.database
-    whole_head(source)  # No target is made for what is not a ledger.
+    end = store.log(through)  # No target is made for what is not a ledger, or for a position that it lacks.
     with (
         closing(Database(location, source.wait, create=True)) as target,
         target.writing(schema.LOCK_CREATION) as connection,
@@ -47,6 +48,8 @@ def copy(store: Store, location: str | Path) -> Copy:
         elif not target.path:
             connection.exec_driver_sql(schema.LOCK_EVENTS)
         head, held = whole_head(source), whole_head(target)
+        if through is not None:
+            head = head._replace(position=end.stored, hash=end.archive.row(end.stored).hash)
         theirs = (row.hash for row in linked_rows(target, held.position, held.hash))
         rows = linked_rows(source, head.position, head.hash)
         pairs = zip(theirs, rows, strict=False)
@@ -59,7 +62,7 @@ def copy(store: Store, location: str | Path) -> Copy:
         if held.position > head.position:
             raise RefusedError(
                 f"{target.name} is at event {held.position}, ahead of {source.name} at {head.position}, "
-                "so nothing was copied. Copy the other way, or to a new place."
+                f"so nothing was copied. Copy {'' if through else 'the other way, or '}to a new place."
             )
         recorder = LedgerApplication(connection, held.hash).recorder
         while some := [stored(row) for row in islice(rows, _ROWS_AT_ONCE)]:

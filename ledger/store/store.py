@@ -8,7 +8,7 @@ from typing import Self
 
 from sqlalchemy import Connection, inspect
 
-from ledger.entry import FORMAT, GENESIS
+from ledger.entry import FORMAT, GENESIS, actor_name
 from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.events.governance import LedgerCreated
@@ -17,7 +17,7 @@ from ledger.store import schema
 from ledger.store.archive import SqlArchive
 from ledger.store.database import WAIT_SECONDS, Database
 from ledger.store.head import Head, read_head, whole_head
-from ledger.store.transaction import Transaction, actor_name
+from ledger.store.transaction import Transaction
 from ledger.store.workers import ALONE, Workers
 
 Clock = Callable[[], datetime]

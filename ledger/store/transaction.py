@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from sqlalchemy import Connection, update
 
-from ledger.entry import Stamp
+from ledger.entry import Stamp, actor_name
 from ledger.errors import RefusedError, StoreError
 from ledger.events.base import Event, Source
 from ledger.log import Log
@@ -19,7 +19,7 @@ from ledger.store.head import Head
 if TYPE_CHECKING:
     from ledger.store.application import LedgerApplication
 
-_LONGEST_ACTOR, _LONGEST_REASON = 200, 10_000
+_LONGEST_REASON = 10_000
 
 
 class _Draft(NamedTuple):
@@ -27,14 +27,6 @@ class _Draft(NamedTuple):
     source: Source
     reason: str
     proposal: int | None
-
-
-def actor_name(given: str) -> str:
-    """An actor's name with its spaces tidied. A blank or overlong name is refused."""
-    actor = " ".join(given.split())
-    if not actor or len(actor) > _LONGEST_ACTOR:
-        raise RefusedError(f"Every event names its actor. Give --actor, in 1 to {_LONGEST_ACTOR} characters.")
-    return actor
 
 
 class Transaction:

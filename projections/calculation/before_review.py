@@ -6,6 +6,7 @@ from ledger.errors import CalculationError
 from ledger.events.composition import Basket
 from ledger.events.reviews import BASE, ReviewDates
 from projections.calculation import Calculation, State
+from projections.calculation.engine import Resume
 from projections.facts import Facts
 from projections.review.current_members import CurrentMembers
 from projections.review.roster import roster
@@ -40,3 +41,9 @@ def members_before(
     state = calculation.state
     members = roster(facts, index, dates.implementation, state.books[ticker].members, state.day)
     return CurrentMembers(frozenset(members), weights), state
+
+
+def state_before(resume: Resume, facts: Facts, index: str, dates: ReviewDates) -> State | None:
+    """A state from before a review's weight date, if `resume` has one, for `members_before` to start from."""
+    calculation = resume(facts, index, dates.weight)
+    return calculation.state if calculation.started else None

@@ -164,7 +164,8 @@ def _at_its_share_count(night: Night, cited: Cited[Decision], security: str) -> 
             night, cited, f"{security} has no recorded share count, so it needs --shares or --weight"
         )
     recorded = None if decision.shares else float_factor(night, security, night.previous)
-    free_float = rounded(decision.free_float or recorded or ONE, night.rules.rounding.free_float)
+    factor = decision.free_float or (ONE if recorded is None else recorded)
+    free_float = rounded(factor, night.rules.rounding.free_float)
     return Member(night.facts.security(security).currency, shares, night.previous, free_float)
 
 

@@ -29,7 +29,7 @@ class Day(NamedTuple):
 
     date: date
     figures: dict[str, Figure]
-    """Each series' level and divisor, by ticker. A disruption can withhold them."""
+    """Each series' level and divisor, by ticker. A disruption or a decision can withhold them."""
     adjustments: list[Adjustment]
     """The steps of the night before, for all series."""
     taxes: dict[str, list[Withholding]]
@@ -54,6 +54,8 @@ class Calculation:
         self.calendar = facts.calculation_days(index)
         self.ceases = facts.ceases(index)
         """The first day on which the index has no level, or `date.max`."""
+        decisions = facts.between(Decision, self.state.day, index=index)
+        self._withheld = {decision.effective for _, decision in decisions if decision.type == "withhold"}
         self._treatments: list[Treatment] = []
         self._positions: dict[str, Positions] = {}
         self._securities: tuple[str, ...] = ()
@@ -162,7 +164,8 @@ class Calculation:
 
     def _figure(self, ticker: str, day: date) -> Figure:
         book, rules = self.state.books[ticker], self._treatments[0].rules
-        if self.state.disrupted_days and self.state.disrupted_days <= rules.disruption.withheld_days:
+        disrupted = self.state.disrupted_days
+        if day in self._withheld or (disrupted and disrupted <= rules.disruption.withheld_days):
             return Figure(day, None, None)
         level = rounded(book.value / book.divisor, rules.rounding.level)
         return Figure(day, level, None if rules.method == "shares" else book.divisor)
@@ -202,3 +205,8 @@ Resume = Callable[[Facts, str, date], Calculation]
 
 It starts from a snapshot if it has one.
 """
+
+
+def from_the_base(facts: Facts, index: str, _: date) -> Calculation:
+    """The `Resume` that has no snapshots."""
+    return Calculation(facts, index)

@@ -26,6 +26,8 @@ from projections.publications import published_through
 
 UNACCEPTABLE = ("calculation_stops", "undecided_review")
 """The checks whose findings cannot be accepted, since no judgement can stand in for a level or a basket."""
+STRICTER_SINCE = {"short_notice": 2}
+"""The calculation revision that added a check or made it stricter. Earlier ones are not held to it."""
 _OF_THE_DATA = (
     check_closes,
     check_missing,
@@ -62,6 +64,15 @@ def run_checks(
     if stop:
         found.append(_stopped(*stop))
     return judged(facts.log, index, [f for f in found if f.stops_publication or not publishing])
+
+
+def stopping_publication(calculation: Calculation, first: date, last: date) -> list[Finding]:
+    """The open findings that stop the publication of the days from `first` through `last`."""
+    return [
+        found
+        for found in run_checks(calculation, first, last, last, publishing=True)
+        if found.status == "open"
+    ]
 
 
 def _of_joiners(scope: Scope, first: date) -> list[Finding]:

@@ -10,6 +10,7 @@ from ledger.events.base import Address, Delivery, Event, Fact, Source, deliver
 from ledger.events.governance import Change, FactsRetracted
 from ledger.events.intraday import TickCorrection
 from ledger.events.market import Close, Rate
+from ledger.events.publication import Recalculated
 from projections.descriptions import contrast
 from projections.facts import Facts
 
@@ -79,8 +80,8 @@ def outcome_of(events: Iterable[Event]) -> dict[Address, Fact | None]:
     return after
 
 
-def fact_changes(facts: Facts, events: Iterable[Event]) -> list[FactChange]:
-    """What each fact that the events touch says before them, and what it would say after them."""
+def fact_changes(facts: Facts, events: Sequence[Event]) -> list[FactChange]:
+    """What each fact that the events touch says before them and after them, and then each recalculation."""
     found = []
     for address, new in sorted(outcome_of(events).items(), key=lambda item: item[0]):
         position, old = facts.find(address) or (None, None)
@@ -90,4 +91,9 @@ def fact_changes(facts: Facts, events: Iterable[Event]) -> list[FactChange]:
         elif blanked := _NOT_DIGESTED.get(address.kind):
             digested = contrast(*(fact and evolve(cast(Any, fact), **blanked) for fact in (old, new)))
         found.append(FactChange(str(address), was, position, becomes, digested))
+    for event in (event for event in events if isinstance(event, Recalculated)):
+        words = ("by an earlier revision", f"by revision {event.revision}")
+        found.append(
+            FactChange(f"the calculation of {event.index}", words[0], event.supersedes[0], words[1], words)
+        )
     return found

@@ -3,8 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal, localcontext
-from typing import Literal
+from decimal import Decimal
 
 from attrs import field, frozen
 
@@ -12,18 +11,19 @@ from ledger.codec import canonical, converter
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.base import Event
 from ledger.events.publication import Figure
+from ledger.events.revision import REVISION
 from ledger.log import Log
-from projections.arithmetic import WORKING, ZERO, rounded
+from projections.arithmetic import ZERO
 from projections.calculation.engine import Resume
+from projections.corrections.age import youngest_wrong_day
 from projections.corrections.changes import FactChange
-from projections.corrections.restatement import Restatement, Revision, restatement
+from projections.corrections.policy import Policy, basis_points, error_of, policy_for
+from projections.corrections.restatement import FigureChange, Restatement, recalculated, restatement
+from projections.corrections.reviews import changed_reviews
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
 from projections.reach import departs_from
-from projections.review.rerun import changed_reviews
-
-_BASIS_POINTS = 10_000
 
 
 @frozen
@@ -47,17 +47,6 @@ class SeriesImpact:
     largest_points: Decimal
     largest_basis_points: Decimal
     unpublished: list[DayImpact]
-
-
-@frozen
-class Policy:
-    required: Literal["restate", "choose"]
-    why: str
-    clause: str
-    first_wrong: date
-    published_through: date
-    age: int
-    """Calculation days from the first wrong day to the proposal."""
 
 
 @frozen
@@ -101,6 +90,41 @@ class Impact:
         return hashlib.sha256(canonical(converter.unstructure([facts, published, stopped]))).hexdigest()
 
 
+def reached(log: Log, events: Sequence[Event]) -> list[str]:
+    """The indices in which these events may move a level, published or not."""
+    changed, whole = log.plus(events), recalculated(events)
+    return [
+        one
+        for one in Facts(log).indices()
+        if one in whole or departs_from(changed, log.stored, one) < date.max
+    ]
+
+
+def judged(
+    resume: Resume, log: Log, index: str, events: Sequence[Event], proposed_on: date, revision: int = REVISION
+) -> tuple[Restatement | None, Policy | None]:
+    """What some events would do to an index's published figures, and what its policy then requires.
+
+    The policy is the one in force when they are proposed, so a correction of the rulebook cannot choose its
+    own. With no holiday, a wrong Monday is five calculation days old on the next Monday. Where the policy has
+    a window, a proposal is as young as its youngest error. Under revision 1 it was as old as its oldest.
+    """
+    try:
+        restated = restatement(resume, log, index, events, revision)
+    except CalculationError as error:
+        raise RefusedError(
+            f"With this change, levels that {index} has published could no longer be calculated. {error}"
+        ) from None
+    if not restated or not restated.changes:
+        return restated, None
+    rules, wrong = Facts(log).rules(index, proposed_on), {change.published.day for change in restated.changes}
+    by_youngest = rules.corrections.window_days is not None and revision > 1
+    since = youngest_wrong_day(resume, log, index, events, wrong) if by_youngest else min(wrong)
+    age = Facts(log.plus(events)).calculation_days(index).count(since, proposed_on)
+    revisits = [one.outcome for one in restated.revisits]
+    return restated, policy_for(rules, restated.changes, restated.through, age, revisits, revision)
+
+
 def assess_each(
     resume: Resume,
     log: Log,
@@ -108,6 +132,7 @@ def assess_each(
     events: Sequence[Event],
     proposed_on: date,
     published_only: bool,
+    revision: int = REVISION,
 ) -> list[tuple[IndexImpact, Restatement | None]]:
     """The impact of some events on each index, with the restatement that they would call for.
 
@@ -116,23 +141,17 @@ def assess_each(
     before, after = Facts(log), Facts(log.plus(events))
     assessed = []
     for index in indices:
-        try:
-            restated = restatement(resume, log, index, events)
-        except CalculationError as error:
-            raise RefusedError(
-                f"With this change, levels that {index} has published could no longer be calculated. {error}"
-            ) from None
+        restated, policy = judged(resume, log, index, events, proposed_on, revision)
         rejoined = Facts(after.log.plus(restated.continuity)) if restated and restated.continuity else after
         unpublished, warnings, stops = _outlook(resume, before, rejoined, index, published_only)
-        series = _by_series(before.rules(index).tickers, restated.revisions if restated else [], unpublished)
-        policy = _policy(after, restated, proposed_on) if restated and restated.revisions else None
+        series = by_series(before.rules(index).tickers, restated.changes if restated else [], unpublished)
         assessed.append((IndexImpact(index, series, policy, warnings, stops), restated))
     return assessed
 
 
 def _outlook(
     resume: Resume, before: Facts, after: Facts, index: str, briefly: bool
-) -> tuple[list[Revision], list[str], bool]:
+) -> tuple[list[FigureChange], list[str], bool]:
     """The unpublished figures that change, the warnings, and whether the change would stop the index."""
     since = departs_from(after.log, before.log.stored, index)
     first = max(since, (published_through(before.log, index) or date.min) + DAY)
@@ -140,22 +159,22 @@ def _outlook(
     if briefly and not stops:
         return [], [], False
     old, stopped_before = _replayed(resume, before, index, first)
-    moved = [Revision(key[0], was, new[key], ()) for key, was in old.items() if new.get(key, was) != was]
+    moved = [FigureChange(key[0], was, new[key]) for key, was in old.items() if new.get(key, was) != was]
     newly = stops not in ("", stopped_before)
     warnings = [f"The calculation of {index} would stop. {stops}"] if newly else []
-    if before.rules(index).review and not briefly:
-        warnings += changed_reviews(before, after, index, since)
+    warnings += () if briefly else changed_reviews(resume, before, after, index)
     return moved, warnings, newly
 
 
-def _by_series(
-    tickers: Sequence[str], published: Sequence[Revision], unpublished: Sequence[Revision]
+def by_series(
+    tickers: Sequence[str], published: Sequence[FigureChange], unpublished: Sequence[FigureChange]
 ) -> list[SeriesImpact]:
+    """The changes of each series that has any. A corrected rulebook can bring in a ticker of its own."""
     series = []
-    for ticker in tickers:
+    for ticker in dict.fromkeys([*tickers, *(change.series for change in published)]):
         days, later = (
-            [_difference(one.published, one.corrected) for one in revisions if one.series == ticker]
-            for revisions in (published, unpublished)
+            [_difference(one.published, one.corrected) for one in changes if one.series == ticker]
+            for changes in (published, unpublished)
         )
         if days or later:
             points = max((day.points.copy_abs() for day in days if day.points), default=ZERO)
@@ -177,55 +196,6 @@ def _replayed(
     return figures, ""
 
 
-def _error(
-    published: Decimal | None, corrected: Decimal | None
-) -> tuple[Decimal, Decimal] | tuple[None, None]:
-    """The error in points, and in basis points of the corrected level.
-
-    A level published at 1,010 that should be 1,000 is wrong by 10 points, or 100 basis points.
-    """
-    if published is None or not corrected:
-        return None, None
-    with localcontext(WORKING):
-        return published - corrected, (published - corrected) / corrected * _BASIS_POINTS
-
-
-def basis_points(published: Decimal | None, corrected: Decimal | None) -> Decimal | None:
-    """The error in basis points as it is shown, to two places."""
-    _, relative = _error(published, corrected)
-    return None if relative is None else WORKING.plus(rounded(relative, 2))
-
-
 def _difference(old: Figure, new: Figure) -> DayImpact:
-    points, relative = _error(old.level, new.level)[0], basis_points(old.level, new.level)
+    points, relative = error_of(old.level, new.level)[0], basis_points(old.level, new.level)
     return DayImpact(old.day, old.level, new.level, points, relative, old.divisor, new.divisor)
-
-
-def _policy(facts: Facts, restated: Restatement, proposed_on: date) -> Policy:
-    """Whether the rulebook requires a restatement or leaves the outcome to the approver, and why.
-
-    An error's age runs from its first wrong level or divisor. With no holiday, a wrong Monday is five
-    calculation days old on the next Monday: inside a window of five days, and outside it on the Tuesday.
-    """
-    rules = facts.rules(restated.index, proposed_on)
-    policy, window = rules.corrections, rules.corrections.window_days
-    wrong = [one for one in restated.revisions if one.published.level != one.corrected.level]
-    first = min(revision.published.day for revision in restated.revisions)
-    age = facts.calculation_days(restated.index).count(first, proposed_on)
-    errors = [_error(one.published.level, one.corrected.level)[1] for one in wrong]
-    required: Literal["restate", "choose"] = "choose"
-    if stood := [str(one.outcome.proposal) for one in restated.revisits if first <= one.outcome.through]:
-        why = f"it changes facts of proposal {' and '.join(stood)} again, whose outcome let these days stand"
-    elif window is not None and age > window:
-        why = f"the error is older than {window} calculation days"
-    elif not wrong:
-        required, why = "restate", "only divisors change"
-    elif policy.outcome == "choose":
-        why = "the rulebook leaves every correction to the approver"
-    elif all(error is not None and error.copy_abs() < policy.materiality_bp for error in errors):
-        why = f"the error is under {policy.materiality_bp:f} basis points"
-    elif window is None:
-        required, why = "restate", "the rulebook restates errors"
-    else:
-        required, why = "restate", f"the error is within {window} calculation days"
-    return Policy(required, why, rules.clause("corrections"), first, restated.through, age)

@@ -1,8 +1,9 @@
 """The intraday levels that corrected ticks change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from attrs import frozen
 
@@ -26,10 +27,16 @@ class LevelChange:
     corrected: Decimal
 
 
-def level_changes(resume: Resume, log: Log, events: Sequence[Event]) -> list[LevelChange]:
-    """Each intraday level that these events would restate, beside the level that stands at its time."""
+class RestatedSession(NamedTuple):
+    index_id: str
+    day: date
+    levels: list[IntradayLevel]
+
+
+def level_changes(log: Log, sessions: Iterable[RestatedSession]) -> list[LevelChange]:
+    """Each restated intraday level, beside the level that stands at its time in `log`."""
     changes = []
-    for index, day, restated in restated_sessions(resume, log, events):
+    for index, day, restated in sessions:
         sent, standing = record.sent(log, index, day)[::-1], dict[str, Decimal]()
         for time, series, level in restated:
             while sent and sent[-1].time <= time:
@@ -39,15 +46,13 @@ def level_changes(resume: Resume, log: Log, events: Sequence[Event]) -> list[Lev
     return changes
 
 
-def restated_sessions(
-    resume: Resume, log: Log, events: Sequence[Event]
-) -> Iterator[tuple[str, date, list[IntradayLevel]]]:
+def restated_sessions(resume: Resume, log: Log, events: Sequence[Event]) -> Iterator[RestatedSession]:
     """The intraday levels to publish again, for each index and day whose ticks these events correct."""
     sessions = {(a.index, a.day) for a in outcome_of(events) if a.kind == TickCorrection.KIND}
     after = log.plus(events)
     for index, day in sorted(sessions):
         if levels := record.restated_levels(after, opening_of(resume, after, index, day)):
-            yield index, day, levels
+            yield RestatedSession(index, day, levels)
 
 
 def opening_of(resume: Resume, log: Log, index: str, day: date) -> Opening:

@@ -5,28 +5,61 @@ over that log would mix two states of knowledge, such as a split on both its old
 later change is either left out as well, or measured against all that is now known.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ledger.events.base import Address, Event
+from ledger.events.registry import deliveries
 from ledger.log import Log
 from projections.corrections.changes import outcome_of
+from projections.facts.resolved import Facts
 from projections.proposals import proposal
 from projections.publications import StandingOutcome
 from projections.reach import reaches
 
 
 def revisited(
-    log: Log, outcomes: Sequence[StandingOutcome], events: Sequence[Event]
+    log: Log,
+    outcomes: Sequence[StandingOutcome],
+    events: Sequence[Event],
+    also: Iterable[StandingOutcome] = (),
 ) -> list[StandingOutcome]:
-    """The outcomes whose facts these events change, and every outcome that in turn shares a fact with one."""
+    """The outcomes whose facts these events change, those in `also`, and every outcome tied to one of them.
+
+    Two outcomes are tied if they share a fact, or if the later one revisited the earlier.
+    """
     if not outcomes:
         return []
-    touched, written = set(outcome_of(events)), {one: _written(log, one) for one in outcomes}
-    found: set[StandingOutcome] = set()
-    while more := {one for one in written.keys() - found if _matter(log, one, written[one] & touched)}:
+    written, found = {one: _written(log, one) for one in outcomes}, set(also)
+    while True:
+        touched = set(outcome_of(events)).union(*(written[one] for one in found))
+        later = {number for one in found for number in one.revisited_by}
+        others = written.keys() - found
+        more = {
+            one
+            for one in others
+            if one.outcome.proposal in later or _matter(log, one, written[one] & touched)
+        }
+        if not more:
+            return [one for one in outcomes if one in found]
         found |= more
-        touched.update(*(written[one] for one in more))
-    return [one for one in outcomes if one in found]
+
+
+def without_basis(log: Log, outcomes: Sequence[StandingOutcome]) -> list[StandingOutcome]:
+    """The outcomes whose days no view of the log gives any more.
+
+    Either an earlier revision calculated those days, or an import has recorded a corrected fact again, as
+    when it adds the volume to a corrected close. Leaving out the approval then leaves the correction in.
+    """
+    return [one for one in outcomes if one.recalculated or _matter(log, one, _imported_again(log, one))]
+
+
+def _imported_again(log: Log, standing: StandingOutcome) -> set[Address]:
+    facts, written = Facts(log), _written(log, standing)
+    filings = {(deliveries()[address.kind].FACT, address.day, address.index) for address in written}
+    later = (
+        cited for filing in filings for cited in facts.events_on(*filing) if cited[0] > standing.position
+    )
+    return written.intersection(outcome_of(event for at, event in later if not log.entry(at).stamp.proposal))
 
 
 def _written(log: Log, standing: StandingOutcome) -> set[Address]:

@@ -1,9 +1,10 @@
-"""What a correction would have changed in the reviews that are already approved."""
+"""Runs a recorded review again, and says what it would do differently."""
 
-from datetime import date
+from collections.abc import Set
 from decimal import Decimal
 
 from ledger.errors import LedgerError
+from ledger.events.composition import Basket
 from ledger.events.reviews import ReviewRecorded
 from ledger.wording import some
 from projections.arithmetic import WORKING
@@ -12,57 +13,47 @@ from projections.review.current_members import CurrentMembers
 from projections.review.figures import amount
 from projections.review.new_companies import ARRIVAL
 from projections.review.proforma import ProForma, conduct
-from projections.review.schedule import standing_records
 
 _NEGLIGIBLE = Decimal("1E-12")
 
 
-def changed_reviews(before: Facts, after: Facts, index: str, since: date) -> list[str]:
-    """A sentence for each approved review, from `since` on, that a correction would have changed.
+def change_in(
+    before: Facts,
+    after: Facts,
+    review: ReviewRecorded,
+    joined: Set[str] = frozenset(),
+    left: Set[str] = frozenset(),
+) -> tuple[str, Basket | None]:
+    """What a review would have done differently on the later facts, such as "included ACME", and its basket.
 
-    Each review is run again with the members and overrides that it had, without the correction and with it.
+    `joined` and `left` are what those facts change in the members that the review starts from.
     """
-    sentences = []
-    still_standing = {position for position, _ in standing_records(after, index, since)}
-    for position, review in standing_records(before, index, since):
-        if position in still_standing and (change := change_in(before, after, review)):
-            month = review.dates.review
-            sentences.append(
-                f"The {month} review of {index} would have {change}. Its approved basket stands "
-                f"unless the committee decides again: index-ledger review {index} {month} --propose --replace"
-            )
-    return sentences
-
-
-def change_in(before: Facts, after: Facts, review: ReviewRecorded) -> str:
-    """What a review would have done differently on the later facts, such as "included ACME", or ""."""
     if review.unchanged:
-        return ""
-    new = _rerun(after, review)
-    if isinstance(new, ProForma) and new.record.weights == review.weights and not _has_reserves(new):
-        return ""
-    old = _rerun(before, review)
+        return "", None
+    new = rerun(after, review, joined, left)
+    if isinstance(new, ProForma) and new.record.weights == review.weights and not _reserves(new):
+        return "", None
+    old = rerun(before, review)
     if isinstance(new, str):
-        return "" if isinstance(old, str) else f"stopped ({new})"
-    if isinstance(old, str):
-        return _difference(review.weights, new.record.weights)
-    if difference := _difference(old.record.weights, new.record.weights):
-        return difference
-    if old.basket and new.basket and old.basket.reserves != new.basket.reserves:
-        return "given another selection list for replacements"
-    return ""
+        return "" if isinstance(old, str) else f"stopped ({new})", None
+    change = difference(review.weights if isinstance(old, str) else old.record.weights, new.record.weights)
+    if not change and isinstance(old, ProForma) and _reserves(old) != _reserves(new):
+        change = "given another selection list for replacements"
+    return change, new.basket if change else None
 
 
-def _has_reserves(result: ProForma) -> bool:
-    return bool(result.basket and result.basket.reserves)
+def _reserves(result: ProForma) -> tuple[str, ...]:
+    return result.basket.reserves if result.basket else ()
 
 
-def _rerun(facts: Facts, review: ReviewRecorded) -> ProForma | str:
+def rerun(
+    facts: Facts, review: ReviewRecorded, joined: Set[str] = frozenset(), left: Set[str] = frozenset()
+) -> ProForma | str:
     """The review run again on these facts, or the reason why it would stop."""
     arriving = (c.security for c in review.candidates if any(v.rule == ARRIVAL for v in c.verdicts))
     members = frozenset(c.security for c in review.candidates if c.member).union(arriving)
     weights = {c.security: c.weight_before for c in review.candidates if c.weight_before is not None}
-    current = CurrentMembers(members, weights)
+    current = CurrentMembers(members.union(joined) - left, weights)
     try:
         result = conduct(facts, review.index, review.dates, current, review.overrides)
     except LedgerError as error:
@@ -70,7 +61,8 @@ def _rerun(facts: Facts, review: ReviewRecorded) -> ProForma | str:
     return result.stopped.cause.rstrip(".") if result.stopped else result
 
 
-def _difference(old: dict[str, Decimal], new: dict[str, Decimal]) -> str:
+def difference(old: dict[str, Decimal], new: dict[str, Decimal]) -> str:
+    """How one set of weights departs from another, worded to follow "would have". Blank if it does not."""
     parts = [
         f"{verb} {some(sorted(securities), 8)}"
         for verb, securities in (("included", new.keys() - old.keys()), ("left out", old.keys() - new.keys()))

@@ -40,16 +40,17 @@ def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:
     )
 
 
-def undecided_reviews(facts: Facts, index: str, through: date) -> list[str]:
+def undecided_reviews(facts: Facts, index: str, through: date, since: date | None = None) -> list[str]:
     """The months of the reviews that take effect by `through` and have no decision. Each stops a publication.
 
     A day can be published only when every review before it is decided. So the search starts at the last
-    published day, or earlier if a correction has since withdrawn a fact of this index.
+    published day, or earlier if a correction has since withdrawn a fact of this index. `since` starts it
+    on a given day instead.
     """
     if not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
         return []
     withdrawn = (month_start(day, -1) for day in facts.log.days(FactsRetracted, index))
-    first = min([published_through(facts.log, index) or date.min, *withdrawn])
+    first = since or min([published_through(facts.log, index) or date.min, *withdrawn])
     return [dates.review for dates in undecided(facts, index, first, through) if dates.effective <= through]
 
 
@@ -96,6 +97,16 @@ def standing_records(
     latest = {review.dates.review: (position, review) for position, review in reviews}
     standing = [f for f in latest.values() if f[1].unchanged or facts.on(Basket, f[1].dates.effective, index)]
     return sorted(standing, key=lambda found: found[1].dates.effective)
+
+
+def last_decided_by(facts: Facts, record: ReviewRecorded) -> int | None:
+    """The number of the last approved proposal of the same review, even if it has been undone."""
+    month = record.dates.implementation
+    reviews = facts.log.events(ReviewRecorded, record.index, month_start(month, -1), month_end(month, 1))
+    last = max(
+        (position for position, review in reviews if review.dates.review == record.dates.review), default=0
+    )
+    return facts.log.entry(last).stamp.proposal if last else None
 
 
 def _months(first: date, last: date) -> Iterator[date]:

@@ -1,1 +1,1 @@
-"""Checks that every published level, closing or intraday, follows from what was known at the time."""
+"""Checks that what each index published and approved follows from what was known at the time."""

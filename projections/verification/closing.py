@@ -1,95 +1,97 @@
-"""Replays each publication of closing levels from the events that were known when it was made."""
+"""Replays one publication of closing levels from the events that were known when it was made."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
-from typing import NamedTuple
 
-from ledger.chain import Failure
-from ledger.errors import LedgerError
-from ledger.events.publication import Figure, LevelsPublished
+from ledger.errors import CalculationError
+from ledger.events.publication import LevelsPublished
 from ledger.log import Log
-from projections.calculation import Calculation, State
+from ledger.wording import as_text, counted
+from projections.corrections.basis import Figures, replayed, stretches
+from projections.corrections.restatement import FigureChange, changes_between, published_figures
+from projections.corrections.revisits import without_basis
 from projections.facts import Facts
-from projections.publications import left_out
-from projections.reach import departs_from
+from projections.facts.calendars import DAY
+from projections.publications import left_out, published_through, standing
+from projections.review.schedule import undecided_reviews
+from projections.verification.checkpoints import Checkpoints
 
 
-class Tally(NamedTuple):
-    publications: int
-    levels: int
-    failure: Failure | None
+def irregularity(known: Facts, event: LevelsPublished, published: date | None, revision: int) -> str:
+    """What `publish` would not have done, whatever the levels, worded to follow "Event 212", or blank.
 
-
-class Checkpoints:
-    """States to resume from: one for each month's first calculation day, and the latest.
-
-    This verification calculates them all itself, since it must not trust a stored snapshot.
+    `published` is the last day that was published before. Revision 1 did not look back for a review whose
+    decision had been undone.
     """
-
-    def __init__(self, index: str) -> None:
-        self._index = index
-        self._position = 0
-        self._states: list[State] = []
-        self._latest: Calculation | None = None
-
-    def replay(self, log: Log, first: date, last: date) -> Iterator[dict[str, Figure]]:
-        """Each day's figures from `first` through `last`, resumed from the latest state that still holds."""
-        latest, facts = self._latest, Facts(log)
-        departs = departs_from(log, self._position, self._index, latest.state.day) if latest else date.min
-        kept = bisect_left(self._states, min(first, departs), key=lambda state: state.day)
-        if latest and log.is_recorded and latest.state.day < min(first, departs):
-            calculation = latest.under(facts)
-        else:
-            state = self._states[kept - 1].copy() if kept else None
-            calculation = Calculation(facts, self._index, state=state)
-        if log.is_recorded:
-            self._position, self._latest = log.stored, None
-            del self._states[kept:]
-        for day in calculation.days(last, last):
-            if log.is_recorded and self._opens_a_month(day.date):
-                self._states.append(calculation.state.copy())
-            if day.date >= first:
-                yield day.figures
-        if log.is_recorded and calculation.started:
-            self._latest = calculation
-
-    def _opens_a_month(self, day: date) -> bool:
-        return not self._states or self._states[-1].day.replace(day=1) != day.replace(day=1)
-
-
-def check_publications(log: Log, index: str) -> Tally:
-    """Replay an index's publications in the order of the log, and stop at the first that fails."""
-    checkpoints, levels = Checkpoints(index), 0
-    events = sorted(log.events(LevelsPublished, index), key=lambda cited: cited[0])
-    for count, (position, event) in enumerate(events):
-        try:
-            problem = _problem(log, position, event, checkpoints)
-        except LedgerError as error:
-            problem = f"publishes levels of {index} that cannot be replayed. {error}"
-        if problem:
-            return Tally(count, levels, Failure(position, f"Event {position} {problem}"))
-        levels += sum(figure.level is not None for figures in event.series for figure in figures)
-    return Tally(len(events), levels, None)
-
-
-def _problem(log: Log, position: int, event: LevelsPublished, checkpoints: Checkpoints) -> str:
-    """What is wrong with a publication, worded to follow "Event 212", or "" if it replays."""
-    cited = event.calculated_at
-    if not log.entry(position).stamp.batch[0] - 1 <= cited < position:
-        return f"cites position {cited}, which is not where the ledger stood when it was published."
-    known = log.at(cited)
-    if event.without != left_out(known, event.index, event.about.day):
+    index, last = event.index, event.about.day
+    if event.without != left_out(known.log, index, last):
         return "leaves out other corrections than those whose outcome let its days stand."
-    days = checkpoints.replay(known.without(event.without), event.first_day, event.about.day)
-    replayed = {(ticker, figure.day): figure for figures in days for ticker, figure in figures.items()}
-    published = [(figure, figures.series) for figures in event.series for figure in figures]
-    for figure, ticker in sorted(published, key=lambda pair: pair[0].day):
-        again = replayed.get((ticker, figure.day), Figure(figure.day, None, None))
-        if again != figure:
-            what = "level" if again.level != figure.level else "divisor"
-            return (
-                f"publishes a {what} of {getattr(figure, what)} for {ticker} on {figure.day}, but a replay "
-                f"at position {cited} gives {getattr(again, what)} (published by version {event.engine})."
-            )
+    if event.restates is not None:
+        return ""
+    if published and event.first_day <= published:
+        return f"publishes {index} for {event.first_day} again, with no approved proposal."
+    rules, calendar = known.rules(index), known.calculation_days(index)
+    first = max(rules.base_date, (published or date.min) + DAY)
+    due = sorted({*calendar.days(first, last), *([first] if first == rules.base_date else [])})
+    given = {one.series: [figure.day for figure in one] for one in event.series}
+    if sorted(one.series for one in event.series) != sorted(rules.tickers):
+        return f"publishes {', '.join(given)}, but the series of {index} are {', '.join(rules.tickers)}."
+    for ticker, days in given.items():
+        if days != due:
+            odd = min(set(due).symmetric_difference(days), default=last)
+            return f"{'leaves out' if odd in due else 'wrongly holds'} {odd} among the days of {ticker}."
+    if months := undecided_reviews(known, index, last, published if revision == 1 else None):
+        return f"publishes {index} past its {months[0]} review, which had no decision."
     return ""
+
+
+def wrong_figures(
+    known: Facts, event: LevelsPublished, published: date | None, checkpoints: Checkpoints
+) -> list[FigureChange]:
+    """The figures of a publication that a replay at its position does not give.
+
+    A day with no prices has no level in the replay, unless it was published before or its markets were
+    closed.
+    """
+    last = event.about.day
+    if event.restates is not None:
+        published = published_through(known.log, event.index)
+        last = min(last, published or last)
+    facts = Facts(known.log.without(event.without)) if event.without else known
+    days = checkpoints.replay(facts, event.first_day, last, published or date.min)
+    again = {(ticker, day.date): figure for day in days for ticker, figure in day.figures.items()}
+    given = {(one.series, figure.day): figure for one in event.series for figure in one}
+    return list(changes_between(given, {key: again[key] for key in given.keys() & again.keys()}, ()))
+
+
+def unaccounted_for(log: Log, index: str) -> list[FigureChange]:
+    """The published figures that the facts as they now stand do not give, and that no outcome accounts for.
+
+    The replay starts on the base date and skips nothing, so it does not rest on how far an event can reach.
+    Days that stand are then replayed without the corrections that let them stand.
+    """
+    if not (through := published_through(log, index)):
+        return []
+    checkpoints, outcomes = Checkpoints(index), standing(log, index)
+    figures: Figures = {}
+    with suppress(CalculationError):  # The days that cannot be calculated are reported as having no level.
+        for day in checkpoints.replay(Facts(log), date.min, through, through):
+            figures.update(((ticker, day.date), figure) for ticker, figure in day.figures.items())
+    for first, last, without in stretches(outcomes, date.min, through):
+        if without:
+            figures = {key: figure for key, figure in figures.items() if not first <= figure.day <= last}
+            with suppress(CalculationError):
+                figures |= replayed(checkpoints.resume, log.without(without), index, first, last)
+    baseless = without_basis(log, outcomes)
+    changes = changes_between(published_figures(log, index), figures, ())
+    return [change for change in changes if not any(one.covers(change.published.day) for one in baseless)]
+
+
+def in_words(changes: Sequence[FigureChange], source: str) -> str:
+    """The earliest wrong figure beside what `source` gives, and a count of the others."""
+    ticker, old, new, _ = min(changes, key=lambda change: change.published.day)
+    what = "level" if old.level != new.level else "divisor"
+    was, now = (as_text(getattr(figure, what)) or "none" for figure in (old, new))
+    more = f", and differs in {counted(len(changes) - 1, 'more figure')}" if changes[1:] else ""
+    return f"a {what} of {was} for {ticker} on {old.day}, but {source} gives {now}{more}"

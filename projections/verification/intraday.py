@@ -1,10 +1,10 @@
 """Replays every intraday level from the ticks that were recorded before it."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
-from ledger.chain import Failure
-from ledger.errors import LedgerError
+from ledger.errors import SENSELESS
 from ledger.events.intraday import IntradayPublished, SeriesLevels, TickCorrection, TicksRecorded
 from ledger.log import Log
 from ledger.wording import as_text
@@ -15,21 +15,19 @@ from projections.intraday.hours import INSTANT
 from projections.intraday.live_levels import LiveLevels
 from projections.intraday.opening import Opening, open_session
 from projections.reach import departs_from
-from projections.verification.closing import Tally
 
 
-def check_intraday(log: Log, index: str) -> Tally:
-    """Replay an index's intraday publications, and stop at the first that fails."""
-    replay, events, levels = _Replay(log, index), 0, 0
+def intraday_problems(log: Log, index: str) -> Iterator[tuple[int, str]]:
+    """Replay an index's intraday publications. Each that fails comes with words to follow "Event 212"."""
+    replay = _Replay(log, index)
     for position, event in log.events(IntradayPublished, index):
         try:
             problem = replay.problem(position, event)
-        except LedgerError as error:
+        except SENSELESS as error:
+            replay = _Replay(log, index)
             problem = f"publishes intraday levels of {index} that cannot be replayed. {error}"
         if problem:
-            return Tally(events, levels, Failure(position, f"Event {position} {problem}"))
-        events, levels = events + 1, levels + sum(len(one.unpack()) for one in event.series)
-    return Tally(events, levels, None)
+            yield position, problem
 
 
 class _Replay:
@@ -54,6 +52,7 @@ class _Replay:
         start = opening.hours.opens if opening.rules.intraday.opens else event.first
         first = opening.hours.at_or_after(self._through + INSTANT) if self._through else start
         if event.first != first:
+            self._through = max(event.through, self._through or event.through)
             return f"starts at {as_text(event.first)}, but the next level was due at {as_text(first)}."
         due = record.due_levels(opening, live, event.first, event.through, self._last)
         self._through, self._last = event.through, self._last | record.latest(due)

@@ -30,11 +30,14 @@ app = typer.Typer()
         'correct prices fixed.csv --reason "The vendor resent 4 March"',
         'correct actions right.csv --also-retract actions=wrong.csv --reason "The split was dated a day '
         'early"',
+        'correct rulebook mine.toml --reason "The fee was mistyped"',
         'correct ticks fixed.csv --index STREAM --reason "The exchange cancelled the trade"',
     )
 )
 def correct(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"The files hold ticks, {reading.KINDS}.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help=f"The files hold a rulebook, ticks, {reading.KINDS}.")
+    ],
     files: reading.Files,
     reason: Reason = "",
     retract: Annotated[bool, flag("--retract", "Withdraw the facts that the files name.")] = False,
@@ -45,6 +48,9 @@ def correct(
     also_retract: Annotated[
         list[str] | None,
         typer.Option(metavar="KIND=FILE", help="Withdraw this file's facts too. Repeat it for more files."),
+    ] = None,
+    effective: Annotated[
+        date | None, date_option("--effective", "The start of the rulebook's version, if it has several.")
     ] = None,
     dry_run: DryRun = False,
     security: reading.OneSecurity = None,
@@ -64,10 +70,11 @@ def correct(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Propose to replace, add or withdraw facts, and show the impact.
+    """Propose to replace, add or withdraw facts or rules.
 
-    Each row replaces the recorded fact about the same thing and day, or adds a fact that was missing. Nothing
-    changes until another actor runs `approve`, and the original stays in the log.
+    Each row replaces the recorded fact about the same thing and day, or adds a fact that was missing. A
+    rulebook replaces the text of one version, its base included. Nothing changes until another actor
+    runs `approve`, and the original stays in the log.
     """
     from replay.governance.correct import correct
 
@@ -81,15 +88,19 @@ def correct(
     if any(named == "ticks" for named, _ in proposed + withdrawn):
         from replay.governance.correct_ticks import correct_ticks
 
-        if also or also_retract:
-            raise RefusedError("Ticks are corrected on their own. Leave out --also and --also-retract.")
+        if also or also_retract or effective:
+            raise RefusedError(
+                "Ticks are corrected on their own. Leave out --also, --also-retract and --effective."
+            )
         if options != reading.read_options(None, index=index):
             raise RefusedError("Ticks have one layout, so of the options for reading give only --index.")
         with opened(db) as store:
             print_assessment(correct_ticks(store, index, files, retract, actor, reason, dry_run), output)
         return
     with opened(db, workers, scheduler) as store:
-        print_assessment(correct(store, proposed, withdrawn, options, actor, reason, dry_run), output)
+        print_assessment(
+            correct(store, proposed, withdrawn, options, actor, reason, dry_run, effective), output
+        )
 
 
 @app.command(
@@ -134,6 +145,7 @@ def decide(
     reweight    Sets SECURITY to --weight, or reweights all by the rulebook.
     disruption  Starts a market disruption.
     resume      Ends a market disruption.
+    withhold    Gives no level on that day, and withdraws a published one.
     cease       Ends the index. --effective is the first day with no level.
     """
     from ledger.events.composition import Decision
@@ -157,11 +169,37 @@ def undo(
     actor: Actor = "",
     output: Output = Format.table,
 ) -> None:
-    """Propose to reverse an approved correction, decision or review.
+    """Propose to reverse a correction, decision or review.
 
-    The reversal is a proposal of its own, which another actor must approve.
+    The reversal is a proposal of its own, which another actor must approve. It is refused if a fact has
+    changed again since.
     """
-    from replay.governance.propose import undo
+    from replay.governance.undo import undo
 
     with opened(db, workers, scheduler) as store:
         print_assessment(undo(store, proposal, actor, reason), output)
+
+
+@app.command(epilog=example('recalculate --reason "Release 1.1 mends the float of added members"'))
+def recalculate(
+    indices: Annotated[
+        list[str] | None, typer.Argument(metavar="[INDEX]...", help="The indices to recalculate, if not all.")
+    ] = None,
+    reason: Reason = "",
+    dry_run: DryRun = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = "",
+    db: Db = DEFAULT_DB,
+    actor: Actor = "",
+    output: Output = Format.table,
+) -> None:
+    """Propose to settle figures that an earlier release got wrong.
+
+    A release that mends the calculation may not give a figure that an earlier one published. `verify` then
+    says so, and the index cannot be published or corrected until another actor approves this proposal. Its
+    impact, policy, outcomes and notice are those of a correction.
+    """
+    from replay.governance.recalculate import recalculate
+
+    with opened(db, workers, scheduler) as store:
+        print_assessment(recalculate(store, indices or [], actor, reason, dry_run), output)

@@ -68,6 +68,7 @@ def check(
     (say if output is Format.table else warn)(f"{summary} {accepted:,} accepted." if accepted else summary)
     if still_open and output is Format.table and not accept:
         say('If the data is right, add: --accept --reason "…". --from, --to and --security narrow it.')
+    warn(*found.warnings)
     if still_open:
         raise typer.Exit(FOUND_SOMETHING)
 

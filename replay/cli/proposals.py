@@ -1,4 +1,4 @@
-"""Commands that list proposals, and approve or reject them."""
+"""Commands that list proposals, and approve, reject or withdraw them."""
 
 from pathlib import Path
 from typing import Annotated
@@ -49,7 +49,7 @@ def impact(
     with opened(db, workers, scheduler) as store:
         proposed = proposals.proposal(log := store.log(), proposal)
         found = impact_of(store, log, proposed) if dry_run else show_impact(store, proposal, actor)
-        print_assessment(found, output, proposed.status == "pending")
+        print_assessment(found, output, proposed.status == "pending" and not found.is_stale)
 
 
 @app.command(
@@ -127,4 +127,21 @@ def reject(
     with opened(db) as store:
         position = reject(store, proposal, actor, reason)
     line = f"Rejected proposal {proposal}, in event {position}."
+    print_result({"proposal": proposal, "position": position}, output, [line])
+
+
+@app.command(epilog=example('withdraw 212 --reason "The file was the wrong one"'))
+def withdraw(
+    proposal: ProposalNumber,
+    reason: Reason = "",
+    db: Db = DEFAULT_DB,
+    actor: Actor = "",
+    output: Output = Format.table,
+) -> None:
+    """Take back your own pending proposal, which stays in the log."""
+    from replay.governance.approve import withdraw
+
+    with opened(db) as store:
+        position = withdraw(store, proposal, actor, reason)
+    line = f"Withdrew proposal {proposal}, in event {position}."
     print_result({"proposal": proposal, "position": position}, output, [line])

@@ -10,19 +10,27 @@ from ledger.events.actions import ActionRecorded
 from ledger.events.base import MARKET, Address, Event
 from ledger.events.candidates import ProfilesRecorded
 from ledger.events.composition import BasketRecorded, DecisionRecorded
-from ledger.events.governance import Answer, Approved, FactsRetracted, ImpactShown, Proposed, Rejected
-from ledger.events.reference import SecuritiesRecorded
+from ledger.events.governance import (
+    Answer,
+    Approved,
+    FactsRetracted,
+    ImpactShown,
+    Proposed,
+    Rejected,
+    Withdrawn,
+)
+from ledger.events.reference import AliasesUsed, SecuritiesRecorded
 from ledger.events.registry import deliveries
 from ledger.events.reviews import ReviewRecorded
 
 _BY_SECURITY = ("actions", "holders", "limits", "prices", "securities", "shares")
 """The kinds of market fact whose key starts with a security."""
 SECURITY_TOPICS = frozenset(
-    [*(deliveries()[k].TOPIC for k in (*_BY_SECURITY, "aliases")), FactsRetracted.TOPIC]
+    [*(deliveries()[k].TOPIC for k in (*_BY_SECURITY, "aliases")), FactsRetracted.TOPIC, AliasesUsed.TOPIC]
 )
 _CHOICES = (BasketRecorded, DecisionRecorded, ProfilesRecorded, ReviewRecorded)
 """The events by which an index holds or considers a security. A tick or a warning does not bring one in."""
-PROPOSAL_TOPICS = frozenset(kind.TOPIC for kind in (Proposed, ImpactShown, Approved, Rejected))
+PROPOSAL_TOPICS = frozenset(kind.TOPIC for kind in (Proposed, ImpactShown, Approved, Rejected, Withdrawn))
 
 
 @frozen
@@ -64,7 +72,7 @@ class Scope:
 
 
 def answered(event: Event) -> int | None:
-    """The proposal that an approval, a rejection or a second showing is about."""
+    """The proposal that an approval, a rejection, a withdrawal or a second showing is about."""
     return event.proposal if isinstance(event, Answer) else None
 
 

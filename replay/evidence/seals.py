@@ -73,9 +73,9 @@ def _replaceable(out: Path) -> Seal:
 
 def sound_rows(log: Log) -> list[Row]:
     """Every row of the log, provided that the hash chain is unbroken."""
-    rows, failure = check_chain(log.rows())
-    if failure or len(rows) != log.stored:
-        problem = failure.problem if failure else f"Event {len(rows) + 1} is missing."
+    rows, failures = check_chain(log.rows())
+    if failures or len(rows) != log.stored:
+        problem = failures[0].problem if failures else f"Event {len(rows) + 1} is missing."
         raise StoreError(f"The chain is broken. {problem} Restore the ledger from a copy.")
     return rows
 

@@ -11,7 +11,7 @@ from ledger.store import Store
 from ledger.wording import as_text, counted, listing
 from projections.arithmetic import EXACT, ZERO
 from projections.corrections.changes import changes_for
-from projections.corrections.intraday import LevelChange, level_changes
+from projections.corrections.intraday import LevelChange, level_changes, restated_sessions
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.dating import Dating
@@ -60,7 +60,9 @@ def correct_ticks(
         wanted = [TickCorrection(index, day, *(tick[:2] if retract else tick)) for _, tick in rows]
         if not (changes := changes_for(facts, {fact.address: (fact, source) for fact in wanted})):
             raise RefusedError("Every row is already corrected as given. Check the file.")
-        levels = level_changes(resuming(store), log, [change.event for change in changes])
+        levels = level_changes(
+            log, restated_sessions(resuming(store), log, [change.event for change in changes])
+        )
         what = f"{'withdraws' if retract else 'replaces'} {counted(len(rows), 'tick')}"
         summary = f"{what} of {index} on {day}, from {source.name}, {_effect(levels)}"
         return propose(store, transaction, "correction", summary, changes, reason, dry_run)

@@ -8,7 +8,6 @@ from attrs import evolve
 from ledger.errors import LedgerError
 from ledger.log import Log
 from ledger.store import Store
-from projections.corrections.impact import Impact
 from projections.proposals import proposal
 from replay.governance.approve import Approval, approve
 from replay.governance.notices import notice_files, notices
@@ -38,12 +37,9 @@ def approve_and_notify(
         return evolve(done, warnings=(failed, f"To write them: index-ledger notice {number} --out DIR"))
 
 
-def documents(store: Store, log: Log, number: int, impact: Impact | None = None) -> dict[str, str]:
-    """The text of an approved proposal's documents, by file name.
-
-    Passing `impact` saves assessing it again.
-    """
-    issued = (notice_files(notice) for notice in notices(store, log, number, impact))
+def documents(store: Store, log: Log, number: int) -> dict[str, str]:
+    """The text of an approved proposal's documents, by file name."""
+    issued = (notice_files(notice) for notice in notices(store, log, number))
     texts = {name: text for files in issued for name, text in files.items()}
     return texts | review_documents(log, proposal(log, number))
 

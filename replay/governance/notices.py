@@ -1,27 +1,28 @@
 """The notice that tells an index's clients of an approved correction.
 
-It follows from the ledger as it stood at the approval, so it never changes.
+It is read from what the approval recorded, so it never changes.
 """
 
 from collections.abc import Iterator, Sequence
 
-from attrs import frozen
+from attrs import field, frozen
 
 from ledger.events.base import MARKET
-from ledger.events.governance import OutcomeChosen
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import counted, the_rest
 from projections.corrections.changes import FactChange, fact_changes
-from projections.corrections.impact import DayImpact, Impact, Policy
-from projections.corrections.intraday import LevelChange, level_changes
+from projections.corrections.impact import DayImpact, IndexImpact
+from projections.corrections.intraday import LevelChange
+from projections.corrections.issued import Issued
+from projections.corrections.policy import Policy
 from projections.facts import Facts
 from projections.proposals import ApprovedProposal, approved
 from projections.proposals import proposal as find_proposal
-from replay.governance.propose import impact_of
+from projections.publications import standing, status_of, versions
+from replay.governance.propose import as_approved
 from replay.output.formats import columns_of, csv_text, fields_of
 from replay.output.plaintext import printable, table
-from replay.readmodel.snapshots import resuming
 
 _MOST_FACTS = 100
 _STANDS = "The levels published through {through} stand. The corrected ones below are for information."
@@ -49,37 +50,53 @@ class Notice:
     policy: Policy | None
     series: list[SeriesCorrection]
     intraday: Sequence[LevelChange] = ()
+    replaces: Sequence[int] = ()
+    """The earlier notices whose figures this one replaces, on the days that it lists."""
+    several: bool = field(default=False, metadata={"reported": False})
+    """Whether the policy went by a younger error than the one of the first wrong day."""
 
 
-def notices(store: Store | None, log: Log, number: int, impact: Impact | None = None) -> list[Notice]:
+def notices(store: Store | None, log: Log, number: int) -> list[Notice]:
     """An approved proposal's notices: one for each index whose published closing figures were wrong.
 
-    A correction that moves no closing figure has a single notice, which names no index. Passing `impact`
-    saves assessing it again.
+    A correction that moves no closing figure has a single notice, which names no index.
     """
     approval = approved(log, number, MARKET)
     entry = log.entry(approval.approval)
-    log, before = log.at(entry.stamp.batch[1]), Facts(log.at(entry.position - 1))
-    proposed = find_proposal(log, number)
-    if not any(position > entry.position for position in log.positions(OutcomeChosen)):
-        if approval.kind != "correction":
-            return []
-        facts = fact_changes(before, proposed.events)
-        intraday = level_changes(resuming(store), before.log, proposed.events)
-        return [Notice(MARKET, "", approval, entry.hash, facts, None, [], intraday)]
+    log = log.at(entry.stamp.batch[1])
+    issued = Issued(log, find_proposal(log, number), entry.position)
+    before, events = issued.before, issued.proposed.events
+    if not issued.outcomes:
+        notice = Notice(
+            MARKET, "", approval, entry.hash, fact_changes(before, events), None, [], issued.intraday()
+        )
+        return [notice] if approval.kind == "correction" else []
     return [
         Notice(
             one.index,
             before.rules(one.index, approval.approved_at.date()).name,
             approved(log, number, one.index),
             entry.hash,
-            fact_changes(before, [e for e in proposed.events if e.about.index in (MARKET, one.index)]),
+            fact_changes(before, [event for event in events if event.about.index in (MARKET, one.index)]),
             one.policy,
             [SeriesCorrection(series.series, series.days) for series in one.series if series.days],
+            replaces=_replaced(before.log, one) if issued.revision > 1 else (),
+            several=one.policy.age < _oldest(log, one.index, one.policy, approval),
         )
-        for one in (impact or impact_of(store, log, proposed).impact).indices
+        for one in as_approved(store, issued).indices
         if one.policy
     ]
+
+
+def _replaced(log: Log, impact: IndexImpact) -> list[int]:
+    """The earlier notices that gave figures for any of the same days."""
+    outcomes, issued = standing(log, impact.index), versions(log, impact.index)
+    days = (issued.get(one.series, {}).get(day.date, ()) for one in impact.series for day in one.days)
+    return sorted({number for own in days for number in status_of(own, outcomes)[1]})
+
+
+def _oldest(log: Log, index: str, policy: Policy, approval: ApprovedProposal) -> int:
+    return Facts(log).calculation_days(index).count(policy.first_wrong, approval.proposed_at.date())
 
 
 def notice_files(notice: Notice) -> dict[str, str]:
@@ -108,12 +125,14 @@ def _lines(notice: Notice) -> Iterator[str]:
     of_index = f": {notice.name} ({notice.index})" if notice.index else ""
     yield f"Correction notice {approval.proposal}{of_index}"
     yield f"Issued on {approval.approved_at.date()}"
+    if notice.replaces:
+        yield f"For the days below, this replaces notice {' and '.join(map(str, notice.replaces))}."
     yield from ("", "What was wrong")
     yield from (f"  {one.fact}: was {one.was}, now {one.becomes}" for one in notice.facts[:_MOST_FACTS])
     yield from the_rest(len(notice.facts), _MOST_FACTS, "  ")
     yield from ("", "Cause", f"  {approval.reason}", "")
     if notice.policy and approval.outcome:
-        yield from _policy_lines(notice.policy, approval)
+        yield from _policy_lines(notice.policy, approval, notice.several)
         yield from ("", f"Outcome: {approval.outcome}")
         through = notice.policy.published_through
         yield from (f"  {line.format(through=through)}" for line in _OUTCOMES[approval.outcome])
@@ -134,14 +153,15 @@ def _lines(notice: Notice) -> Iterator[str]:
     )
 
 
-def _policy_lines(policy: Policy, approval: ApprovedProposal) -> Iterator[str]:
+def _policy_lines(policy: Policy, approval: ApprovedProposal, several: bool) -> Iterator[str]:
     yield f"Policy: {policy.clause}"
-    yield (
-        f"  The error dates from {policy.first_wrong}, "
-        f"and was {counted(policy.age, 'calculation day')} old when it was raised."
-    )
+    age = f"was {counted(policy.age, 'calculation day')} old when it was raised"
+    if several:
+        yield f"  The errors date from {policy.first_wrong}. The youngest {age}."
+    else:
+        yield f"  The error dates from {policy.first_wrong}, and {age}."
     must = "A restatement is required" if policy.required == "restate" else "The approver chooses the outcome"
-    yield f"  {must}, as {policy.why}."
+    yield f"  {'The error must not be carried on' if policy.allowed else must}, as {policy.why}."
     if approval.deviation:
         yield "  The approver overrode this. It is recorded as a deviation from the policy."
 

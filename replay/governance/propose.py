@@ -1,26 +1,41 @@
 """Records a proposal with the impact that was shown, and shows it again."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from functools import partial
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
-from ledger.errors import RefusedError, require_reason
+from ledger.chain import Failure
+from ledger.errors import CalculationError, RefusedError
 from ledger.events.base import Event, Source
 from ledger.events.governance import Change, ImpactShown, ProposalKind, Proposed
+from ledger.events.publication import Recalculated
+from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.store import Store, Transaction
-from projections.corrections.changes import Wanted, changes_for, fact_changes, outcome_of
-from projections.corrections.impact import DayImpact, Impact, IndexImpact, assess_each
-from projections.corrections.intraday import LevelChange, level_changes
-from projections.corrections.restatement import Restatement
+from ledger.wording import command, listing, some
+from projections.corrections.changes import fact_changes
+from projections.corrections.impact import DayImpact, Impact, IndexImpact, assess_each, reached
+from projections.corrections.intraday import LevelChange, level_changes, restated_sessions
+from projections.corrections.issued import Issued
+from projections.corrections.restatement import Restatement, recalculated, restatement
+from projections.corrections.staleness import overtaken
 from projections.facts import Facts
 from projections.proposals import Proposal, proposal
-from projections.reach import departs_from
+from replay.operations.guard import require_settled, unsettled
+from replay.operations.imports.aliases import unreached
+from replay.operations.rulebooks import version_faults
 from replay.output.formats import Sheet, columns_of, fields_of
 from replay.readmodel.snapshots import resuming
 from replay.workers import over_indices
+
+RECALCULATION = Source("recalculate")
+_CHANGED = (
+    "The impact has changed since it was last shown. Before approval, it must be shown again with: "
+    "index-ledger impact {}"
+)
 
 
 @frozen
@@ -32,6 +47,8 @@ class Assessment:
     impact: Impact
     intraday: Sequence[LevelChange] = ()
     warnings: Sequence[str] = ()
+    is_stale: bool = field(default=False, metadata={"reported": False})
+    """Whether the proposal is pending and cannot be approved as things stand. A warning says why."""
 
 
 def propose(
@@ -44,31 +61,120 @@ def propose(
     dry_run: bool = False,
 ) -> Assessment:
     """Assess the impact of some changes and, unless this is a dry run, record them as a proposal."""
-    log, events = transaction.log, [change.event for change in changes]
+    log, source = transaction.log, changes[-1].source
+    if problems := list(version_faults(Facts(log), [change.event for change in changes])):
+        raise RefusedError(f"{listing(problems)}\nNothing was proposed.")
+    if stopped := _stopped_by_the_engine(store, log, [change.event for change in changes]):
+        changes = [*changes, *(Change(event, RECALCULATION) for event in stopped)]
+        summary += f", and recalculates {some(event.index for event in stopped)}"
+    events = [change.event for change in changes]
     impact = assess(store, log, events, transaction.now.date())
-    proposed = Proposed(kind, summary, tuple(changes), impact.digest)
-    number = 0 if dry_run else transaction.record([proposed], changes[-1].source, reason)
-    return Assessment(number, kind, summary, impact, level_changes(resuming(store), log, events))
+    number = (
+        0
+        if dry_run
+        else transaction.record([Proposed(kind, summary, tuple(changes), impact.digest)], source, reason)
+    )
+    intraday = level_changes(log, restated_sessions(resuming(store), log, events))
+    return Assessment(number, kind, summary, impact, intraday, unreached(Facts(log), events))
+
+
+def _stopped_by_the_engine(store: Store, log: Log, events: Sequence[Event]) -> list[Recalculated]:
+    """The recalculations that must go with a change, for the indices that cannot be recalculated without one.
+
+    Any other index that awaits a recalculation refuses the change, which would take the blame for it.
+    """
+    needed = []
+    for index in (index for index in reached(log, events) if index not in recalculated(events)):
+        if found := unsettled(log, index):
+            needed.append(recalculation(index, found))
+            with suppress(CalculationError):
+                restatement(resuming(store), log, index, needed[-1:])
+                require_settled(log, index)
+    return needed
+
+
+def recalculation(index: str, differences: Sequence[Failure]) -> Recalculated:
+    return Recalculated(index, REVISION, tuple(sorted({failure.event or 0 for failure in differences})))
+
+
+def require_fresh(log: Log, proposed: Proposal) -> None:
+    """Refuse a pending proposal that was drawn for other facts, or by another engine, than there are now."""
+    number, events = proposed.number, proposed.events
+    problems = overtaken(log, proposed) or list(version_faults(Facts(log), events))
+    for event in events:
+        if (
+            isinstance(event, Recalculated)
+            and not problems
+            and event != recalculation(event.index, unsettled(log, event.index))
+        ):
+            problems.append(
+                f"The publications of {event.index} that do not replay are no longer those that it names."
+            )
+    if problems:
+        raise RefusedError(
+            f"{listing(problems)}\nProposal {number} was drawn for the ledger as it was, so it "
+            "cannot be approved.",
+            f"Reject it, or as {proposed.stamp.actor} take it back, and then propose it again",
+            command("withdraw", number, reason=True),
+        )
+    for index in (index for index in reached(log, events) if index not in recalculated(events)):
+        require_settled(log, index)
 
 
 def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
     """A proposal's impact: on the latest facts if it is pending, and as at its approval if it is approved.
 
-    For a rejected proposal, it is the impact as at the time of proposing.
+    For one that was rejected or withdrawn, it is the impact as at the time of proposing. So it is for a
+    pending one that can no longer be approved, and a warning says why.
     """
-    if proposed.verdict:
-        # A rejected proposal may have become impossible to assess by the time that it was rejected.
-        decided = proposed.verdict.position if proposed.status == "approved" else proposed.number
-        log = log.at(decided - 1)
-    impact = assess(store, log, proposed.events, proposed.stamp.recorded_at.date())
-    intraday = level_changes(resuming(store), log, proposed.events)
-    stale = (
-        "The impact has changed since it was last shown. Before approval, it must be shown again with: "
-        f"index-ledger impact {proposed.number}"
+    number, events, warnings, issued = proposed.number, proposed.events, [], None
+    if proposed.verdict and proposed.status == "approved":
+        issued = Issued(log, proposed, proposed.verdict.position)
+        log = issued.before.log
+    elif proposed.verdict:
+        log = log.at(number - 1)
+    else:
+        try:
+            require_fresh(log, proposed)
+        except RefusedError as error:
+            log, warnings = log.at(number - 1), [str(error)]
+    if issued:
+        impact, intraday = as_approved(store, issued, in_full=True), issued.intraday()
+    else:
+        impact = assess(store, log, events, proposed.stamp.recorded_at.date())
+        intraday = level_changes(log, restated_sessions(resuming(store), log, events))
+    is_stale = bool(warnings)
+    if not (proposed.verdict or is_stale) and impact.digest != proposed.shown:
+        warnings = [_CHANGED.format(number)]
+    warnings += unreached(Facts(log), events)
+    return Assessment(
+        number, proposed.proposed.kind, proposed.proposed.summary, impact, intraday, warnings, is_stale
     )
-    warnings = [stale] if proposed.verdict is None and impact.digest != proposed.shown else []
-    kind, summary = proposed.proposed.kind, proposed.proposed.summary
-    return Assessment(proposed.number, kind, summary, impact, intraday, warnings)
+
+
+def as_approved(store: Store | None, issued: Issued, in_full: bool = False) -> Impact:
+    """The impact that an approver was shown, never one that a later revision would show in its place.
+
+    It is read from the log where that holds it. `in_full` adds unpublished days and reviews, if it can.
+    """
+    proposed, log, recorded = issued.proposed, issued.before.log, issued.impact()
+    if recorded and not in_full:
+        return recorded
+    with suppress(RefusedError, CalculationError):
+        impact = assess(
+            store, log, proposed.events, proposed.stamp.recorded_at.date(), not in_full, issued.revision
+        )
+        if impact.digest == proposed.shown:
+            return impact
+    if recorded:
+        return recorded
+    copying = command("copy", "earlier.db", "--through", issued.last)
+    raise RefusedError(
+        f"Proposal {proposed.number} was approved under calculation revision {issued.revision}, and revision "
+        f"{REVISION} does not give the corrected figures that were issued then.",
+        f"Run: {copying}, and then with the release that approved it",
+        command("notice", proposed.number, "--db", "earlier.db"),
+    )
 
 
 def show_impact(store: Store, number: int, actor: str) -> Assessment:
@@ -77,64 +183,48 @@ def show_impact(store: Store, number: int, actor: str) -> Assessment:
     Until the changed impact has been shown, the proposal cannot be approved.
     """
     log = store.log()
-    proposed = proposal(log, number)
-    assessment = impact_of(store, log, proposed)
-    if proposed.verdict is None and assessment.impact.digest != proposed.shown:
+    assessment = impact_of(store, log, proposal(log, number))
+    if _CHANGED.format(number) in assessment.warnings:
         with store.transaction(actor) as transaction:
-            if proposal(transaction.log, number).verdict is None:
+            if transaction.log.stored != log.stored:
+                assessment = impact_of(store, transaction.log, proposal(transaction.log, number))
+            if _CHANGED.format(number) in assessment.warnings:
                 transaction.record([ImpactShown(number, assessment.impact.digest)], Source("impact"))
-    return evolve(assessment, warnings=[])
-
-
-def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
-    """Propose to put back the facts that an approved proposal changed."""
-    require_reason(reason, "Undoing a proposal")
-    with store.transaction(actor) as transaction:
-        log = transaction.log
-        done = proposal(log, number)
-        if done.verdict is None or done.status != "approved":
-            raise RefusedError(
-                f"Proposal {number} is {done.status}, so it changed nothing. See: index-ledger proposals"
-            )
-        earlier, now, source = Facts(log.at(done.verdict.position - 1)), Facts(log), Source(f"undo {number}")
-        wanted: Wanted = {
-            address: (cited.fact if (cited := earlier.find(address)) else None, source)
-            for address, fact in outcome_of(done.events).items()
-            if fact == (current.fact if (current := now.find(address)) else None)
-        }
-        if not (changes := changes_for(now, wanted, exactly=True)):
-            raise RefusedError(
-                f"No fact of proposal {number} still stands, so there is nothing to undo. "
-                "Undo the later proposal."
-            )
-        return propose(store, transaction, "correction", f"undo proposal {number}", changes, reason)
+    return evolve(assessment, warnings=[one for one in assessment.warnings if one != _CHANGED.format(number)])
 
 
 def assess(
-    store: Store | None, log: Log, events: Sequence[Event], proposed_on: date, published_only: bool = False
+    store: Store | None,
+    log: Log,
+    events: Sequence[Event],
+    proposed_on: date,
+    published_only: bool = False,
+    revision: int = REVISION,
 ) -> Impact:
     """The impact that `events` would have on each index.
 
     `published_only` is for an approval: it reports no unpublished figures and reruns no review, and it lists
     every index that the events may reach, even if the index's figures do not move.
     """
-    before, changed = Facts(log), log.plus(events)
-    reached = [index for index in before.indices() if departs_from(changed, log.stored, index) < date.max]
-    assessed = over_indices(store, log, partial(_assess_share, events, proposed_on, published_only), reached)
+    share = partial(_assess_share, events, proposed_on, published_only, revision)
+    assessed = over_indices(store, log, share, reached(log, events))
     indices = [found for found, _ in assessed if published_only or found.series or found.warnings]
-    return Impact(fact_changes(before, events), indices, [restated for _, restated in assessed if restated])
+    return Impact(
+        fact_changes(Facts(log), events), indices, [restated for _, restated in assessed if restated]
+    )
 
 
 def _assess_share(
     events: Sequence[Event],
     proposed_on: date,
     published_only: bool,
+    revision: int,
     store: Store | None,
     log: Log,
     indices: Sequence[str],
 ) -> list[tuple[IndexImpact, Restatement | None]]:
     """One worker's share of the indices, resumed from that worker's own connection to the ledger."""
-    return assess_each(resuming(store), log, indices, events, proposed_on, published_only)
+    return assess_each(resuming(store), log, indices, events, proposed_on, published_only, revision)
 
 
 def impact_sheet(found: Assessment) -> Sheet:

@@ -1,24 +1,27 @@
 """Records a rulebook, or an amendment to one."""
 
+from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 
 from attrs import frozen
 
-from ledger.errors import RefusedError, require_reason
+from ledger.errors import RefusedError
 from ledger.events.governance import Rules
-from ledger.events.sessions import CalendarRecorded
-from ledger.intake.calendars import library, missing_calendars
+from ledger.intake.calendars import library
 from ledger.intake.rulebooks import SHIPPED, load_rulebook
 from ledger.rulebook.schema import Rulebook
+from ledger.rulebook.versions import differing
 from ledger.store import Store
-from projections.corrections.changes import Wanted, changes_for
+from ledger.wording import command, some
 from projections.facts import Facts
 from projections.facts.tables import Cited
-from projections.publications import published_through
-from replay.operations.guard import leave_published_levels
+from replay.operations.guard import leave_published_levels, review_warnings
+from replay.operations.rulebooks import adoption, calendars_of, effective_date, taken_names
 
-_FOUNDATIONS = ("base_date", "base_value", "base_divisor", "method", "series")
+_LATER_SETTINGS = {"corrections.allow_forward"}
+"""The settings that shipped rulebooks have gained. A recorded rulebook lacks them until it is amended."""
 
 
 @frozen
@@ -45,81 +48,77 @@ def adopt(
     index, base = rulebook.id, rulebook.base_date
     with store.transaction(actor) as transaction:
         log, facts = transaction.log, Facts(transaction.log)
-        _refuse_taken_names(facts, rulebook)
-        versions = [cited.fact for cited in facts.rulebooks(index)]
-        if versions and rulebook == facts.rules(index, effective or date.max):
-            return Adoption(index, tuple(rulebook.tickers), effective or versions[-1].effective, None)
-        if versions:
-            effective = _amendable(facts, rulebook, effective, reason)
-            approver = approver.strip() or transaction.actor
-            rules = Rules(effective, rulebook, approver, announced or transaction.now.date())
-        elif effective in (None, base):
-            rules = Rules(base, rulebook, approver.strip(), announced)
-        else:
-            raise RefusedError(
-                f"{index} is not adopted yet, so there is nothing to amend. Leave out --effective."
+        if taken := next(taken_names(facts, rulebook), None):
+            raise RefusedError(taken)
+        versions = facts.rulebooks(index)
+        if versions and (same := _already_adopted(facts, rulebook, effective)) is not None:
+            return Adoption(
+                index, tuple(rulebook.tickers), effective or versions[-1].fact.effective, None, same
             )
-        replaced = versions if rules.effective == base else []
-        wanted: Wanted = {**{old.address: (None, source) for old in replaced}, rules.address: (rules, source)}
-        events = [change.event for change in changes_for(facts, wanted)]
-        calendars = _calendars(facts, rulebook)
-        advice = "Nothing was adopted. Give an --effective date after the last published day."
+        effective, approver = effective_date(facts, rulebook, effective, reason, name), approver.strip()
+        if versions:
+            approver, announced = approver or transaction.actor, announced or transaction.now.date()
+        rules = Rules(effective, rulebook, approver, announced)
+        events, calendars = adoption(facts, rules, source), calendars_of(facts, rulebook)
+        restating = command("correct", "rulebook", name, "--effective", effective, reason=True)
+        advice = f"Nothing was adopted. Give a later --effective, or propose it as a correction: {restating}"
         continuity = leave_published_levels(store, log, [*calendars, *events], advice) if versions else []
         if calendars:
             transaction.record(calendars, library())
         position = transaction.record([*continuity, *events], source, reason)
-        warnings = _short_notice(facts, rules) if rules.effective > base else _borrowed_tickers(rulebook)
+        warnings = (*_borrowed_tickers(rulebook), *_replaced(facts, rules))
+        if effective > base:
+            warnings = (*_short_notice(facts, rules), *_lapsing(facts, rules), *_replaced(facts, rules))
+        warnings += tuple(review_warnings(store, log, [*calendars, *events]))
     return Adoption(index, tuple(rulebook.tickers), rules.effective, position, warnings)
 
 
-def _refuse_taken_names(facts: Facts, rulebook: Rulebook) -> None:
-    own = {ticker.casefold() for ticker in rulebook.tickers}
-    for index in facts.indices():
-        if index != rulebook.id and index.casefold() == rulebook.id.casefold():
-            raise RefusedError(
-                f"The id {rulebook.id} differs from {index} only in letter case. Choose another."
+def _already_adopted(facts: Facts, rulebook: Rulebook, effective: date | None) -> tuple[str, ...] | None:
+    """The warnings to give if there is nothing to record, or None if the rules in force are others."""
+    recorded = facts.rules(rulebook.id, effective or date.max)
+    if rulebook == recorded:
+        return ()
+    changes = differing(recorded, rulebook)
+    if (
+        effective
+        or not changes
+        or any(key not in _LATER_SETTINGS or was != "none" for key, (was, _) in changes.items())
+    ):
+        return None
+    lacking = f"The recorded rules of {rulebook.id} lack {some(changes)}, and stay as they are."
+    return (f'{lacking} To take that up, amend them with --effective DATE --reason "…"',)
+
+
+def _lapsing(facts: Facts, rules: Rules) -> Iterator[str]:
+    """A warning if the next version, which was written without this amendment, would undo any of it."""
+    index = rules.rulebook.id
+    for _, later in [cited for cited in facts.rulebooks(index) if cited.fact.effective > rules.effective][:1]:
+        amended = differing(facts.rules(index, rules.effective), rules.rulebook)
+        undone = [
+            f"{key} to {then}"
+            for key, (_, then) in differing(rules.rulebook, later.rulebook).items()
+            if key in amended
+        ]
+        if undone:
+            yield (
+                f"The version of {later.effective} was written without this amendment, and from "
+                "that day sets "
+                f"{some(undone)}. To keep the amendment, add it to that version's file and run: "
+                + command("adopt", "FILE", "--effective", later.effective, reason=True)
             )
-        if index != rulebook.id and (taken := [t for t in facts.rules(index).tickers if t.casefold() in own]):
-            raise RefusedError(
-                f"The ticker {taken[0]} belongs to {index}. Give {rulebook.id} its own [[series]] tables."
+
+
+def _replaced(facts: Facts, rules: Rules) -> Iterator[str]:
+    """A warning for each earlier amendment that this version takes the place of."""
+    from_base = rules.effective == rules.rulebook.base_date
+    for (_, before), (position, old) in pairwise(facts.rulebooks(rules.rulebook.id)):
+        kept = differing(old.rulebook, rules.rulebook)
+        undone = [key for key in differing(before.rulebook, old.rulebook) if key in kept]
+        if undone and (from_base or old.effective == rules.effective):
+            yield (
+                f"This replaces the amendment from {old.effective} (event {position}), and so its "
+                f"{some(undone)}."
             )
-
-
-def _amendable(facts: Facts, rulebook: Rulebook, effective: date | None, reason: str) -> date:
-    """The day from which an amendment takes effect, provided that it is allowed.
-
-    Until the first publication, an amendment from the base date replaces the whole rulebook.
-    """
-    index, old = rulebook.id, facts.rules(rulebook.id)
-    if effective is None:
-        raise RefusedError(
-            f'{index} is already adopted with other rules. Amend it with --effective DATE --reason "…"'
-        )
-    require_reason(reason, "An amendment")
-    if effective <= rulebook.base_date and published_through(facts.log, index) is None:
-        return rulebook.base_date
-    if changed := [key for key in _FOUNDATIONS if getattr(rulebook, key) != getattr(old, key)]:
-        raise RefusedError(
-            f"An amendment cannot change {', '.join(changed)} of {index}. "
-            "Adopt a new index under another id, "
-            f"or, if nothing is published, start again with --effective {rulebook.base_date}."
-        )
-    if effective <= (last := published_through(facts.log, index) or date.min):
-        raise RefusedError(
-            f"{index} is published through {last}, under its present rules. Give a later --effective."
-        )
-    return effective
-
-
-def _calendars(facts: Facts, rulebook: Rulebook) -> list[CalendarRecorded]:
-    new = missing_calendars(facts.log, rulebook.exchanges, [rulebook.base_date])
-    known = Facts(facts.log.plus(new))
-    if unknown := sorted(mic for mic in rulebook.exchanges if not known.exchange(mic).timezone):
-        raise RefusedError(
-            f'No calendar is known for {", ".join(unknown)}. Give a MIC such as "XNYS" or "XLON", '
-            'or "weekdays".'
-        )
-    return new
 
 
 def _short_notice(facts: Facts, rules: Rules) -> tuple[str, ...]:

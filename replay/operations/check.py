@@ -1,5 +1,6 @@
 """Range checks, on request and before a publication."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from ledger.errors import RefusedError, require_range, require_reason
@@ -9,11 +10,20 @@ from ledger.store import Store
 from ledger.wording import listing, nearest
 from projections.checks import Finding, run_checks
 from projections.checks.findings import acceptance
-from projections.checks.run import UNACCEPTABLE
+from projections.checks.run import UNACCEPTABLE, stopping_publication
+from projections.corrections.restatement import recalculated
 from projections.facts import Facts
 from projections.facts.calendars import DAY
+from projections.proposals import proposals
 from projections.publications import published_through
+from projections.reach import departs_from
 from replay.readmodel.snapshots import resume
+
+
+class Findings(list[Finding]):
+    """An index's findings, with warnings about the pending proposals that bear on the same days."""
+
+    warnings: Sequence[str] = ()
 
 
 def check(
@@ -23,7 +33,7 @@ def check(
     first: date | None = None,
     last: date | None = None,
     security: str | None = None,
-) -> list[Finding]:
+) -> Findings:
     """The open and accepted findings of an index, by date. The range starts on the base date by default."""
     require_range(first, last)
     facts = Facts(log)
@@ -31,13 +41,26 @@ def check(
     carried_through = max(first or date.min, published_through(log, index) or date.min)
     first = first or facts.rules(index).base_date
     found = run_checks(resume(store, facts, index, first), first, last, carried_through)
-    if security is None:
-        return found
-    if security not in (known := {*facts.securities, *(finding.security for finding in found)}):
+    if security is not None and security not in (known := {*facts.securities, *(f.security for f in found)}):
         raise RefusedError(
             f"{security} is neither a security nor a pair with a finding. {nearest(security, sorted(known))}"
         )
-    return [finding for finding in found if finding.security == security]
+    findings = Findings(finding for finding in found if security in (None, finding.security))
+    findings.warnings = pending_warnings(log, index, last or date.max - DAY)
+    return findings
+
+
+def pending_warnings(log: Log, index: str, last: date) -> list[str]:
+    """A warning for each pending proposal that may move a level of an index on or before a day."""
+    return [
+        f"Proposal {one.number} is pending, and bears on "
+        f"{index}{f' from {since}' if since > date.min else ''}: "
+        f"{one.proposed.summary}. See: index-ledger impact {one.number}"
+        for one in proposals(log, pending_only=True)
+        for whole in [index in recalculated(one.events)]
+        if (since := date.min if whole else departs_from(log.plus(one.events), log.stored, index, last))
+        <= last
+    ]
 
 
 def accept(
@@ -48,7 +71,7 @@ def accept(
     actor: str,
     reason: str,
     security: str | None = None,
-) -> list[Finding]:
+) -> Findings:
     """Record that the open findings of these days need no fix, and give them with their status afterwards."""
     require_reason(reason, "The judgement to accept findings")
     with store.transaction(actor) as transaction:
@@ -66,13 +89,14 @@ def clear_for_publication(
     if published := published_through(facts.log, index):
         first = published + DAY  # What is dated on a weekend or a holiday reaches the next level.
     calculation = resume(store, facts, index, first, facts.rules(index).tickers[:1])
-    found = [f for f in run_checks(calculation, first, last, last, publishing=True) if f.status == "open"]
+    found = stopping_publication(calculation, first, last)
     if found and not accept:
         count = "an open finding" if len(found) == 1 else f"{len(found):,} open findings"
         raise RefusedError(
             f"{index} has {count}, so nothing was published.\n"
             f"{listing([f'{f.date} {f.check}: {f.problem}' for f in found])}\n"
             f"For causes and fixes: index-ledger check {index} --from {first} --to {last}\n"
-            'To publish all the same, add: --accept-warnings --reason "…"'
+            + "".join(f"{warning}\n" for warning in pending_warnings(facts.log, index, last))
+            + 'To publish all the same, add: --accept-warnings --reason "…"'
         )
     return [acceptance(index, found)] if found else []

@@ -17,9 +17,10 @@ from projections.arithmetic import ONE, trimmed
 from projections.calculation import Calculation, Day
 from projections.facts import Facts
 from projections.facts.calendars import DAY
-from projections.publications import Version, left_out, versions
+from projections.publications import Version, left_out, published_through, standing, versions
 from projections.reach import departs_from
 from replay.levels import close_of
+from replay.operations.guard import require_settled
 from replay.output.disk import write_whole
 from replay.output.formats import columns_of, csv_text, fields_of
 from replay.readmodel.snapshots import resume
@@ -58,9 +59,11 @@ def daily_files(store: Store | None, log: Log, index: str, day: date) -> list[Da
     It is `revised` if the level stands but a later fact, such as an action, has changed the file's rows.
     """
     index = Facts(log).index(index)
+    require_settled(log, index)
     tables = contents(store, log, index, day)
-    by_series = {series: days.get(day, []) for series, days in versions(log, index, day, day).items()}
-    _require_as_published(tables["SNL"], by_series)
+    published = versions(log, index, day, min(day, published_through(log, index) or date.min))
+    by_series = {series: days.get(day, []) for series, days in published.items()}
+    _require_as_published(log, index, tables["SNL"], by_series)
     issues = sorted((one for own in by_series.values() for one in own), key=lambda one: one.position)
     original = _first_issue(store, log, index, day, issues, tables)
     files = []
@@ -165,21 +168,30 @@ def _levels(facts: Facts, index: str, close: Day, night: Day | None) -> Table:
     return rows
 
 
-def _require_as_published(levels: Table, by_series: Mapping[str, Sequence[Version]]) -> None:
+def _require_as_published(
+    log: Log, index: str, levels: Table, by_series: Mapping[str, Sequence[Version]]
+) -> None:
     """Refuse to write files whose recalculated level is not the published one."""
     for row in levels:
         for last in by_series.get(row["series"], ())[-1:]:
             if last.figure.level != row["level"]:
+                fix = "Find the cause with: index-ledger verify"
+                if any(one.recalculated and one.covers(row["date"]) for one in standing(log, index)):
+                    fix = (
+                        "A recalculation let it stand. The release that published it writes its files from "
+                        "the copy that verify names."
+                    )
                 raise RefusedError(
                     f"Event {last.position} publishes {last.figure.level} for {row['series']}, but a replay "
-                    f"gives {row['level']}. No file was written. Find the cause with: index-ledger verify"
+                    f"gives {row['level']}. No file was written.",
+                    fix,
                 )
 
 
 def _status(issues: list[Version]) -> Status:
     if not issues:
         return "provisional"
-    return "published" if issues[-1].restates is None else "restated"
+    return "restated" if any(one.restates for one in issues) else "published"
 
 
 def _first_issue(

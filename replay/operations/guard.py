@@ -1,17 +1,54 @@
-"""Keeps anything but an approved proposal from changing a published figure."""
+"""Keeps anything but an approved proposal from changing a published figure: a new fact, or a new engine."""
 
 from collections.abc import Sequence
 from functools import partial
 
-from ledger.errors import CalculationError, RefusedError
+from ledger.chain import Failure
+from ledger.errors import RefusedError
 from ledger.events.base import Event
 from ledger.events.governance import RulebookAdopted
+from ledger.events.reviews import ReviewRecorded
+from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.store import Store
-from ledger.wording import counted, listing
-from projections.corrections.restatement import Revision, published_in_reach, restatement
+from ledger.wording import command, listing
+from projections.corrections.restatement import published_in_reach, recalculated
+from projections.corrections.reviews import changed_reviews
+from projections.corrections.unapproved import without_approval
+from projections.facts import Facts
+from projections.proposals import proposals
+from projections.publications import latest_revision
+from projections.verification.index import differences
 from replay.readmodel.snapshots import resuming
 from replay.workers import over_indices
+
+
+def unsettled(log: Log, index: str) -> list[Failure]:
+    """What an earlier revision published for an index and this one does not give.
+
+    Once this revision has published or recalculated the index, nothing is replayed to find out.
+    """
+    revision = latest_revision(log, index) or REVISION
+    if revision > REVISION:
+        cause = f"{index} was published by calculation revision {revision}, and this release has {REVISION}."
+        raise RefusedError(cause, "Upgrade index-ledger.")
+    return differences(log, index) if revision < REVISION else []
+
+
+def require_settled(log: Log, index: str) -> None:
+    """Refuse to work on an index whose levels would step because the engine has changed."""
+    if not (found := unsettled(log, index)):
+        return
+    cause = (
+        f"{index} was published by calculation revision {found[0].revision}, and revision "
+        f"{REVISION} does not "
+        f"give the same figures, so nothing was done. {found[0].problem}"
+    )
+    for pending in proposals(log, pending_only=True):
+        if index in recalculated(pending.events):
+            fix = f"Proposal {pending.number} settles that, once a second actor runs"
+            raise RefusedError(cause, fix, command("approve", pending.number, reason=True))
+    raise RefusedError(cause, "Settle that first with", command("recalculate", index, reason=True))
 
 
 def leave_published_levels(store: Store, log: Log, events: Sequence[Event], advice: str) -> list[Event]:
@@ -29,22 +66,17 @@ def _try_each(events: Sequence[Event], store: Store, log: Log, indices: Sequence
     outcomes: list[str | Event] = []
     for index in indices:
         try:
-            if restated := restatement(resuming(store), log, index, events):
-                outcomes += [_moved(restated.revisions)] if restated.revisions else restated.continuity
-        except CalculationError as error:
-            outcomes.append(f"Levels that {index} has published could no longer be calculated. {error}")
+            outcomes += without_approval(resuming(store), log, index, events)
+        except RefusedError as error:
+            require_settled(log, index)  # The events must not take the blame for a change of the engine.
+            outcomes.append(str(error))
     return outcomes
 
 
-def _moved(revisions: Sequence[Revision]) -> str:
-    series, old, new, _ = min(
-        revisions, key=lambda r: (r.published.level == r.corrected.level, r.published.day)
-    )
-    what, was, now = (
-        ("level", old.level, new.level) if old.level != new.level else ("divisor", old.divisor, new.divisor)
-    )
-    later = len({revision.published.day for revision in revisions}) - 1
-    return (
-        f"This would move the published {what} of {series} on {old.day} from {was or 'none'} to "
-        f"{now or 'none'}" + (f", and the figures of {counted(later, 'more day')}." if later else ".")
-    )
+def review_warnings(store: Store, log: Log, events: Sequence[Event]) -> list[str]:
+    """A warning for each approved review, of any index, that these events would have changed."""
+    before, after = Facts(log), Facts(log.plus(events))
+    indices = log.indices(ReviewRecorded) if events else []
+    return [
+        warning for index in indices for warning in changed_reviews(resuming(store), before, after, index)
+    ]

@@ -1,7 +1,7 @@
 """Records official levels."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from itertools import islice
@@ -12,19 +12,21 @@ from attrs import evolve, frozen
 from ledger.chain import BrokenChainError, walk
 from ledger.errors import CalculationError, LedgerError, RefusedError, StoreError, require_reason
 from ledger.events.base import Event, Source
-from ledger.events.composition import Decision
 from ledger.events.publication import LevelsPublished, SeriesFigures
+from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing
-from projections.calculation import Calculation, Day
+from projections.calculation import Calculation
+from projections.calculation.publishable import next_day, publishable
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
 from projections.review.schedule import undecided_reviews
 from replay.arguments import is_still_to_come
 from replay.levels import Level, level_warnings
-from replay.operations.check import clear_for_publication
+from replay.operations.check import clear_for_publication, pending_warnings
+from replay.operations.guard import require_settled
 from replay.readmodel.rows import RowCollector, Update
 from replay.readmodel.upkeep import catch_up
 from replay.version import VERSION
@@ -90,7 +92,7 @@ def _refuse_edited_events(log: Log, indices: Sequence[str]) -> None:
     """Check the hash chain since these indices were last published. `verify` checks the earlier events."""
 
     def last_publication(index: str) -> int:
-        through = published_through(log, index)
+        through = next(log.days_back(LevelsPublished, index), None)
         return log.on(LevelsPublished, through, index)[0][0] if through else 1
 
     rows = log.rows(min(map(last_publication, indices), default=log.stored))
@@ -126,10 +128,11 @@ def _prepare_each(
 
 
 def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool) -> _Prepared:
+    require_settled(facts.log, index)
     first = (published_through(facts.log, index) or date.min) + DAY
     collector = RowCollector(store, facts, index)
     calculation = collector.resume(first)
-    calculated = map(collector.note, _publishable(calculation, through, first - DAY))
+    calculated = map(collector.note, publishable(calculation, through, first - DAY))
     days = [day for day in calculated if day.date >= first]
     warnings = _unpriced(calculation, through, accept)
     if calculation.ceases <= through:
@@ -151,40 +154,14 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
     warnings += tuple(
         w for ticker, own in levels.items() for w in level_warnings(facts, ticker, own, replayed=False)
     )
-    event = LevelsPublished(index, series, facts.log.stored, VERSION)
+    warnings += tuple(pending_warnings(facts.log, index, days[-1].date))
+    event = LevelsPublished(index, series, facts.log.stored, VERSION, revision=REVISION)
     return _Prepared(Publication(index, levels, warnings), [*judgements, event], collector.finish())
-
-
-def _publishable(calculation: Calculation, through: date, published: date) -> Iterator[Day]:
-    """The days that have prices, and then the days on which no price is to be expected."""
-    yield from calculation.days(through, published)
-    while (day := _next_day(calculation, through)) and _expects_no_price(calculation, day):
-        yield from calculation.days(day, day)
-
-
-def _next_day(calculation: Calculation, through: date) -> date | None:
-    if not calculation.started or calculation.state.day >= through:
-        return None
-    day = calculation.calendar.shift(calculation.state.day, 1)
-    return day if day <= through and day < calculation.ceases else None
-
-
-def _expects_no_price(calculation: Calculation, day: date) -> bool:
-    """Whether every member's market is closed, or the committee has set a price or declared a disruption."""
-    facts, index = calculation.facts, calculation.index
-    decisions = facts.between(Decision, calculation.state.day + DAY, day, index)
-    decided = {decision.type for _, decision in decisions}
-    if decided & {"price", "disruption"}:
-        return True
-    if (disrupted := calculation.state.disrupted_days) is not None and "resume" not in decided:
-        return disrupted <= facts.rules(index, day).disruption.withheld_days
-    mics = {facts.security(security).exchange for security in calculation.state.closes}
-    return not any(facts.trades_on(mic, facts.rules(index, day), day) for mic in mics)
 
 
 def _unpriced(calculation: Calculation, through: date, accept: bool) -> tuple[str, ...]:
     """Refuse if the prices stop before `through`. With `accept`, give a warning instead."""
-    if not (day := _next_day(calculation, through)):
+    if not (day := next_day(calculation, through)):
         return ()
     lack = f"No member of {calculation.index} has a price on {day} or later"
     if accept:

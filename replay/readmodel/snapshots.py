@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import LargeBinary, bindparam, cast, func, select
 
 from ledger.entry import BODY_START
+from ledger.events.revision import REVISION
 from ledger.store import Store
 from ledger.store.schema import events
 from projections.calculation import Calculation, State
@@ -58,7 +59,9 @@ def manifest(entries: Sequence[SnapshotEntry]) -> str:
 
 def checksum(index: str, chain_hash: str, listed: str) -> str:
     """Ties a manifest, and so each snapshot in it, to one index, one engine, and one log up to a position."""
-    return hashlib.sha256(f"{VERSION}\n{SHAPE}\n{index}\n{chain_hash}\n{listed}".encode()).hexdigest()
+    return hashlib.sha256(
+        f"{VERSION}\n{REVISION}\n{SHAPE}\n{index}\n{chain_hash}\n{listed}".encode()
+    ).hexdigest()
 
 
 class Snapshots:

@@ -16,6 +16,7 @@ from replay.operations.check import check
 class Findings(NamedTuple):
     found: Sequence[Finding]
     stopped: str = ""
+    warnings: Sequence[str] = ()
 
     @property
     def open(self) -> int:
@@ -24,7 +25,8 @@ class Findings(NamedTuple):
 
 def findings(store: Store, log: Log, index: str, first: date | None, last: date | None) -> Findings:
     try:
-        return Findings(check(store, log, index, first, last))
+        found = check(store, log, index, first, last)
+        return Findings(found, "", found.warnings)
     except CalculationError as error:
         return Findings([], str(error))
 

@@ -34,5 +34,5 @@ def _assemble(store: Store, log: Log, number: int) -> ProposalPage:
         found = impact_of(store, log, proposed)
     except (CalculationError, RefusedError) as error:
         return ProposalPage(None, str(error), {})
-    texts = documents(store, log, number, found.impact) if proposed.status == "approved" else {}
+    texts = documents(store, log, number) if proposed.status == "approved" else {}
     return ProposalPage(found.impact, "", texts, found.intraday, found.warnings)

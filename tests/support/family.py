@@ -49,13 +49,16 @@ class Family:
 
     def start(self, desk, days):
         """Record everything but the closes after so many days."""
-        facts = [*(Security(name, name, "USD", "US") for name in self.securities), *self._dividends()]
-        facts.append(Tax(BASE, "US", Decimal("0.3")))
-        for index, baskets in self.baskets.items():
+        batches = [[Security(name, name, "USD", "US") for name in self.securities], [*self._dividends()]]
+        batches.append([Tax(BASE, "US", Decimal("0.3"))])
+        for index in self.baskets:
             rulebook, _ = load_rulebook(desk.folder / desk.file(RULEBOOK.format(index, BASE), "family.toml"))
-            facts += [Rules(BASE, rulebook), *baskets]
-        with Store(desk.db) as store, store.transaction("ops") as transaction:
-            transaction.record(deliver(facts), Source("family"), "launch")
+            batches.append([Rules(BASE, rulebook)])
+        batches.append([basket for baskets in self.baskets.values() for basket in baskets])
+        with Store(desk.db) as store:
+            for facts in batches:
+                with store.transaction("ops") as transaction:
+                    transaction.record(deliver(facts), Source("family"), "launch")
         desk.load("prices", self.prices(self.days[:days]))
         return desk
 

@@ -124,7 +124,7 @@ def _notes(
             f"{version.calculated_at}{left_out if version.without else ''}."
         )
     if figure.level is None:
-        yield "The rulebook withholds this day's level, because the committee declared a market disruption."
+        yield "This day's level is withheld, for a market disruption or by the committee's decision."
     if not published:
         yield "This level has not been published."
     if differs:

@@ -126,6 +126,7 @@ class PublishedVersion:
     without: tuple[int, ...]
     """The approvals that this version leaves out, because their outcome let this day stand."""
     engine: str
+    revision: int
     proposal: int | None
     """The proposal under which this version restates the level, or None for a first publication."""
     why: str

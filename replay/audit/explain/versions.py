@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from ledger.events.publication import Figure, LevelsPublished
+from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.wording import as_text
 from projections.proposals import approved
@@ -12,11 +13,12 @@ from replay.audit.explain.parts import PublishedVersion
 
 
 def explained(log: Log, index: str, issued: Sequence[Version]) -> list[PublishedVersion]:
-    found = []
+    found: list[PublishedVersion] = []
     for number, (position, figure, restates) in enumerate(issued, 1):
         entry = log.entry(position)
         event, stamp = cast(LevelsPublished, entry.event), entry.stamp
-        why = "Withheld during a market disruption." if figure.level is None else "First published."
+        given = "Published again, after it was withdrawn." if found else "First published."
+        why = "Withheld by the committee's decision." if figure.level is None else given
         if restates:
             cause = approved(log, restates, index)
             why = (
@@ -34,6 +36,7 @@ def explained(log: Log, index: str, issued: Sequence[Version]) -> list[Published
                 calculated_at=event.calculated_at,
                 without=event.without,
                 engine=event.engine,
+                revision=event.calculated_by,
                 proposal=restates,
                 why=why,
             )
@@ -48,11 +51,21 @@ def departure(log: Log, index: str, version: PublishedVersion, replayed: Figure)
     what = "level" if version.level != replayed.level else "divisor"
     was, now = (as_text(getattr(figure, what)) or "none" for figure in (version, replayed))
     differs = f"The published {what} is {was}, but the facts give {now}"
-    left = [one.outcome for one in standing(log, index) if replayed.day <= one.outcome.through]
-    if not (left := [one for one in left if one.first_wrong <= replayed.day] or left):
+    outcomes = [one for one in standing(log, index) if replayed.day <= one.outcome.through]
+    outcomes = [one for one in outcomes if one.covers(replayed.day)] or [
+        one for one in outcomes if one.hidden
+    ]
+    left = [one.outcome for one in outcomes]
+    if version.revision < REVISION and (not left or any(one.recalculated for one in outcomes)):
+        earlier = f"Release {version.engine} published it, by calculation revision {version.revision}"
+        proof = "To prove it with that release, see: index-ledger verify"
+        return f"{differs}. {earlier}, and this trace is by revision {REVISION}. {proof}", [
+            one.proposal for one in left
+        ]
+    if not left:
         return f"{differs}, and no approved outcome accounts for that. Run: index-ledger verify", []
-    outcomes = " and ".join(f"proposal {one.proposal} has the outcome {one.outcome}" for one in left)
+    chosen = " and ".join(f"proposal {one.proposal} has the outcome {one.outcome}" for one in left)
     return (
-        f"{differs}: {outcomes}, so what was published stands. To explain that, give --view published.",
+        f"{differs}: {chosen}, so what was published stands. To explain that, give --view published.",
         [one.proposal for one in left],
     )

@@ -47,7 +47,11 @@ def assessment_lines(assessment: "Assessment", pending: bool = True) -> Iterator
 
 def _index_lines(index: "IndexImpact") -> Iterator[str]:
     if policy := index.policy:
-        must = "restate" if policy.required == "restate" else "the approver chooses"
+        must = (
+            " or ".join(["restate", *policy.allowed])
+            if policy.required == "restate"
+            else "the approver chooses"
+        )
         yield (
             f"{index.index}: first wrong on {policy.first_wrong}, "
             f"{counted(policy.age, 'calculation day')} old."

@@ -22,9 +22,11 @@ from ledger.events.governance import (
     Rejected,
     RulebookAdopted,
     Rules,
+    Withdrawn,
 )
 from ledger.events.intraday import IntradayPublished, SessionEvent, TicksCorrected, TicksRecorded
-from ledger.events.publication import LevelsPublished
+from ledger.events.publication import DaysReopened, LevelsPublished, Recalculated
+from ledger.events.reference import AliasesUsed
 from ledger.events.reviews import ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.wording import counted
@@ -64,12 +66,18 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
             yield from _rulebook(facts, entry.position, rules)
         case LevelsPublished():
             yield from _publication(event)
-        case Proposed() | Approved() | Rejected() | ImpactShown():
+        case Proposed() | Approved() | Rejected() | Withdrawn() | ImpactShown():
             yield from _deliberation(facts, entry)
         case OutcomeChosen():
             yield from _outcome(event)
         case OutcomesRevisited():
             yield Classification("c", "outcome revisited", event.describe())
+        case Recalculated():
+            yield Classification("e", "recalculation", event.describe())
+        case DaysReopened():
+            yield Classification("e", "days withdrawn", event.describe())
+        case AliasesUsed():
+            yield Classification("a", "aliases used", event.describe())
         case ReviewRecorded():
             yield from _review(event)
         case BasketRecorded(fact=basket):
@@ -78,6 +86,8 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
             yield Classification("c", "decision", event.describe())
             if decision.type in DISRUPTIONS:
                 yield Classification("e", "market stress", f"{decision.type} from {decision.effective}")
+            if decision.type == "withhold":
+                yield Classification("e", "level withheld", f"no level on {decision.effective}")
         case ProfilesRecorded():
             yield Classification("c", "candidates", event.describe())
             for one in event.facts:
@@ -172,6 +182,8 @@ def _deliberation(facts: Facts, entry: Entry) -> Iterator[Classification]:
             yield Classification("c", "impact", f"the changed impact of proposal {number} was shown again")
         case Approved(proposal=number):
             yield Classification("c", "approval", f"proposal {number} approved")
+        case Withdrawn(proposal=number):
+            yield Classification("c", "withdrawal", f"proposal {number} withdrawn by its proposer")
         case Rejected(proposal=number):
             yield Classification("c", "rejection", f"proposal {number} rejected")
             if isinstance(proposed := facts.log.event(number), Proposed) and proposed.kind == "correction":

@@ -29,12 +29,11 @@ def _parts(event: SessionEvent) -> Iterator[tuple[Classification, str, int]]:
         case TicksSetAside():
             yield from ((_set_aside(tick), "tick", 1) for tick in event.ticks)
         case IntradayPublished():
-            count = sum(one.levels.count(BAR) + 1 for one in event.series)
             if event.restates:
                 sent = Classification("e", "intraday restatement", f"under proposal {event.restates}")
             else:
                 sent = Classification("a", "intraday publication", "from the ticks received by then")
-            yield sent, "level", count
+            yield sent, "level", event.level_count
 
 
 def _set_aside(tick: SetAside) -> Classification:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from attrs import evolve, fields_dict
 
@@ -12,7 +12,6 @@ from ledger.errors import RefusedError, require_reason
 from ledger.events.article8 import ComplaintRecorded, Document, Note
 from ledger.events.base import MARKET, Source
 from ledger.log import Log
-from ledger.store import Store
 from ledger.wording import nearest
 from projections.facts import Facts
 from replay.arguments import is_still_to_come
@@ -21,13 +20,16 @@ from replay.evidence.article8.points import POINTS, kept_until
 from replay.evidence.article8.register import Record, register
 from replay.evidence.scope import Scope
 
+if TYPE_CHECKING:
+    from ledger.store import Store
+
 _LONGEST_SUBJECT = 500
 _NEEDS_REASON = {"judgement": "A judgement", "disregarded": "Disregarding input", "deviation": "A deviation"}
 _NEEDS_DOCUMENT = {"communication": "the recording or message", "identity": "what identifies them"}
 
 
 def keep(
-    store: Store,
+    store: "Store",
     kind: str,
     subject: str,
     actor: str,
@@ -42,26 +44,44 @@ def keep(
     if kind not in NOTES:
         raise RefusedError(f"There is no kind of record {kind!r}. {nearest(kind, NOTES)}")
     (shape, point), subject = NOTES[kind], " ".join(subject.split())
-    if not 0 < len(subject) <= _LONGEST_SUBJECT:
-        raise RefusedError(f"Say what the record is about, in 1 to {_LONGEST_SUBJECT} characters.")
-    if kind in _NEEDS_REASON:
-        require_reason(reason, _NEEDS_REASON[kind])
-    if kind in _NEEDS_DOCUMENT and not documents:
-        raise RefusedError(f"This record cites {_NEEDS_DOCUMENT[kind]} by hash. Add --document FILE.")
+    _require_whole(kind, subject, reason, bool(documents))
     defaults = {"stage": "received"} if shape is ComplaintRecorded else {}
     details = _checked(kind, shape, defaults | details)
     cited = tuple(dict.fromkeys(map(cite, documents)))
     with store.transaction(actor) as transaction:
         today, log = transaction.now.date(), transaction.log
-        if is_still_to_come(day := day or today, today):
-            raise RefusedError(f"{day} is still to come. Give the --date on which it happened.")
-        filed = Facts(log).index(index) if index else MARKET
-        until = kept_until(point, max(day, today))
-        note = shape(day=day, index=filed, subject=subject, documents=cited, keep_until=until, **details)
-        note = _filed_with_its_complaint(log, note)
+        note = shape(
+            day=day or today,
+            index=index or MARKET,
+            subject=subject,
+            documents=cited,
+            keep_until=today,
+            **details,
+        )
+        note = _as_filed(log, note, point, today)
         position = transaction.record([note], Source(f"record {kind}"), reason)
         saved = transaction.save()
         return next(one for one in register(saved, [saved.entry(position)]) if one.kind != "actor")
+
+
+def require_as_kept(log: Log, note: Note, reason: str, today: date) -> None:
+    """Refuse a recorded note that `keep` would not have made on that day."""
+    kind, point = next((kind, point) for kind, (shape, point) in NOTES.items() if type(note) is shape)
+    _require_whole(kind, note.subject, reason, bool(note.documents))
+    if (due := _as_filed(log, note, point, today)) != note:
+        raise RefusedError(
+            f"It belongs under {due.index or 'no index'}, and must be kept until {due.keep_until}."
+        )
+
+
+def _as_filed(log: Log, note: Note, point: str, today: date) -> Note:
+    """A note with its index as recorded, and the day until which it must be kept."""
+    if is_still_to_come(note.day, today):
+        raise RefusedError(f"{note.day} is still to come. Give the --date on which it happened.")
+    index = Facts(log).index(note.index) if note.index else MARKET
+    return _filed_with_its_complaint(
+        log, evolve(note, index=index, keep_until=kept_until(point, max(note.day, today)))
+    )
 
 
 def _checked(kind: str, shape: type[Note], details: dict[str, Any]) -> dict[str, Any]:
@@ -118,3 +138,12 @@ def records(
     entries = [row.entry() for row in log.rows()]
     found = register(log, Scope.of(index, entries).select(entries) if index else entries)
     return [one for one in found if letter in ("", one.point) and digest in (None, *one.documents)]
+
+
+def _require_whole(kind: str, subject: str, reason: str, has_document: bool) -> None:
+    if not 0 < len(subject) <= _LONGEST_SUBJECT:
+        raise RefusedError(f"Say what the record is about, in 1 to {_LONGEST_SUBJECT} characters.")
+    if kind in _NEEDS_REASON:
+        require_reason(reason, _NEEDS_REASON[kind])
+    if kind in _NEEDS_DOCUMENT and not has_document:
+        raise RefusedError(f"This record cites {_NEEDS_DOCUMENT[kind]} by hash. Add --document FILE.")

@@ -9,6 +9,7 @@ from ledger.archive import MemoryArchive
 from ledger.chain import Link
 from ledger.errors import RefusedError
 from ledger.log import Log
+from ledger.wording import command
 from projections.facts import Facts
 from replay.evidence.pack import layout
 from replay.evidence.pack.container import LARGEST, zipped
@@ -51,12 +52,17 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
     held = (Scope(index, None) if whole_market else Scope.of(index, entries)).select(entries)
     rows = [rows[entry.position - 1] for entry in held]
     enclosed = Log(MemoryArchive(rows, log.stored), log.stored)
-    contents, found = PackContents(enclosed, index, links, held, seal), replay_all(enclosed, links[-1].hash)
+    contents = PackContents(enclosed, index, links, held, seal)
+    found = replay_all(enclosed, links[-1].hash, sight=contents.sight)
     if failures := [*found.failures, *omissions(contents)]:
-        raise RefusedError(
-            f"No pack was written, as it would not verify. {failures[0].problem} "
-            "Run index-ledger verify. If the ledger passes, add --whole-market."
-        )
+        fix = "Run index-ledger verify. If the ledger passes, add --whole-market."
+        if found.only_differs:
+            settling = command("recalculate", index, reason=True)
+            fix = (
+                "An earlier revision calculated that. Settle it first, and leave out any "
+                f"--as-known: {settling}"
+            )
+        raise RefusedError(f"No pack was written, as it would not verify. {failures[0].problem}", fix)
     files = {layout.CHAIN: layout.chain_file(links), layout.EVENTS: layout.events_file(rows)}
     files |= {layout.SEAL: seal.content} if seal else {}
     files |= permanent_tables(contents) | worded_files(contents)

@@ -20,13 +20,22 @@ def omissions(contents: PackContents) -> Iterator[Failure]:
         if link.position not in held and link.topic not in optional and link.is_filed_under(MARKET):
             yield dropped(link.position, f"it is a {link.topic}, which every index needs")
     for entry in contents.entries:
-        if (number := answered(entry.event) or entry.stamp.proposal) and number not in held:
+        if (
+            (number := answered(entry.event) or entry.stamp.proposal)
+            and number not in held
+            and number <= len(contents.links)
+        ):
             yield dropped(number, f"it is the proposal behind event {entry.position}")
         if entry.stamp.proposal and (approval := entry.stamp.batch[0]) not in held:
             yield dropped(approval, f"it is the approval behind event {entry.position}")
-        if isinstance(entry.event, Approved) and isinstance(proposed := held[number or 0].event, Proposed):
+        proposed = held[number].event if number in held else None
+        if isinstance(entry.event, Approved) and isinstance(proposed, Proposed):
             for position, change in enumerate(proposed.changes, entry.position + 1):
-                if position not in held and contents.scope.needs(change.event):
+                if (
+                    position not in held
+                    and position <= entry.stamp.batch[1]
+                    and contents.scope.needs(change.event)
+                ):
                     yield dropped(position, f"it carries out proposal {number}")
     if not contents.facts.rulebooks(contents.index):
         yield Failure(None, f"The pack holds no rulebook of {contents.index}, the index that it names.")

@@ -14,11 +14,11 @@ from markupsafe import Markup
 from ledger.events.article8 import MethodologyReviewed
 from ledger.events.base import Delivery
 from ledger.events.governance import OutcomeChosen
-from ledger.events.publication import LevelsPublished
+from ledger.events.publication import LevelsPublished, Recalculated
 from ledger.events.reviews import ReviewRecorded
 from ledger.wording import as_text, counted, flat_settings
 from projections.arithmetic import ZERO
-from projections.corrections.impact import basis_points
+from projections.corrections.policy import basis_points
 from replay.evidence.article8.classification import span
 from replay.evidence.article8.points import POINTS, years_kept
 from replay.evidence.pack.contents import Level, PackContents
@@ -76,8 +76,9 @@ def report(contents: PackContents) -> str:
         most=_MOST_RECORDS,
         series=_series(contents),
         publications=len(publications),
-        levels=sum(f.level is not None for event in publications for one in event.series for f in one),
+        levels=sum(event.level_count for event in publications),
         outcomes={o.proposal: o for _, o in contents.log.events(OutcomeChosen, contents.index)},
+        recalculations=contents.log.events(Recalculated, contents.index),
         inputs=_inputs(contents),
         rulebooks=_rulebooks(contents),
         unreviewed=_unreviewed_since(contents),
@@ -150,7 +151,9 @@ def _error_chart(levels: Sequence[Level], changed: Sequence[Changed]) -> Markup:
 def _markers(contents: PackContents, ticker: str) -> list[Marker]:
     corrections = (outcome for _, outcome in contents.log.events(OutcomeChosen, contents.index))
     reviews = (review.dates for _, review in contents.log.events(ReviewRecorded, contents.index))
-    figures = (day.figures[ticker] for day in contents.days.values() if day.figures[ticker].level is not None)
+    figures = (
+        one for day in contents.days.values() if (one := day.figures.get(ticker)) and one.level is not None
+    )
     changes = (after for before, after in pairwise(figures) if before.divisor != after.divisor)
     return [
         *(

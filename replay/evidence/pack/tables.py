@@ -1,6 +1,7 @@
 """A pack's tables, as CSV."""
 
 from collections.abc import Iterable, Sequence
+from operator import eq
 from typing import Any
 
 from attrs import astuple
@@ -65,3 +66,13 @@ def worded_tables(contents: PackContents) -> dict[str, bytes]:
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     text = csv_text(columns, (dict(zip(columns, row, strict=True)) for row in rows))
     return text.encode("utf-8", "backslashreplace")
+
+
+def differs_in_replay_only(name: str, one: bytes, other: bytes) -> bool:
+    """Whether two copies of a table agree but for the column of replayed levels, which the engine decides."""
+    column = _PERMANENT_HEADERS["levels"].split(",").index("replayed")
+    rows = (
+        [cells[:column] + cells[column + 1 :] for line in table.split(b"\n") for cells in [line.split(b",")]]
+        for table in (one, other)
+    )
+    return name == "tables/levels.csv" and eq(*rows)

@@ -19,13 +19,15 @@ from replay.output.plaintext import printable
 def review_documents(log: Log, proposal: Proposal) -> dict[str, str]:
     """The announcement and the pro-forma file of each review in an approved proposal, by file name.
 
-    They come from the log as it stood at the approval, so they never change.
+    They come from the log as it stood at the approval, so they never change. A review that is
+    decided again has its proposal's number in its file names, so that the first files stay beside it.
     """
     if not proposal.verdict or proposal.status != "approved":
         return {}
     facts, documents = Facts(log.as_known(proposal.verdict.position)), {}
     for record in (event for event in proposal.events if isinstance(event, ReviewRecorded)):
         result, stem = as_approved(facts, record), f"{record.index}-{record.dates.review}"
+        stem += f"-replacement-{proposal.number}" if record.replaces else ""
         lines = _announcement(facts, result, proposal.number, proposal.verdict)
         documents[f"{stem}-announcement.txt"] = "".join(f"{printable(line)}\n" for line in lines)
         if result.basket:
@@ -40,6 +42,11 @@ def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) 
     subject = "Starting basket" if dates.review == BASE else f"Review of {dates.review}"
     yield f"{facts.rules(record.index, dates.effective).name} ({record.index})"
     yield f"{subject}, approved on {approval.stamp.recorded_at.date()}"
+    if record.replaces:
+        yield (
+            f"This replaces the announcement of proposal {record.replaces}, and any pro-forma file "
+            "that went with it."
+        )
     yield ""
     if record.backfilled:
         yield "Back-filled: this review was carried out after its dates, and was not announced at the time."

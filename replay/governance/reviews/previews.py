@@ -16,13 +16,12 @@ from ledger.intake.calendars import missing_calendars
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing, nearest, some
-from projections.calculation import State
-from projections.calculation.before_review import members_before
+from projections.calculation.before_review import members_before, state_before
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.proforma import ProForma, conduct
 from projections.review.schedule import approved, dates_of, is_decided, scheduled, undecided
-from replay.readmodel.snapshots import resume
+from replay.readmodel.snapshots import resuming
 
 
 def schedule(log: Log, index: str, first: date | None = None, last: date | None = None) -> list[ReviewDates]:
@@ -46,7 +45,7 @@ def review(
     facts = Facts(log)
     index, dates = located(facts, index, month)
     _check(facts, overrides)
-    current, _ = members_before(facts, index, dates, _snapshot(store, facts, index, dates))
+    current, _ = members_before(facts, index, dates, state_before(resuming(store), facts, index, dates))
     if earlier := [found.review for found in undecided(facts, index, date.min, dates.implementation - DAY)]:
         warning = f"The members may be out of date, as the review of {some(earlier, 8)} has no decision."
         current = evolve(current, warnings=(*current.warnings, warning)) if current.members else current
@@ -75,7 +74,9 @@ def open_reviews(
         _, dates = located(facts, index, planned.review)
         if dates.review != BASE and dates.weight > last_close:
             break
-        current, state = members_before(facts, index, dates, state or _snapshot(store, facts, index, dates))
+        current, state = members_before(
+            facts, index, dates, state or state_before(resuming(store), facts, index, dates)
+        )
         listed = {security for (security,) in facts.in_force(Profile, dates.selection, index)}
         own = [override for override in exclusions if override.security in listed | current.members]
         result = conduct(facts, index, dates, current, own)
@@ -131,11 +132,6 @@ def located(facts: Facts, index: str, month: str) -> tuple[str, ReviewDates]:
     if not re.fullmatch(r"(19|2[01])[0-9]{2}-(0[1-9]|1[0-2])", month):
         raise RefusedError(f"{month!r} names no review. Give its month as YYYY-MM, or base.")
     return index, dates_of(facts, index, date.fromisoformat(f"{month}-01"))
-
-
-def _snapshot(store: Store | None, facts: Facts, index: str, dates: ReviewDates) -> State | None:
-    calculation = resume(store, facts, index, dates.weight)
-    return calculation.state if calculation.started else None
 
 
 def _check(facts: Facts, overrides: Sequence[Override]) -> None:

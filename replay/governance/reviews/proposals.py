@@ -9,11 +9,12 @@ from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Change
 from ledger.events.reviews import BASE, Override, ReviewRecorded
+from ledger.events.revision import REVISION
 from ledger.store import Store, Transaction
 from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
 from projections.review.proforma import ProForma
-from projections.review.schedule import baskets_for, is_decided
+from projections.review.schedule import baskets_for, is_decided, last_decided_by
 from replay.governance.propose import Assessment, propose
 from replay.governance.reviews.previews import located, open_reviews, review
 from replay.governance.reviews.tables import headline
@@ -98,12 +99,9 @@ def _require_open(facts: Facts, index: str, month: str, replace: bool, reason: s
 def _propose(
     store: Store, transaction: Transaction, results: Sequence[ProForma], reason: str
 ) -> ReviewProposal:
-    """Record the reviews as one proposal. A review proposed after its implementation day is back-filled."""
+    """Record the reviews as one proposal."""
     facts, today = Facts(transaction.log), transaction.now.date()
-    results = [
-        evolve(result, record=evolve(result.record, backfilled=today > result.record.dates.implementation))
-        for result in results
-    ]
+    results = [evolve(result, record=_as_proposed(facts, result.record, today)) for result in results]
     changes = []
     for result in results:
         record = result.record
@@ -121,3 +119,9 @@ def _propose(
     summary += " (back-filled)" if first.backfilled else ""
     reason = reason.strip() or "Review under the rulebook"
     return ReviewProposal(propose(store, transaction, "review", summary, changes, reason), results)
+
+
+def _as_proposed(facts: Facts, record: ReviewRecorded, today: date) -> ReviewRecorded:
+    """A review as it is recorded. One that is proposed after its implementation day is back-filled."""
+    backfilled = today > record.dates.implementation
+    return evolve(record, backfilled=backfilled, replaces=last_decided_by(facts, record), revision=REVISION)

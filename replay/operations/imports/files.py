@@ -12,7 +12,8 @@ from ledger.intake.calendars import library
 from ledger.store import Store, Transaction
 from ledger.wording import command, listing
 from projections.facts import Facts
-from replay.operations.guard import leave_published_levels
+from replay.operations.guard import leave_published_levels, review_warnings
+from replay.operations.imports.aliases import alias_uses, unreached
 from replay.operations.imports.context import calendars_for, directory, impossible_terms, premature, unused
 from replay.operations.imports.new_facts import NewFacts
 from replay.operations.imports.pooling import FileFacts, Pool, pooled_source
@@ -75,6 +76,7 @@ def import_files(
             raise RefusedError(f"{listing(problems)}\nNothing was imported.")
         calendars = calendars_for(facts, events)
         continuity = leave_published_levels(store, facts.log, [*calendars, *events], advice)
+        told = [*review_warnings(store, facts.log, [*calendars, *events]), *unreached(facts, events)]
         if transaction and events:
             if calendars:
                 transaction.record(calendars, library())
@@ -82,11 +84,13 @@ def import_files(
                 transaction.record(fresh, reading.source, reason)
             if common:
                 transaction.record(common, pooled_source(pooled, transaction.position), reason)
+            for used, source in alias_uses(facts, kind, readings):
+                transaction.record([used], source, reason)
             transaction.record(continuity, Source("import"), reason)
             catch_up(store, transaction, [])
         known = {id(part.reading): part.known for part in (*apart, *pooled)}
         files = [_imported(reading, known[id(reading)]) for reading in readings]
-        warnings = [*(w for reading in readings for w in reading.warnings), *unused(facts, events)]
+        warnings = [*(w for reading in readings for w in reading.warnings), *unused(facts, events), *told]
         warnings += premature(events, (transaction.now if transaction else store.clock()).date())
         return Import(transaction.position if transaction else facts.log.stored, files, warnings)
 

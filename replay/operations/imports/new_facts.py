@@ -8,11 +8,12 @@ from attrs import evolve
 
 from ledger.events.base import About, Address, Delivery, Fact, deliver
 from ledger.events.governance import FactsRetracted
-from ledger.events.market import Close
+from ledger.events.market import Close, Rate
 from ledger.intake import Reading
 from ledger.wording import MOST_LISTED
 from projections.corrections.changes import completed
 from projections.facts import Facts
+from replay.arguments import is_still_to_come
 
 
 class NewFacts:
@@ -39,19 +40,19 @@ class NewFacts:
                 known += delivery.size
             else:
                 given = delivery.unpack()
-                new = [fact for fact in given if self._is_new(fact, reading, recorded)]
+                new = [fact for fact in given if self._is_new(fact, reading)]
                 fresh += [delivery] if len(new) == len(given) else deliver(new)
                 known += len(given) - len(new)
         return fresh, known
 
-    def _is_new(self, fact: Fact, reading: Reading, recorded: Sequence[object]) -> bool:
+    def _is_new(self, fact: Fact, reading: Reading) -> bool:
         """Whether a fact is to be recorded. A close that only adds a volume to the recorded close is new."""
         address = fact.address
         if earlier := self._taken.get(address):
             old, place = earlier[0], f"{earlier[1].source.name} gives"
         elif cited := self._facts.find(address):
             old, place = cited.fact, f"event {cited.position} records"
-        elif any(isinstance(event, FactsRetracted) and address in event.addresses for event in recorded):
+        elif self._was_withdrawn(fact):
             return self._contradicts(fact, reading, "a correction withdrew it")
         else:
             self._taken[address] = fact, reading
@@ -63,6 +64,23 @@ class NewFacts:
             return True
         self.between_files |= earlier is not None
         return self._contradicts(fact, reading, f"{place} {old.describe()}")
+
+    def _was_withdrawn(self, fact: Fact) -> bool:
+        """Whether a correction withdrew a fact.
+
+        A close or a rate that was withdrawn before its day had come was misdated, and leaves room for the
+        real one.
+        """
+        events, address = self._facts.events_on(type(fact), *fact.about), fact.address
+        withdrawals = [
+            at for at, event in events if isinstance(event, FactsRetracted) and address in event.addresses
+        ]
+        if not withdrawals or not isinstance(fact, Close | Rate):
+            return bool(withdrawals)
+        withdrawn_on = self._facts.log.entry(withdrawals[-1]).stamp.recorded_at.date()
+        return not is_still_to_come(address.day, withdrawn_on) or any(
+            fact in e.unpack() for _, e in events if isinstance(e, Delivery)
+        )
 
     def _contradicts(self, fact: Fact, reading: Reading, conflict: str) -> bool:
         self.contradictions += 1

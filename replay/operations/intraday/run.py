@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from ledger.errors import RefusedError
 from ledger.events.base import About, Event
 from ledger.events.intraday import IntradayPublished, Tick, TicksRecorded, TicksSetAside
+from ledger.events.revision import REVISION
 from ledger.intake.report import quoted, some_cells
 from ledger.log import Log
 from ledger.store import Store
@@ -24,6 +25,7 @@ from projections.intraday.record import IntradayLevel
 from projections.intraday.tick_intake import TickIntake
 from projections.publications import published_through
 from projections.reach import departs_from
+from replay.operations.guard import require_settled
 from replay.operations.intraday.feeds import Burst, Feed
 from replay.readmodel.snapshots import resuming
 from replay.version import VERSION
@@ -62,6 +64,7 @@ class IntradayRun:
         self.index, self.day = index, day
         self.set_aside, self._stopping = Counter[str](), False
         log = store.log()
+        require_settled(log, index)
         self._load(log)
         _require_market(self.opening)
         self.intake = TickIntake(log, self.opening)
@@ -141,7 +144,9 @@ class IntradayRun:
                 first = self._next(intake.first)
                 levels = record.due_levels(self.opening, self._levels, first, intake.due, self._last)
                 packed = record.packed(levels)
-                events.append(IntradayPublished(index, day, first, intake.due, VERSION, packed))
+                events.append(
+                    IntradayPublished(index, day, first, intake.due, VERSION, packed, None, REVISION)
+                )
             self._position = transaction.record(events, self._feed.source)
         self._event_count += len(events)
         self._through, self._last = intake.due, self._last | record.latest(levels)

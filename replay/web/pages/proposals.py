@@ -22,7 +22,7 @@ _MOST_ROWS = 100
 def proposals(
     visit: Visiting,
     kind: Literal["", "correction", "decision", "review"] = "",
-    status: Literal["", "pending", "approved", "rejected"] = "",
+    status: Literal["", "pending", "approved", "rejected", "withdrawn"] = "",
     page: PageNumber = 1,
 ) -> Response:
     found = [

@@ -79,7 +79,7 @@ def test_closes_that_come_after_a_proposal_and_would_seat_a_company_change_it(ma
     before, proposed = market.facts, listing.review().record
     market.record(*(Close(date(2024, 3, n), "CHILD", Decimal(5), Decimal(10**6)) for n in (4, 5, 6, 7)))
 
-    assert change_in(before, market.facts, proposed).startswith("included CHILD")
+    assert change_in(before, market.facts, proposed)[0].startswith("included CHILD")
 
 
 def test_a_second_merger_adds_to_the_shares_of_the_first(market, listing):

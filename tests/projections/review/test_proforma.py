@@ -4,9 +4,12 @@ from decimal import Context, Decimal, localcontext
 import pytest
 
 from ledger.errors import RefusedError
+from ledger.events.base import deliver
 from ledger.events.market import Close
 from ledger.events.reviews import Override
-from projections.review.rerun import changed_reviews
+from projections.calculation.engine import from_the_base
+from projections.corrections.reviews import changed_reviews
+from projections.facts.resolved import Facts
 from tests.support.listing import Listing
 
 RECENT = date(2023, 11, 1)
@@ -214,8 +217,10 @@ def test_a_correction_says_how_it_would_have_changed_an_approved_review(market, 
     market.append(result.record)
     before = market.facts
 
-    market.record(Close(date.fromisoformat(on), "ACME", Decimal(close), Decimal(10**6)))
-    sentences = changed_reviews(before, market.facts, "TEST", date.fromisoformat(on))
+    after = Facts(
+        before.log.plus(deliver([Close(date.fromisoformat(on), "ACME", Decimal(close), Decimal(10**6))]))
+    )
+    sentences = changed_reviews(from_the_base, before, after, "TEST")
 
     assert [change in sentence for sentence in sentences] == ([True] if change else [])
 

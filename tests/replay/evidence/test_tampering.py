@@ -6,6 +6,7 @@ import pytest
 
 from ledger.events.base import Source
 from ledger.events.publication import LevelsPublished, SeriesFigures
+from ledger.events.revision import REVISION
 from ledger.store import Store
 from tests.support.sql import edit, tamper
 
@@ -84,7 +85,10 @@ def test_a_well_chained_publication_that_the_facts_do_not_give_is_caught(publish
     published.closes("2024-03-06", ACME=120, BOLT=50)
     with Store(published.db) as store, store.transaction("forger") as transaction:
         figures = SeriesFigures("TEST", "2024-03-06", "1100.01", "2")
-        transaction.record([LevelsPublished("TEST", (figures,), transaction.position, "1")], Source("forged"))
+        transaction.record(
+            [LevelsPublished("TEST", (figures,), transaction.position, "1", revision=REVISION)],
+            Source("forged"),
+        )
 
     failure = first_failure(published)
 

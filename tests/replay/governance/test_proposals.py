@@ -76,14 +76,6 @@ def test_a_publication_that_leaves_the_impact_as_it_was_does_not_hold_up_approva
     assert wrong.approve(proposal)["outcomes"][0]["restated_days"] == 1
 
 
-def test_of_two_proposals_about_one_fact_the_second_is_shown_again(desk):
-    desk.start().closes("2024-03-05", ACME=120, BOLT=50)
-    first, second = desk.correct("prices", FIX), desk.correct("prices", prices_text("2024-03-05", ACME=111))
-    desk.approve(first)
-
-    assert "has changed" in desk.refused(f"approve {second} --actor committee --reason x")
-
-
 def test_a_retracted_close_gives_way_to_the_carried_one(wrong):
     wrong.approve(wrong.correct("prices", "date,security\n2024-03-05,ACME\n", "--retract"))
 

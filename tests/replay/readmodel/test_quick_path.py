@@ -14,7 +14,7 @@ from ledger.store import Store
 from projections.calculation import Calculation
 from projections.facts import Facts
 from projections.publications import published_through, standing
-from replay.evidence.verify import verify
+from projections.verification.index import check_index
 from replay.governance.approve import EVERY_INDEX, approve
 from replay.governance.propose import assess, propose
 from replay.operations.publish import publish
@@ -108,4 +108,4 @@ def test_the_quick_path_equals_a_cold_replay(market, tmp_path, name, seed):
 
         assert trial.tables() == kept_up
         assert trial.resumed >= 3
-        assert verify(store).failures == []
+        assert check_index(store.log(), "TEST").failures == []

@@ -13,7 +13,7 @@ from ledger.errors import RefusedError
 from ledger.events.base import Source
 from ledger.events.intraday import IntradayPublished, SeriesLevels, Tick
 from ledger.store import Store
-from projections.verification.intraday import check_intraday
+from projections.verification.index import check_index
 from replay import Ledger, ReadOptions
 from replay.operations.intraday.feeds import Feed
 from replay.operations.intraday.run import start
@@ -33,7 +33,8 @@ def running(store, bursts, live=False):
 
 def replayed(floor):
     with Store(floor.db) as store:
-        return check_intraday(store.log(), "TEST")
+        tally = check_index(store.log(), "TEST")
+    return tally.levels, tally.failures
 
 
 def noisy_rows(seed):
@@ -55,7 +56,7 @@ def test_a_restart_gives_what_one_run_gives(floor, tmp_path, seed, from_the_star
 
     assert [*before.items(), *after.items()] == list(whole.items())
     assert floor.set_aside() == unbroken.set_aside()
-    assert replayed(floor)[1:] == (len(whole), None)
+    assert replayed(floor) == (len(whole), [])
 
 
 def test_the_same_ticks_again_record_nothing(floor):
@@ -83,7 +84,7 @@ def test_others_can_record_between_ticks_and_a_corrected_action_counts_at_once(a
 
     with Store(any_floor.open().db) as store:
         assert running(store, bursts()) == ["1000.00", "1010.00", "1000.00"]
-    assert replayed(any_floor).failure is None
+    assert replayed(any_floor)[1] == []
 
 
 def test_a_second_process_on_one_session_is_stopped(floor):
@@ -94,7 +95,7 @@ def test_a_second_process_on_one_session_is_stopped(floor):
 
     with Store(floor.open().db) as store, pytest.raises(RefusedError, match="Another process"):
         running(store, bursts())
-    assert replayed(floor).failure is None
+    assert replayed(floor)[1] == []
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])
@@ -115,7 +116,7 @@ def test_levels_come_out_of_a_pipe_as_ticks_go_in_and_a_restart_goes_on(floor, s
     assert first == "2024-03-05T09:30:00-05:00,TEST,1000.00"
     assert second == "2024-03-05T09:30:15-05:00,TEST,1010.00"
     assert floor.feed("09:30:25,ACME,104") == {"09:30:30": "1030.00"}
-    assert replayed(floor)[1:] == (3, None)
+    assert replayed(floor) == (3, [])
 
 
 def test_a_stop_keeps_the_ticks_that_no_level_has_used_yet(floor):
@@ -165,7 +166,7 @@ def test_a_bad_tick_is_restated_once_a_second_actor_approves(floor):
     )
     assert floor.session("--view first-published") == first
     assert floor.feed("09:31:10,BOLT,51") == {"09:31:15": "1020.00"}
-    assert replayed(floor)[1:] == (8, None)
+    assert replayed(floor) == (8, [])
 
 
 def test_the_impact_and_the_notice_of_a_tick_list_the_levels_that_it_restates(floor):
@@ -193,7 +194,7 @@ def test_a_withdrawn_tick_gives_way_to_the_one_before_and_that_can_be_undone(flo
 
     assert withdrawn == first | {"09:30:30": "1005.00"}
     assert floor.session() == first
-    assert replayed(floor).failure is None
+    assert replayed(floor)[1] == []
 
 
 def test_a_tick_that_was_set_aside_can_be_put_back(floor):

@@ -1,0 +1,44 @@
+"""Replays published days as they should stand: each without the corrections that let it stand."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from ledger.events.publication import Figure
+from ledger.log import Log
+from projections.calculation import Resume
+from projections.facts import Facts
+from projections.facts.calendars import DAY
+from projections.publications import StandingOutcome, hidden_by
+
+Figures = dict[tuple[str, date], Figure]
+"""Figures by ticker and day."""
+
+
+def replayed(resume: Resume, log: Log, index: str, first: date, last: date) -> Figures:
+    """The figures from `first` through `last` in one view of the log."""
+    days = resume(Facts(log), index, first).days(last, last) if first <= last else ()
+    return {(t, day.date): figure for day in days if day.date >= first for t, figure in day.figures.items()}
+
+
+def on_their_basis(
+    resume: Resume, log: Log, index: str, outcomes: Sequence[StandingOutcome], first: date, last: date
+) -> Figures:
+    """The figures from `first` through `last`, each day without the approvals whose outcomes let it stand."""
+    figures: Figures = {}
+    for start, end, without in stretches(outcomes, first, last):
+        figures |= replayed(resume, log.without(without), index, start, end)
+    return figures
+
+
+def stretches(
+    outcomes: Sequence[StandingOutcome], first: date, last: date
+) -> Iterator[tuple[date, date, tuple[int, ...]]]:
+    """Runs of published days that leave out the same approvals: first day, last day and approvals.
+
+    Say one outcome let the days through 5 March stand, and another those through 12 March. Days to the 5th
+    leave out both approvals, the 6th to the 12th only the second, and later days neither.
+    """
+    for end in sorted({last, *(one.outcome.through for one in outcomes if one.hidden)}):
+        if first <= end <= last:
+            yield first, end, hidden_by(one for one in outcomes if one.outcome.through >= end)
+            first = end + DAY

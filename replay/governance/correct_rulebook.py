@@ -1,0 +1,88 @@
+"""Works out the versions of a rulebook that a corrected text replaces."""
+
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from attrs import evolve
+
+from ledger.errors import RefusedError
+from ledger.events.base import Address, Fact, Source
+from ledger.events.governance import Rules
+from ledger.events.sessions import CalendarRecorded
+from ledger.intake.rulebooks import load_rulebook
+from ledger.rulebook.schema import Rulebook
+from ledger.rulebook.versions import carried_into, differing
+from ledger.wording import nearest, some
+from projections.facts import Facts
+from projections.facts.calendars import DAY
+from replay.operations.rulebooks import calendars_of
+
+_MOST_NAMED = 4
+
+
+class CorrectedRules(NamedTuple):
+    wanted: dict[Address, tuple[Fact | None, Source]]
+    calendars: list[CalendarRecorded]
+    summary: str
+    warnings: list[str]
+
+
+def corrected_rules(
+    facts: Facts, file: str | Path, effective: date | None, retract: bool, today: date
+) -> CorrectedRules:
+    """The versions that should stand, if a file is the right text of the version effective on a day.
+
+    A later version that left a corrected setting alone takes the correction too. Where no version starts on
+    `effective`, the file is an amendment that was not recorded in time. With `retract`, the version goes.
+    """
+    rulebook, source = load_rulebook(file)
+    index = rulebook.id
+    if not (versions := [cited.fact for cited in facts.rulebooks(index)]):
+        hint = nearest(index, facts.indices())
+        raise RefusedError(
+            f"{source.name} has the id {index}, which is not adopted.", f"An id cannot be corrected. {hint}"
+        )
+    effective = effective or _nearest(versions, rulebook, source)
+    if effective <= max(versions[0].effective, rulebook.base_date) and effective not in [
+        v.effective for v in versions
+    ]:
+        effective = versions[0].effective
+    old = facts.rules_version(index, effective).fact
+    if retract and old.effective != effective:
+        raise RefusedError(f"No version of {index} starts on {effective}.", _choices(versions))
+    new = facts.rules(index, effective - DAY) if retract else rulebook
+    wanted: dict[Address, tuple[Fact | None, Source]] = {}
+    if old.effective == effective:
+        wanted[old.address] = None, source
+        rules = evolve(old, rulebook=new, effective=new.base_date if old is versions[0] else effective)
+    else:
+        rules = Rules(effective, new, announced=today)
+    if not retract:
+        wanted[rules.address] = rules, source
+    warnings, before, after = [], old.rulebook, new
+    for later in (version for version in versions if version.effective > effective):
+        before, after = later.rulebook, carried_into(later.rulebook, before, after)
+        if carried := differing(before, after):
+            wanted[later.address] = evolve(later, rulebook=after), source
+            warnings.append(
+                f"The version from {later.effective} has the same {some(carried)}, and is corrected too."
+            )
+    changes = (f"{key} from {was} to {now}" for key, (was, now) in differing(old.rulebook, new).items())
+    summary = f"rulebook of {index} from {effective} ({some(changes, _MOST_NAMED) or 'no setting changes'})"
+    return CorrectedRules(wanted, calendars_of(facts, new), summary, warnings)
+
+
+def _nearest(versions: list[Rules], rulebook: Rulebook, source: Source) -> date:
+    """The start of the one version from which a text differs in the fewest settings."""
+    distances = {version.effective: len(differing(version.rulebook, rulebook)) for version in versions}
+    closest = [day for day, distance in distances.items() if distance == min(distances.values())]
+    if closest[1:]:
+        raise RefusedError(
+            f"{source.name} could be the text of several versions of {rulebook.id}.", _choices(versions)
+        )
+    return closest[0]
+
+
+def _choices(versions: list[Rules]) -> str:
+    return f"Say which with --effective DATE, one of: {some(version.effective for version in versions)}."

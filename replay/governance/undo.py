@@ -1,0 +1,35 @@
+"""Proposes to put back the facts that an approved proposal changed."""
+
+from ledger.errors import RefusedError, require_reason
+from ledger.events.base import MARKET, Source
+from ledger.store import Store
+from ledger.wording import listing
+from projections.corrections.changes import Wanted, changes_for, outcome_of
+from projections.corrections.restatement import recalculated
+from projections.corrections.staleness import changed_since
+from projections.facts import Facts
+from projections.proposals import approved, proposal
+from replay.governance.propose import Assessment, propose
+
+
+def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
+    """Propose the reversal, provided that every fact is still as the proposal left it."""
+    require_reason(reason, "Undoing a proposal")
+    with store.transaction(actor) as transaction:
+        log, source = transaction.log, Source(f"undo {number}")
+        approval, events = approved(log, number, MARKET).approval, proposal(log, number).events
+        before, after, now = Facts(log.at(approval - 1)), Facts(log.as_known(approval)), Facts(log)
+        addresses = outcome_of(events)
+        if problems := list(changed_since(after, now, addresses)):
+            raise RefusedError(
+                f"{listing(problems)}\nProposal {number} no longer stands as it was approved, so it "
+                "was not undone.",
+                "Undo the later proposal first, or give the right facts to: index-ledger correct KIND FILE",
+            )
+        wanted: Wanted = {a: (cited.fact if (cited := before.find(a)) else None, source) for a in addresses}
+        if not (changes := changes_for(now, wanted, exactly=True)):
+            fix = "To decide a review again, add --replace when you propose it."
+            if recalculated(events):
+                fix = "A recalculation cannot be reversed, as this release has no other engine."
+            raise RefusedError(f"Proposal {number} changed no fact, so there is nothing to undo.", fix)
+        return propose(store, transaction, "correction", f"undo proposal {number}", changes, reason)

@@ -1,0 +1,111 @@
+"""What the recorded rulebooks must satisfy, whether a version is adopted, corrected or verified."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from ledger.errors import RefusedError, require_reason
+from ledger.events.base import Event, Source
+from ledger.events.governance import FactsRetracted, RulebookAdopted, Rules
+from ledger.events.sessions import CalendarRecorded
+from ledger.intake.calendars import missing_calendars
+from ledger.rulebook.schema import Rulebook
+from ledger.rulebook.validation import faults
+from ledger.rulebook.versions import FOUNDATIONS
+from ledger.wording import command
+from projections.corrections.changes import Wanted, changes_for, outcome_of
+from projections.facts import Facts
+from projections.publications import published_through
+
+
+def adoption(facts: Facts, rules: Rules, source: Source) -> list[Event]:
+    """The events that adopt a version. One that is effective on the base date replaces all the others."""
+    replaced = facts.rulebooks(rules.rulebook.id) if rules.effective == rules.rulebook.base_date else ()
+    wanted: Wanted = {
+        **{old.fact.address: (None, source) for old in replaced},
+        rules.address: (rules, source),
+    }
+    return [change.event for change in changes_for(facts, wanted)]
+
+
+def effective_date(
+    facts: Facts, rulebook: Rulebook, effective: date | None, reason: str, file: object
+) -> date:
+    """The day from which a rulebook or an amendment takes effect, provided that it may be adopted.
+
+    Until the first publication, an amendment from the base date replaces the whole rulebook.
+    """
+    index, base = rulebook.id, rulebook.base_date
+    if not facts.rulebooks(index):
+        if effective not in (None, base):
+            raise RefusedError(
+                f"{index} is not adopted yet, so there is nothing to amend.", "Leave out --effective."
+            )
+        return base
+    published = published_through(facts.log, index)
+    correcting = command("correct", "rulebook", file, reason=True)
+    if effective is None:
+        cause = f"{index} is already adopted with other rules."
+        fix = 'Amend it with --effective DATE --reason "…", or, if the recorded rules are mistyped, run'
+        raise RefusedError(cause, fix, correcting)
+    require_reason(reason, "An amendment")
+    if effective <= base and not published:
+        return base
+    if changed := [key for key in FOUNDATIONS if getattr(rulebook, key) != getattr(facts.rules(index), key)]:
+        cause = f"An amendment cannot change {', '.join(changed)} of {index}."
+        if published:
+            raise RefusedError(
+                cause, "Adopt a new index under another id, or, if it was mistyped, run", correcting
+            )
+        raise RefusedError(cause, f"As nothing is published, start again with --effective {base}.")
+    if published and effective <= published:
+        raise RefusedError(
+            f"{index} is published through {published}, under its present rules.",
+            "Give a later --effective, or, to restate the published days, run",
+            command("correct", "rulebook", file, "--effective", max(effective, base), reason=True),
+        )
+    return effective
+
+
+def taken_names(facts: Facts, rulebook: Rulebook) -> Iterator[str]:
+    own = {ticker.casefold() for ticker in rulebook.tickers}
+    for index in (index for index in facts.indices() if index != rulebook.id):
+        if index.casefold() == rulebook.id.casefold():
+            yield f"The id {rulebook.id} differs from {index} only in letter case. Choose another."
+        elif taken := [ticker for ticker in facts.rules(index).tickers if ticker.casefold() in own]:
+            yield f"The ticker {taken[0]} belongs to {index}. Give {rulebook.id} its own [[series]] tables."
+
+
+def version_faults(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
+    """What would make no sense among an index's versions of its rulebook, after these events."""
+    after = Facts(facts.log.plus(events))
+    kinds = (RulebookAdopted, FactsRetracted)
+    touched = outcome_of(event for event in events if isinstance(event, kinds))
+    for index in sorted({address.index for address in touched if address.kind == Rules.KIND}):
+        versions = [cited.fact for cited in after.rulebooks(index)]
+        if not versions or versions[0].effective != versions[0].rulebook.base_date:
+            yield (
+                f"{index} would have no rulebook that starts on its base date. Correct its first "
+                "version instead."
+            )
+            continue
+        first = versions[0].rulebook
+        yield from taken_names(after, first)
+        for version in versions:
+            name = f"The version of {index} from {version.effective}"
+            yield from (f"{name}: {fault}" for fault in faults(version.rulebook))
+            if keys := [key for key in FOUNDATIONS if getattr(version.rulebook, key) != getattr(first, key)]:
+                yield (
+                    f"{name} would have another {keys[0]} than the first. Correct that in the first version."
+                )
+
+
+def calendars_of(facts: Facts, rulebook: Rulebook) -> list[CalendarRecorded]:
+    """The calendars to record with a rulebook. It is refused if one of its exchanges has none."""
+    new = missing_calendars(facts.log, rulebook.exchanges, [rulebook.base_date])
+    known = Facts(facts.log.plus(new))
+    if unknown := sorted(mic for mic in rulebook.exchanges if not known.exchange(mic).timezone):
+        raise RefusedError(
+            f'No calendar is known for {", ".join(unknown)}. Give a MIC such as "XNYS" or "XLON", '
+            'or "weekdays".'
+        )
+    return new
