@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import pairwise
 from pathlib import Path
 
 from attrs import frozen
@@ -16,6 +15,7 @@ from ledger.rulebook.versions import differing
 from ledger.store import Store
 from ledger.wording import command, some
 from projections.facts import Facts
+from projections.facts.calendars import DAY
 from projections.facts.tables import Cited
 from replay.operations.guard import leave_published_levels, review_warnings
 from replay.operations.rulebooks import adoption, calendars_of, effective_date, taken_names
@@ -109,16 +109,18 @@ def _lapsing(facts: Facts, rules: Rules) -> Iterator[str]:
 
 
 def _replaced(facts: Facts, rules: Rules) -> Iterator[str]:
-    """A warning for each earlier amendment that this version takes the place of."""
-    from_base = rules.effective == rules.rulebook.base_date
-    for (_, before), (position, old) in pairwise(facts.rulebooks(rules.rulebook.id)):
-        kept = differing(old.rulebook, rules.rulebook)
-        undone = [key for key in differing(before.rulebook, old.rulebook) if key in kept]
-        if undone and (from_base or old.effective == rules.effective):
-            yield (
-                f"This replaces the amendment from {old.effective} (event {position}), and so its "
-                f"{some(undone)}."
+    """A warning for each earlier amendment that this version takes the place of, and does not keep."""
+    index, from_base = rules.rulebook.id, rules.effective == rules.rulebook.base_date
+    for position, old in facts.rulebooks(index)[1:]:
+        if from_base or old.effective == rules.effective:
+            amended = differing(
+                Facts(facts.log.at(position - 1)).rules(index, old.effective - DAY), old.rulebook
             )
+            if undone := [key for key in differing(old.rulebook, rules.rulebook) if key in amended]:
+                yield (
+                    f"This replaces the amendment from {old.effective} (event {position}), and so its "
+                    f"{some(undone)}."
+                )
 
 
 def _short_notice(facts: Facts, rules: Rules) -> tuple[str, ...]:

@@ -34,7 +34,20 @@ def command(*words):
 class Desk:
     """Commands are typed as in a shell, without the program's name. The actor is `ops` by default."""
 
-    RECORDING = frozenset(["init", "adopt", "import", "publish", "correct", "decide", "undo", "impact"])
+    RECORDING = frozenset(
+        [
+            "init",
+            "adopt",
+            "import",
+            "publish",
+            "correct",
+            "recalculate",
+            "decide",
+            "undo",
+            "impact",
+            "withdraw",
+        ]
+    )
 
     def __init__(self, folder, db=None, init=True):
         folder.mkdir(parents=True, exist_ok=True)

@@ -65,9 +65,12 @@ class Inputs:
             elif isinstance(event, BasketRecorded) and not entry.stamp.reason.strip():
                 yield entry.position, "records a basket with no reason."
         for entry in entries:
-            if isinstance(used := entry.event, AliasesUsed) and self._sight.scope is None:
+            if isinstance(used := entry.event, AliasesUsed):
                 aliases = {(alias.alias, alias.security) for _, alias in before.between(Alias)}
-                if not files or any((use.alias, use.security) not in aliases for use in used.uses):
+                uses = {
+                    (use.alias, use.security) for use in used.uses if self._sight.sees_security(use.security)
+                }
+                if uses - aliases or (not files and self._sight.scope is None):
                     yield entry.position, "names aliases that no import of its batch can have used."
 
     def faults(self, event: Event, name: str) -> list[str]:
@@ -85,7 +88,10 @@ class Inputs:
 
     def _in_sight(self, before: Facts, event: Delivery[Any]) -> Sequence[Delivery[Any]]:
         """An event's facts, without those whose earlier history may be withheld."""
-        if self._sight.scope is None or not before.events_on(event.FACT, *event.about):
+        is_first = not before.events_on(event.FACT, *event.about)
+        if (
+            is_first or self._sight.scope is None or event.FACT is Alias
+        ):  # An alias's retraction is never withheld.
             return [event]
         return deliver(fact for fact in event.unpack() if self._sight.covers(fact.address))
 

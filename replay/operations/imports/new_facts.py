@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import evolve
 
-from ledger.events.base import About, Address, Delivery, Fact, deliver
+from ledger.events.base import About, Address, Delivery, Fact, Source, deliver
 from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close, Rate
 from ledger.intake import Reading
@@ -52,7 +52,7 @@ class NewFacts:
             old, place = earlier[0], f"{earlier[1].source.name} gives"
         elif cited := self._facts.find(address):
             old, place = cited.fact, f"event {cited.position} records"
-        elif self._was_withdrawn(fact):
+        elif self._was_withdrawn(fact, reading.source):
             return self._contradicts(fact, reading, "a correction withdrew it")
         else:
             self._taken[address] = fact, reading
@@ -65,10 +65,10 @@ class NewFacts:
         self.between_files |= earlier is not None
         return self._contradicts(fact, reading, f"{place} {old.describe()}")
 
-    def _was_withdrawn(self, fact: Fact) -> bool:
+    def _was_withdrawn(self, fact: Fact, source: Source) -> bool:
         """Whether a correction withdrew a fact.
 
-        A close or a rate that was withdrawn before its day had come was misdated, and leaves room for the
+        A close or a rate that was withdrawn before its day had come was misdated. Another file can bring the
         real one.
         """
         events, address = self._facts.events_on(type(fact), *fact.about), fact.address
@@ -77,10 +77,9 @@ class NewFacts:
         ]
         if not withdrawals or not isinstance(fact, Close | Rate):
             return bool(withdrawals)
-        withdrawn_on = self._facts.log.entry(withdrawals[-1]).stamp.recorded_at.date()
-        return not is_still_to_come(address.day, withdrawn_on) or any(
-            fact in e.unpack() for _, e in events if isinstance(e, Delivery)
-        )
+        stamps = {position: self._facts.log.entry(position).stamp for position, _ in events}
+        was_misdated = is_still_to_come(address.day, stamps[withdrawals[-1]].recorded_at.date())
+        return not was_misdated or any(stamp.source.sha256 == source.sha256 for stamp in stamps.values())
 
     def _contradicts(self, fact: Fact, reading: Reading, conflict: str) -> bool:
         self.contradictions += 1

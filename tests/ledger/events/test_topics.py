@@ -65,6 +65,10 @@ FIRST = {
     "identity.v1": (set(), "ops (role determiner)"),
     "complaint.v1": (set(), "C-1 (stage received)"),
     "communication.v1": (set(), "vendor (channel electronic)"),
+    "recalculation.v1": (set(), "calculation revision 2 supersedes event 21, 23, 31"),
+    "alias-use.v1": ({"ACME"}, "prices read through ACM as ACME"),
+    "withdrawal.v1": (set(), "proposal 56"),
+    "reopening.v1": (set(), "the days after 2024-01-16 are withdrawn, and can be published again"),
 }
 
 

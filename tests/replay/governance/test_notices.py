@@ -130,3 +130,30 @@ def test_a_hostile_name_or_reason_stays_text_in_every_audit_output(desk):
     (row,) = desk.csv(lines[1])
     assert (row["name"], row["price_actor"]) == (f"'{formula}", "'@committee")
     assert "\x1b" not in desk.run(f"reconcile TEST {shlex.quote(levels)}")
+
+
+def test_a_notice_does_not_change_when_a_later_basket_names_a_security_that_it_touched(desk):
+    desk.start().load("securities", "security,name,currency\nCORE,Core,USD\n")
+    desk.load("prices", "date,ACME,BOLT\n2024-03-05,110,50\n2024-03-06,120,50\n")
+    desk.publish("2024-03-06")
+    desk.approve(
+        desk.correct("prices", prices_text("2024-03-05", ACME=130, CORE=11)), "--outcome forward --override"
+    )
+    number = desk.correct("prices", "date,security,close\n2024-03-05,CORE,12\n2024-03-06,BOLT,51\n")
+    desk.approve(number)
+    issued = documents(desk, number)
+
+    desk.load("baskets", "effective_date,security,weight\n2024-06-03,CORE,1\n", "--index TEST --reason x")
+
+    assert documents(desk, number) == issued
+    assert re.findall("2024-03-0.", issued[f"notice-{number}-TEST.csv"]) == ["2024-03-06"]
+    assert desk.json("verify")["ok"]
+
+
+def test_a_notice_that_gives_a_day_again_says_which_it_replaces(desk):
+    desk.approve(first := proposed(desk))
+
+    desk.approve(second := desk.correct("prices", prices_text("2024-03-05", ACME=106)))
+
+    assert f"this replaces notice {first}." in desk.run(f"notice {second}")
+    assert "replaces" not in desk.run(f"notice {first}")
