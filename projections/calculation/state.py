@@ -128,6 +128,11 @@ class State:
         closes = self.closes if isinstance(self.closes, Prices) else dict(self.closes)
         return evolve(self, books=books, closes=closes, carried=dict(self.carried))
 
+    @property
+    def is_priced(self) -> bool:
+        """Whether any member has a close of its own on this day."""
+        return len(self.carried) < len(self.closes)
+
     def set_close(self, security: str, close: Decimal) -> None:
         if not isinstance(self.closes, dict):
             self.closes = dict(self.closes)

@@ -3,17 +3,19 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from ledger.errors import RefusedError
 from ledger.events.base import Event, deliver
 from ledger.events.governance import Continuity, Outcome, OutcomeChosen, OutcomesRevisited
 from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import DaysReopened, Figure, LevelsPublished, SeriesFigures
 from ledger.events.revision import REVISION
 from ledger.log import Log
+from ledger.wording import some
 from projections.arithmetic import ONE
 from projections.calculation import Resume
 from projections.corrections.continuity import joining, joining_published
 from projections.corrections.intraday import RestatedSession
-from projections.corrections.policy import Policy
+from projections.corrections.policy import Policy, redefined
 from projections.corrections.restatement import FigureChange, Restatement, recalculated
 from projections.intraday.record import packed
 from projections.proposals import Proposal
@@ -30,6 +32,9 @@ def consequences(
 ) -> list[Event]:
     """The outcome, the revisit and the continuity factors that follow a proposal's own changes."""
     index, number, events = restated.index, proposed.number, list[Event]()
+    if outcome != "restate" and (tickers := redefined(log, index, proposed.events)):
+        cause = f"The proposal changes the series {some(tickers)}, so its published levels cannot stand."
+        raise RefusedError(cause, f"Give --outcome {index}=restate.")
     if policy:
         terms = (policy.required, policy.first_wrong, restated.through, policy.age, policy.allowed)
         corrected = () if outcome == "restate" else _columns(restated.changes)

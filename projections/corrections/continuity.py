@@ -8,6 +8,7 @@ from ledger.log import Log
 from projections.arithmetic import ONE, WORKING, rounded, trimmed
 from projections.calculation import Calculation, Resume
 from projections.facts import Facts
+from projections.facts.calendars import DAY
 from projections.publications import versions
 
 _FACTOR_PLACES = 24
@@ -16,15 +17,31 @@ _FACTOR_PLACES = 24
 def joining(resume: Resume, stands: Log, corrected: Log, index: str, day: date) -> dict[str, Decimal]:
     """For each series, the factor that takes the corrected level at a close to the one that stands.
 
-    If 1,100 stands and the corrected level is 1,000, the factor is 1.1. Both levels are taken unrounded, on
-    the last day through `day` that both replays have. Say a correction finds that 6 March was a holiday. The
-    two are then joined on 5 March, or the move of the 6th would be earned again on the 7th.
+    If 1,100 stands and the corrected level is 1,000, the factor is 1.1. Both levels are taken unrounded.
+    """
+    old, new = side_by_side(resume, stands, corrected, index, day)
+    return _factors(_unrounded(old), _unrounded(new))
+
+
+def side_by_side(
+    resume: Resume, stands: Log, corrected: Log, index: str, day: date
+) -> tuple[Calculation, Calculation]:
+    """Two replays at the last close through `day` that both have.
+
+    Say a correction finds that 6 March was a holiday, or withdraws all its closes. The two are then joined on
+    5 March, or the move of the 6th would be earned again on the 7th.
     """
     while True:
         old, new = (_at_close(resume, log, index, day) for log in (stands, corrected))
-        if not (old.started and new.started) or old.state.day == new.state.day:
-            return _factors(_unrounded(old), _unrounded(new))
-        day = min(old.state.day, new.state.day)
+        days = (old.state.day, new.state.day)
+        if not (old.started and new.started):
+            return old, new
+        if days[0] != days[1]:
+            day = min(days)
+        elif old.state.is_priced and not new.state.is_priced and days[0] > new.facts.rules(index).base_date:
+            day = days[0] - DAY
+        else:
+            return old, new
 
 
 def joining_published(resume: Resume, log: Log, replayed: Log, index: str, day: date) -> dict[str, Decimal]:

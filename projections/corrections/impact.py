@@ -105,9 +105,8 @@ def judged(
 ) -> tuple[Restatement | None, Policy | None]:
     """What some events would do to an index's published figures, and what its policy then requires.
 
-    The policy is the one in force when they are proposed, so a correction of the rulebook cannot choose its
-    own. With no holiday, a wrong Monday is five calculation days old on the next Monday. Where the policy has
-    a window, a proposal is as young as its youngest error. Under revision 1 it was as old as its oldest.
+    With no holiday, a wrong Monday is five calculation days old on the next Monday. Where the policy has a
+    window, a proposal is as young as its youngest error. Under revision 1 it was as old as its oldest.
     """
     try:
         restated = restatement(resume, log, index, events, revision)
@@ -121,8 +120,7 @@ def judged(
     by_youngest = rules.corrections.window_days is not None and revision > 1
     since = youngest_wrong_day(resume, log, index, events, wrong) if by_youngest else min(wrong)
     age = Facts(log.plus(events)).calculation_days(index).count(since, proposed_on)
-    revisits = [one.outcome for one in restated.revisits]
-    return restated, policy_for(rules, restated.changes, restated.through, age, revisits, revision)
+    return restated, policy_for(log, events, proposed_on, restated, age, revision)
 
 
 def assess_each(

@@ -13,10 +13,11 @@ from projections.corrections.changes import fact_changes
 from projections.corrections.impact import Impact, IndexImpact, by_series
 from projections.corrections.intraday import LevelChange, RestatedSession, level_changes
 from projections.corrections.policy import policy_for
-from projections.corrections.restatement import changes_between, published_figures
+from projections.corrections.restatement import Restatement, changes_between, published_figures
 from projections.facts import Facts
 from projections.intraday.record import IntradayLevel
 from projections.proposals import Proposal
+from projections.publications import standing
 
 
 class Issued:
@@ -63,10 +64,16 @@ class Issued:
         }
         published = published_figures(log, index, outcome.first_wrong)
         changes = list(changes_between({k: f for k, f in published.items() if k in corrected}, corrected, ()))
-        revisited = (
-            log.event(at) for event in own if isinstance(event, OutcomesRevisited) for at in event.outcomes
+        revisited = {at for event in own if isinstance(event, OutcomesRevisited) for at in event.outcomes}
+        restatement = Restatement(
+            index,
+            outcome.through,
+            changes,
+            (),
+            [one for one in standing(log, index) if one.position in revisited],
         )
-        earlier = [one for one in revisited if isinstance(one, OutcomeChosen)]
-        rules = self.before.rules(index, self.proposed.stamp.recorded_at.date())
-        policy = policy_for(rules, changes, outcome.through, outcome.age, earlier, outcome.calculated_by)
-        return IndexImpact(index, by_series(rules.tickers, changes, []), policy, [])
+        proposed_on = self.proposed.stamp.recorded_at.date()
+        policy = policy_for(
+            log, self.proposed.events, proposed_on, restatement, outcome.age, outcome.calculated_by
+        )
+        return IndexImpact(index, by_series(self.before.rules(index).tickers, changes, []), policy, [])

@@ -5,12 +5,15 @@ from datetime import date
 from decimal import Decimal, localcontext
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
-from ledger.events.governance import Outcome, OutcomeChosen
-from ledger.rulebook.schema import Rulebook
+from ledger.events.base import Event
+from ledger.events.governance import Outcome, RulebookAdopted
+from ledger.log import Log
+from ledger.wording import some
 from projections.arithmetic import WORKING, rounded
-from projections.corrections.restatement import FigureChange
+from projections.corrections.restatement import Restatement
+from projections.facts.resolved import Facts
 
 _BASIS_POINTS = 10_000
 
@@ -26,26 +29,41 @@ class Policy:
     """Calculation days to the proposal, from the first wrong day of its youngest error."""
     allowed: tuple[Outcome, ...] = ()
     """The outcomes that follow the policy as well as a required restatement."""
+    several: bool = field(default=False, metadata={"reported": False})
+    """Whether the age is that of a younger error than the one of the first wrong day."""
+
+
+def redefined(log: Log, index: str, events: Sequence[Event]) -> list[str]:
+    """The tickers that a corrected rulebook drops, or gives another currency or return type."""
+    if not any(isinstance(event, RulebookAdopted) for event in events):
+        return []
+    kept = Facts(log.plus(events)).rules(index).series
+    return [series.ticker for series in Facts(log).rules(index).series if series not in kept]
 
 
 def policy_for(
-    rules: Rulebook,
-    changes: Sequence[FigureChange],
-    through: date,
+    log: Log,
+    events: Sequence[Event],
+    proposed_on: date,
+    restated: Restatement,
     age: int,
-    revisits: Sequence[OutcomeChosen],
     revision: int,
 ) -> Policy:
     """Whether the rulebook requires a restatement or leaves the outcome to the approver, and why.
 
-    Notices quote the reason, so each `revision` keeps its own wording.
+    The policy is the one in force when the events are proposed, so a correction of the rulebook cannot choose
+    its own. Notices quote the reason, so each `revision` keeps its own wording.
     """
+    index, changes, rules = restated.index, restated.changes, Facts(log).rules(restated.index, proposed_on)
     policy, window = rules.corrections, rules.corrections.window_days
+    revisits = [one.outcome for one in restated.revisits]
     wrong = [one for one in changes if one.published.level != one.corrected.level]
     first = min(change.published.day for change in changes)
     errors = [error_of(one.published.level, one.corrected.level)[1] for one in wrong]
     required: Literal["restate", "choose"] = "choose"
-    if stood := " and ".join(str(one.proposal) for one in revisits if first <= one.through):
+    if tickers := redefined(log, index, events):
+        required, why = "restate", f"it changes the series {some(tickers)}"
+    elif stood := " and ".join(str(one.proposal) for one in revisits if first <= one.through):
         ties = f"changes facts of proposal {stood} again" if revision == 1 else f"is tied to proposal {stood}"
         why = f"it {ties}, whose outcome let these days stand"
     elif window is not None and age > window:
@@ -60,8 +78,11 @@ def policy_for(
         required, why = "restate", "the rulebook restates errors"
     else:
         required, why = "restate", f"the error is within {window} calculation days"
-    allowed: tuple[Outcome, ...] = ("forward",) if required == "restate" and policy.allow_forward else ()
-    return Policy(required, why, rules.clause("corrections"), first, through, age, allowed)
+    allowed: tuple[Outcome, ...] = (
+        ("forward",) if required == "restate" and policy.allow_forward and not tickers else ()
+    )
+    several = age < Facts(log.plus(events)).calculation_days(index).count(first, proposed_on)
+    return Policy(required, why, rules.clause("corrections"), first, restated.through, age, allowed, several)
 
 
 def error_of(

@@ -12,7 +12,7 @@ from projections.calculation.before_review import members_before, state_before
 from projections.facts import Facts
 from projections.reach import departs_from
 from projections.review.rerun import change_in
-from projections.review.schedule import standing_records
+from projections.review.schedule import dates_now, standing_records
 
 
 def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> list[str]:
@@ -36,6 +36,7 @@ def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> 
         change, basket = change_in(
             before, would, review, now.members - was.members, was.members - now.members
         )
+        change = " and ".join(filter(None, [_other_dates(before, after, review), change]))
         if change:
             again = command("review", index, dates.review, "--propose", "--replace", reason=True)
             sentences.append(
@@ -66,3 +67,13 @@ def _in_reach(before: Facts, after: Facts, index: str) -> list[ReviewRecorded]:
         for position, review in standing_records(before, index, since)
         if position in still_standing and not review.unchanged and review.dates.weight >= weighed_from
     ]
+
+
+def _other_dates(before: Facts, after: Facts, review: ReviewRecorded) -> str:
+    """How the events move a review in the schedule, worded to follow "would have". Blank if they do not."""
+    old, new = (dates_now(facts, review) for facts in (before, after))
+    if new in (old, review.dates):
+        return ""
+    if not new:
+        return "had no place in the schedule"
+    return f"selected on {new.selection} and taken effect on {new.effective}"

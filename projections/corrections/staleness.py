@@ -16,7 +16,7 @@ from projections.facts import Facts
 from projections.proposals import Proposal
 from projections.reach import departs_from
 from projections.review.rerun import change_in, difference, rerun
-from projections.review.schedule import approved, baskets_for
+from projections.review.schedule import approved, baskets_for, dates_now
 
 
 def changed_since(then: Facts, now: Facts, addresses: Iterable[Address]) -> Iterator[str]:
@@ -61,6 +61,8 @@ def overtaken(log: Log, proposed: Proposal, covers: Callable[[Address], bool] = 
                 problems.append(
                     f"The {dates.review} review of {index} was decided in event {decided[0]}. {again}"
                 )
+            elif dates_now(now, event) != dates_now(then, event):
+                problems.append(f"The {dates.review} review of {index} has since got other dates.")
             elif not problems and baskets_for(then, index, dates) != baskets_for(now, index, dates):
                 problems.append(f"The {dates.review} review of {index} has since been given another basket.")
     return problems

@@ -92,6 +92,14 @@ class Facts(Tables):
         for index, series in known:
             if ticker.casefold() == series.ticker.casefold():
                 return index, series
+        for index in self.log.indices(RulebookAdopted):
+            for position, event in reversed(self.log.events(RulebookAdopted, index)):
+                if ticker.casefold() in map(str.casefold, event.fact.rulebook.tickers):
+                    until = next(at for at, _ in self.events_on(Rules, *event.about) if at > position)
+                    cause = f"There is no series {ticker} any more, as the rulebook of {index} was replaced."
+                    raise RefusedError(
+                        cause, f"To see it, add --as-known {self.log.entry(until).stamp.batch[0] - 1}"
+                    )
         tickers = [series.ticker for _, series in known]
         hint = nearest(ticker, tickers) if known else "Adopt a rulebook with: index-ledger adopt RULEBOOK"
         raise RefusedError(f"There is no series {ticker}. {hint}")

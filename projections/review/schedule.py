@@ -40,6 +40,13 @@ def dates_of(facts: Facts, index: str, review: date | None) -> ReviewDates:
     )
 
 
+def dates_now(facts: Facts, review: ReviewRecorded) -> ReviewDates | None:
+    """The dates that these facts give a recorded review, or None if they schedule none in its month."""
+    if review.dates.review == BASE:
+        return dates_of(facts, review.index, None)
+    return next(_in_month(facts, review.index, date.fromisoformat(f"{review.dates.review}-01")), None)
+
+
 def undecided_reviews(facts: Facts, index: str, through: date, since: date | None = None) -> list[str]:
     """The months of the reviews that take effect by `through` and have no decision. Each stops a publication.
 

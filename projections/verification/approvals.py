@@ -15,10 +15,10 @@ from ledger.events.revision import REVISION
 from ledger.log import Log
 from projections.calculation import Resume
 from projections.corrections.approval import consequences, republished, resent
+from projections.corrections.continuity import side_by_side
 from projections.corrections.impact import judged
 from projections.corrections.intraday import restated_sessions
 from projections.corrections.unapproved import without_approval
-from projections.facts import Facts
 from projections.proposals import Proposal
 
 
@@ -74,12 +74,9 @@ def _derived(
         derived += republished(restated, number, 0, "") if chosen == "restate" else ()
     if restated and revision == 1:
         derived = [evolve(one, corrected=()) if isinstance(one, OutcomeChosen) else one for one in derived]
-        views = (Facts(log), Facts(log.plus(events)))
-        day = restated.through
-        if chosen == "stand" and any(
-            day >= f.ceases(index) or not f.calculation_days(index).is_open(day) for f in views
-        ):
-            # Revision 1 joined the last day of each replay, even where those were different days.
+        day, changed = restated.through, log.plus(events)
+        if chosen == "stand" and side_by_side(resume, log, changed, index, day)[1].state.day != day:
+            # Revision 1 joined each replay where it ended, even if the corrected one lacked that day.
             derived = [one for one in derived if not isinstance(one, ContinuityRecorded)]
             derived += (one for one in recorded if isinstance(one, ContinuityRecorded))
     own = [event for event in events if event.about.index == index]

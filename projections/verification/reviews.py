@@ -20,7 +20,7 @@ from projections.facts.calendars import DAY
 from projections.proposals import Proposal, proposal
 from projections.review.proforma import ProForma, conduct
 from projections.review.rerun import difference
-from projections.review.schedule import dates_of, standing_records
+from projections.review.schedule import dates_now, standing_records
 from projections.verification.checkpoints import Checkpoints
 
 
@@ -55,9 +55,9 @@ def _problems(
     state: State | None = None
     for position, review in reviews.items():
         index, month = review.index, review.dates.review
-        dates = dates_of(facts, index, None if month == BASE else date.fromisoformat(f"{month}-01"))
+        dates = review.dates
         basket = cited.fact if (cited := approved.on(Basket, review.dates.effective, index).get(())) else None
-        change = "had other dates" if dates != review.dates else ""
+        change = "had other dates" if dates_now(facts, review) != dates else ""
         if not (change or review.unchanged):
             if not state and month != BASE:
                 with suppress(CalculationError):  # The review itself says what it does without a calculation.

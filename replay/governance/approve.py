@@ -135,7 +135,7 @@ def _choose(
         elif outcome in valid and is_deviation(outcome, policy.required, policy.allowed) and not override:
             problems.append(
                 f"{index} must be restated, as {policy.why} ({policy.clause}). "
-                f"Give --outcome {index}={' or '.join(['restate', *policy.allowed])}, "
+                f"Give {' or '.join(f'--outcome {index}={one}' for one in ('restate', *policy.allowed))}, "
                 f"or add --override to record {outcome} as a deviation from the policy."
             )
         chosen[index] = cast(Outcome, outcome or "restate")

@@ -20,7 +20,7 @@ from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
 from replay.governance.correct_rulebook import corrected_rules
 from replay.governance.propose import Assessment, propose
-from replay.operations.imports.aliases import misread, moved_closes
+from replay.operations.imports.aliases import with_moved_closes
 from replay.operations.imports.context import calendars_for, directory, impossible_terms
 
 Files = Sequence[tuple[str, str | Path]]
@@ -66,9 +66,7 @@ def correct(
                 calendars + rules.calendars,
             )
             summaries.append(rules.summary)
-        changes = changes_for(facts, wanted)
-        if found := misread(facts, [change.event for change in changes]):
-            changes = changes_for(facts, moved_closes(facts, found, changes[-1].source) | wanted)
+        changes = with_moved_closes(facts, wanted)
         events = [change.event for change in changes]
         problems += impossible_terms(Facts(transaction.log.plus(events)), readings)
         if problems:

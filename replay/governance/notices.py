@@ -5,7 +5,7 @@ It is read from what the approval recorded, so it never changes.
 
 from collections.abc import Iterator, Sequence
 
-from attrs import field, frozen
+from attrs import frozen
 
 from ledger.events.base import MARKET
 from ledger.log import Log
@@ -16,7 +16,6 @@ from projections.corrections.impact import DayImpact, IndexImpact
 from projections.corrections.intraday import LevelChange
 from projections.corrections.issued import Issued
 from projections.corrections.policy import Policy
-from projections.facts import Facts
 from projections.proposals import ApprovedProposal, approved
 from projections.proposals import proposal as find_proposal
 from projections.publications import standing, status_of, versions
@@ -52,8 +51,6 @@ class Notice:
     intraday: Sequence[LevelChange] = ()
     replaces: Sequence[int] = ()
     """The earlier notices whose figures this one replaces, on the days that it lists."""
-    several: bool = field(default=False, metadata={"reported": False})
-    """Whether the policy went by a younger error than the one of the first wrong day."""
 
 
 def notices(store: Store | None, log: Log, number: int) -> list[Notice]:
@@ -81,7 +78,6 @@ def notices(store: Store | None, log: Log, number: int) -> list[Notice]:
             one.policy,
             [SeriesCorrection(series.series, series.days) for series in one.series if series.days],
             replaces=_replaced(before.log, one) if issued.revision > 1 else (),
-            several=one.policy.age < _oldest(log, one.index, one.policy, approval),
         )
         for one in as_approved(store, issued).indices
         if one.policy
@@ -93,10 +89,6 @@ def _replaced(log: Log, impact: IndexImpact) -> list[int]:
     outcomes, issued = standing(log, impact.index), versions(log, impact.index)
     days = (issued.get(one.series, {}).get(day.date, ()) for one in impact.series for day in one.days)
     return sorted({number for own in days for number in status_of(own, outcomes)[1]})
-
-
-def _oldest(log: Log, index: str, policy: Policy, approval: ApprovedProposal) -> int:
-    return Facts(log).calculation_days(index).count(policy.first_wrong, approval.proposed_at.date())
 
 
 def notice_files(notice: Notice) -> dict[str, str]:
@@ -132,7 +124,7 @@ def _lines(notice: Notice) -> Iterator[str]:
     yield from the_rest(len(notice.facts), _MOST_FACTS, "  ")
     yield from ("", "Cause", f"  {approval.reason}", "")
     if notice.policy and approval.outcome:
-        yield from _policy_lines(notice.policy, approval, notice.several)
+        yield from _policy_lines(notice.policy, approval)
         yield from ("", f"Outcome: {approval.outcome}")
         through = notice.policy.published_through
         yield from (f"  {line.format(through=through)}" for line in _OUTCOMES[approval.outcome])
@@ -153,10 +145,10 @@ def _lines(notice: Notice) -> Iterator[str]:
     )
 
 
-def _policy_lines(policy: Policy, approval: ApprovedProposal, several: bool) -> Iterator[str]:
+def _policy_lines(policy: Policy, approval: ApprovedProposal) -> Iterator[str]:
     yield f"Policy: {policy.clause}"
     age = f"was {counted(policy.age, 'calculation day')} old when it was raised"
-    if several:
+    if policy.several:
         yield f"  The errors date from {policy.first_wrong}. The youngest {age}."
     else:
         yield f"  The error dates from {policy.first_wrong}, and {age}."

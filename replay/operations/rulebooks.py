@@ -5,6 +5,7 @@ from datetime import date
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source
+from ledger.events.composition import Basket
 from ledger.events.governance import FactsRetracted, RulebookAdopted, Rules
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake.calendars import missing_calendars
@@ -90,6 +91,9 @@ def version_faults(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
             continue
         first = versions[0].rulebook
         yield from taken_names(after, first)
+        if published_through(facts.log, index) and not after.on(Basket, first.base_date, index):
+            adding = f"Add one with: --also baskets=FILE --index {index}"
+            yield f"{index} would have no basket dated on its base date, {first.base_date}. {adding}"
         for version in versions:
             name = f"The version of {index} from {version.effective}"
             yield from (f"{name}: {fault}" for fault in faults(version.rulebook))

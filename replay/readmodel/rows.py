@@ -97,7 +97,7 @@ class RowCollector:
                 self._note_holdings(series, state.books[series].members, day.date)
         update.divisors += ({**key, "step": n, **step._asdict()} for n, step in enumerate(day.adjustments, 1))
         self._steps = folded(self._steps, day.adjustments)
-        if len(state.carried) < len(state.closes):
+        if state.is_priced:
             self._last = state.copy(), self._steps
             if not update.entries or _month(update.entries[-1].day) != _month(day.date):
                 self._keep_snapshot()

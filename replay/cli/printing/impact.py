@@ -47,6 +47,7 @@ def assessment_lines(assessment: "Assessment", pending: bool = True) -> Iterator
 
 def _index_lines(index: "IndexImpact") -> Iterator[str]:
     if policy := index.policy:
+        youngest = "and its youngest error is " if policy.several else ""
         must = (
             " or ".join(["restate", *policy.allowed])
             if policy.required == "restate"
@@ -54,7 +55,7 @@ def _index_lines(index: "IndexImpact") -> Iterator[str]:
         )
         yield (
             f"{index.index}: first wrong on {policy.first_wrong}, "
-            f"{counted(policy.age, 'calculation day')} old."
+            f"{youngest}{counted(policy.age, 'calculation day')} old."
         )
         yield f"  Policy: {must}, as {policy.why} ({policy.clause})."
     else:

@@ -9,15 +9,15 @@ from attrs import evolve
 
 from ledger.entry import Stamp
 from ledger.events.base import MARKET, UNDATED, Address, Event, Fact, Source
-from ledger.events.governance import FactsRetracted
+from ledger.events.governance import Change, FactsRetracted
 from ledger.events.market import Close, file_events
 from ledger.events.reference import Alias, AliasesRecorded, AliasesUsed
 from ledger.events.registry import deliveries
 from ledger.intake import Reading
 from ledger.intake.names import Names
 from ledger.intake.report import CellError, Report
-from ledger.wording import counted, some
-from projections.corrections.changes import outcome_of
+from ledger.wording import command, counted, some
+from projections.corrections.changes import Wanted, changes_for, outcome_of
 from projections.facts import Cited, Facts
 from replay.operations.imports.context import directory
 
@@ -71,7 +71,15 @@ def misread(facts: Facts, events: Sequence[Event]) -> list[Misread]:
     return found
 
 
-def moved_closes(
+def with_moved_closes(facts: Facts, wanted: Wanted, exactly: bool = False) -> list[Change]:
+    """The changes that make the wanted facts stand, and move the closes that came through a changed alias."""
+    changes = changes_for(facts, wanted, exactly)
+    if found := misread(facts, [change.event for change in changes]):
+        return changes_for(facts, {**_moved_closes(facts, found, changes[-1].source), **wanted}, exactly)
+    return changes
+
+
+def _moved_closes(
     facts: Facts, found: Sequence[Misread], source: Source
 ) -> dict[Address, tuple[Fact | None, Source]]:
     """The changes that give misread closes to the securities that were meant.
@@ -94,7 +102,7 @@ def moved_closes(
         moves = free
 
 
-def unreached(facts: Facts, events: Sequence[Event]) -> list[str]:
+def unreached(facts: Facts, events: Sequence[Event], is_proposal: bool = True) -> list[str]:
     """A warning for each file and alias whose facts these events leave with the security that was read."""
     groups: dict[tuple[str, str, str, str, str, Came], list[Cited[Fact]]] = {}
     found = misread(facts, events)
@@ -106,13 +114,19 @@ def unreached(facts: Facts, events: Sequence[Event]) -> list[str]:
     for (file, kind, alias, security, meant, came), own in groups.items():
         days, positions = sorted(fact.about.day for _, fact in own), sorted({position for position, _ in own})
         rows = f"{counted(len(own), 'row')} of {kind} from {file} (event {some(positions, 4)})"
+        index = ["--index", own[0].fact.about.index] if kind == "baskets" else []
+        moving = command("correct", kind, "FILE", "--also-retract", f"{kind}=WRONG", *index, reason=True)
+        fix = (
+            f"Once the alias is right, list them under {security} in a file WRONG, and give it with the "
+            f"original: {moving}"
+        )
+        if is_proposal:
+            again = " ".join([f"--also-retract {kind}=FILE --also {kind}=FILE", *index])
+            fix = f"To move them in this proposal, make it with the original file added: {again}. {fix}"
         warnings.append(
             f"This does not reach {rows}, dated {days[0]} to {days[-1]}. They {came} through "
             f"{alias} and stay "
-            f"with {security}, though {alias} then names {meant or 'no security'}. To read the file "
-            "again, give it "
-            f"with the corrected aliases: index-ledger correct aliases FILE --also-retract {kind}=FILE "
-            f"--also {kind}=FILE"
+            f"with {security}, though {alias} then names {meant or 'no security'}. {fix}"
         )
     return warnings
 

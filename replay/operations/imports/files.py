@@ -76,7 +76,10 @@ def import_files(
             raise RefusedError(f"{listing(problems)}\nNothing was imported.")
         calendars = calendars_for(facts, events)
         continuity = leave_published_levels(store, facts.log, [*calendars, *events], advice)
-        told = [*review_warnings(store, facts.log, [*calendars, *events]), *unreached(facts, events)]
+        told = [
+            *review_warnings(store, facts.log, [*calendars, *events]),
+            *unreached(facts, events, is_proposal=False),
+        ]
         if transaction and events:
             if calendars:
                 transaction.record(calendars, library())

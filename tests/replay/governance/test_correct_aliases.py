@@ -84,3 +84,24 @@ def test_an_imported_alias_that_takes_over_past_days_says_what_it_leaves(swapped
     later = swapped.file("date,alias,security\n2024-03-05,AAA,ACME\n")
 
     assert "came through AAA and stay with BOLT" in swapped.attempt(f"import aliases {later}").err
+
+
+def test_the_advice_works_once_the_alias_is_recorded(swapped):
+    swapped.load("securities", "security,name,currency\nCOG,Cog,USD\n")
+    later = swapped.file("date,alias,security\n2024-03-05,AAA,COG\n")
+    warned = swapped.attempt(f"import aliases {later}").err
+    wrong = swapped.file("date,security\n2024-03-05,BOLT\n")
+
+    advice = warned.rpartition("index-ledger ")[2].replace("FILE", "vendor.csv").replace("WRONG", wrong)
+    swapped.approve(swapped.json(advice)["proposal"])
+
+    assert published(swapped) == ["1000.00", "760.00", "800.00"]
+
+
+def test_undoing_it_moves_the_closes_that_have_come_since(swapped):
+    swapped.approve(number := propose(swapped, RIGHT)["proposal"])
+    swapped.load("prices", BY_TICKER.replace("03-05", "03-07"))
+
+    swapped.approve(swapped.json(f"undo {number} --reason x")["proposal"])
+
+    assert list(swapped.levels().values()) == ["1000.00", "810.00", "800.00", "810.00"]

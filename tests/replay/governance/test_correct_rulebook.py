@@ -79,6 +79,25 @@ def test_a_mistyped_ticker_gives_way_to_the_right_one(desk):
     assert published(desk, "RIGHT") == ["1000.00", "1050.00", "1100.00", "1150.00"]
 
 
+def test_a_new_ticker_keeps_the_factor_of_a_stand_and_the_old_one_can_be_looked_up(desk):
+    """ACME's 120 was 100, so the series carries on at 1.1 times its replay."""
+    run(desk).approve(
+        desk.correct("prices", "date,security,close\n2024-03-06,ACME,100\n"), "--outcome stand --override"
+    )
+    number = correct(desk, text(ticker="RIGHT"))["proposal"]
+    assert "cannot stand" in desk.refused(
+        f"approve {number} --actor committee --reason x --outcome forward --override"
+    )
+
+    desk.approve(number)
+    desk.closes("2024-03-07", ACME=110, BOLT=50)
+    desk.publish("2024-03-07")
+
+    assert published(desk, "RIGHT") == ["1000.00", "1050.00", "1100.00", "1155.00"]
+    option = desk.refused("levels TEST").partition("add ")[2]
+    assert desk.levels(f"--view published {option}")["2024-03-06"] == "1100.00"
+
+
 def test_a_later_base_date_withdraws_the_days_before_it(desk):
     basket = desk.file("effective_date,security,shares\n2024-03-05,ACME,10\n2024-03-05,BOLT,20\n")
     right = text(base="2024-03-05")

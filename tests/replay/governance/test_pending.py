@@ -145,7 +145,7 @@ def test_an_old_error_that_lasts_does_not_hide_a_young_one(month_of_wagr):
 def test_within_five_days_forward_follows_wagr_and_stand_is_a_deviation(month_of_wagr):
     desk, number = month_of_wagr, month_of_wagr.correct("actions", DIVIDEND.format("2024-03-27,ACME"))
 
-    assert "restate or forward" in desk.refused(
+    assert "or --outcome TEST=forward" in desk.refused(
         f"approve {number} --actor committee --reason x --outcome stand"
     )
     assert desk.approve(number, "--outcome forward")["outcomes"][0]["deviation"] is False

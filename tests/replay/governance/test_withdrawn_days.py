@@ -90,3 +90,14 @@ def test_a_stand_after_a_closure_joins_the_two_replays_on_the_same_day(desk, als
     desk.publish("2024-03-07")
 
     assert published(desk)["07"] == "1100.00"
+
+
+def test_so_does_a_stand_after_the_last_day_s_closes_are_retracted(desk):
+    run(desk).approve(
+        desk.correct("prices", prices_text("2024-03-06", ACME=120, BOLT=50), "--retract"), "--outcome stand"
+    )
+    desk.closes("2024-03-07", ACME=120, BOLT=50)
+
+    desk.publish("2024-03-07")
+
+    assert list(published(desk).values()) == ["1000.00", "1050.00", "1100.00", "1100.00"]

@@ -116,3 +116,21 @@ def test_verify_runs_the_reviews_again_only_when_asked(reviewed):
 
     assert (reviewed.attempt("verify").status, result.status) == (0, 1)
     assert "when run again would have included COVE" in json.loads(result.out)["failures"][0]["problem"]
+
+
+def test_a_corrected_schedule_is_reported_and_deciding_again_withdraws_the_basket_of_the_old_date(reviewed):
+    later = reviewed.file(RULES.replace("nth = 2", "nth = 3"), "later.toml")
+    shown = reviewed.json(f"correct rulebook {later} --reason x")
+    reviewed.approve(shown["proposal"])
+
+    reviewed.approve(
+        reviewed.json("review TEST 2024-02 --propose --replace --reason x --actor ops")["proposal"]
+    )
+
+    assert (
+        "2024-02 review of TEST would have selected on 2024-02-16 and taken effect on 2024-02-22"
+        in warnings_of(shown)[0]
+    )
+    held = [[one["security"] for one in reviewed.json(f"holdings TEST 2024-02-{day}")] for day in (16, 22)]
+    assert held == [["ACME"], ["ACME", "COVE"]]
+    assert reviewed.json("verify --reviews")["ok"]
