@@ -8,6 +8,7 @@ from fractions import Fraction
 from attrs import asdict
 
 from ledger.events.composition import Basket, BasketLine
+from ledger.intake import limits
 from ledger.intake.facts import ROUNDING, Placed, build, cells_of
 from ledger.intake.report import Report
 from ledger.intake.scan import SoundRows
@@ -49,6 +50,8 @@ def check_basket(basket: Basket, report: Report) -> None:
     if _check_lines(members, report):
         _check_whole(day, members, 0, report)
     _weight_date(day, members, report)
+    if basket.effective.year not in limits.YEARS:
+        report.problem(f"{day} is out of range.")
     if len(set(basket.named_securities())) < len(basket.lines) + len(basket.reserves):
         report.problem("a security is in the basket twice.")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -12,6 +13,7 @@ from ledger.events.base import Delivery
 from ledger.events.columns import BAR, unpack_names
 from ledger.events.composition import Basket
 from ledger.events.market import ClosesRecorded
+from ledger.intake import limits
 from ledger.intake.baskets import check_basket
 from ledger.intake.facts import COLUMN_OF, by_address, faults_of
 from ledger.intake.kinds import FIELDS
@@ -43,21 +45,30 @@ def _is_plainly_sound(closes: ClosesRecorded) -> bool:
     """Whether a day's closes pass without each being parsed, as ten years of a market hold a million."""
     volumes_fit = not closes.volumes or closes.volumes.count(BAR) + 1 == closes.size
     is_in_range = _CLOSES.fullmatch(closes.closes) and _VOLUMES.fullmatch(closes.volumes)
-    return bool(is_in_range) and volumes_fit and _distinct(closes.securities) == closes.size
+    return (
+        bool(is_in_range)
+        and closes.day.year in limits.YEARS
+        and volumes_fit
+        and _distinct(closes.securities) == closes.size
+    )
 
 
 @lru_cache(maxsize=64)
 def _distinct(securities: str) -> int:
-    """The number of names in a column, or 0 if one is repeated."""
+    """The number of names in a column, or 0 if one is blank or repeated."""
     names = unpack_names(securities)
-    return len(names) if len(set(names)) == len(names) else 0
+    return len(names) if len(set(filter(None, names))) == len(names) else 0
 
 
 def _out_of_range(kind: str, values: dict[str, Any]) -> Iterator[tuple[str, str]]:
     cells = {COLUMN_OF.get(name, name): value for name, value in values.items()}
     for field in FIELDS[kind]:
         value = cells.get(field.name)
-        if isinstance(field.holds, Quantity):
+        if field.required and value == "":
+            yield field.name, f"there is no {field.name}."
+        elif field.holds == "date" and isinstance(value, date) and value.year not in limits.YEARS:
+            yield field.name, f"{value} is out of range."
+        elif isinstance(field.holds, Quantity):
             if isinstance(value, Decimal) and not field.holds.allows(value):
                 yield field.name, f"{as_text(value)} is out of range."
         elif callable(field.holds) and isinstance(value, str) and value:

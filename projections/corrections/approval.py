@@ -8,7 +8,7 @@ from ledger.events.base import Event, deliver
 from ledger.events.governance import Continuity, Outcome, OutcomeChosen, OutcomesRevisited
 from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import DaysReopened, Figure, LevelsPublished, SeriesFigures
-from ledger.events.revision import REVISION
+from ledger.events.revision import FIRST_REVISION, REVISION
 from ledger.log import Log
 from ledger.wording import some
 from projections.arithmetic import ONE
@@ -37,7 +37,9 @@ def consequences(
         raise RefusedError(cause, f"Give --outcome {index}=restate.")
     if policy:
         terms = (policy.required, policy.first_wrong, restated.through, policy.age, policy.allowed)
-        corrected = () if outcome == "restate" else _columns(restated.changes)
+        corrected = (
+            () if outcome == "restate" or restated.revision == FIRST_REVISION else _columns(restated.changes)
+        )
         events.append(OutcomeChosen(index, number, outcome, *terms, corrected, REVISION))
     if restated.revisits:
         events.append(OutcomesRevisited(index, number, tuple(one.position for one in restated.revisits)))
@@ -65,7 +67,7 @@ def _factors(
         basis = changed.plus(earlier).without(() if restated.revisits else left_out(log, index, day))
         factors = joining_published(resume, log, basis, index, day)
     else:
-        earlier, factors = [], joining(resume, log, changed, index, day)
+        earlier, factors = [], joining(resume, log, changed, index, day, restated.revision)
     own = (Continuity(index, day, ticker, proposed.number, f) for ticker, f in factors.items() if f != ONE)
     return [*earlier, *deliver(own)]
 

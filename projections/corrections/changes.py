@@ -94,6 +94,12 @@ def fact_changes(facts: Facts, events: Sequence[Event]) -> list[FactChange]:
     for event in (event for event in events if isinstance(event, Recalculated)):
         words = ("by an earlier revision", f"by revision {event.revision}")
         found.append(
-            FactChange(f"the calculation of {event.index}", words[0], event.supersedes[0], words[1], words)
+            FactChange(
+                f"the calculation of {event.index}",
+                words[0],
+                min(event.supersedes, default=None),
+                words[1],
+                words,
+            )
         )
     return found

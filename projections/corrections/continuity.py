@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
+from ledger.events.revision import FIRST_REVISION
 from ledger.log import Log
 from projections.arithmetic import ONE, WORKING, rounded, trimmed
 from projections.calculation import Calculation, Resume
@@ -14,16 +15,22 @@ from projections.publications import versions
 _FACTOR_PLACES = 24
 
 
-def joining(resume: Resume, stands: Log, corrected: Log, index: str, day: date) -> dict[str, Decimal]:
+def joining(
+    resume: Resume, stands: Log, corrected: Log, index: str, day: date, revision: int
+) -> dict[str, Decimal]:
     """For each series, the factor that takes the corrected level at a close to the one that stands.
 
-    If 1,100 stands and the corrected level is 1,000, the factor is 1.1. Both levels are taken unrounded.
+    If 1,100 stands and the corrected level is 1,000, the factor is 1.1. Both levels are taken unrounded. An
+    earlier `revision` is for checking a factor that it recorded: revision 1 took each replay where it ended.
     """
-    old, new = side_by_side(resume, stands, corrected, index, day)
+    if revision == FIRST_REVISION:
+        old, new = (_at_close(resume, log, index, day) for log in (stands, corrected))
+    else:
+        old, new = _side_by_side(resume, stands, corrected, index, day)
     return _factors(_unrounded(old), _unrounded(new))
 
 
-def side_by_side(
+def _side_by_side(
     resume: Resume, stands: Log, corrected: Log, index: str, day: date
 ) -> tuple[Calculation, Calculation]:
     """Two replays at the last close through `day` that both have.

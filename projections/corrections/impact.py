@@ -11,7 +11,7 @@ from ledger.codec import canonical, converter
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.base import Event
 from ledger.events.publication import Figure
-from ledger.events.revision import REVISION
+from ledger.events.revision import FIRST_REVISION, REVISION
 from ledger.log import Log
 from projections.arithmetic import ZERO
 from projections.calculation.engine import Resume
@@ -117,10 +117,10 @@ def judged(
     if not restated or not restated.changes:
         return restated, None
     rules, wrong = Facts(log).rules(index, proposed_on), {change.published.day for change in restated.changes}
-    by_youngest = rules.corrections.window_days is not None and revision > 1
+    by_youngest = rules.corrections.window_days is not None and revision > FIRST_REVISION
     since = youngest_wrong_day(resume, log, index, events, wrong) if by_youngest else min(wrong)
     age = Facts(log.plus(events)).calculation_days(index).count(since, proposed_on)
-    return restated, policy_for(log, events, proposed_on, restated, age, revision)
+    return restated, policy_for(log, events, proposed_on, restated, age)
 
 
 def assess_each(

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from attrs import frozen
 
 from ledger.events.base import Event
-from ledger.events.intraday import TickCorrection
+from ledger.events.intraday import Tick, TickCorrection
 from ledger.log import Log
+from ledger.wording import as_text
 from projections.calculation.engine import Resume
 from projections.corrections.changes import outcome_of
 from projections.facts import Facts
@@ -57,3 +58,25 @@ def restated_sessions(resume: Resume, log: Log, events: Sequence[Event]) -> Iter
 
 def opening_of(resume: Resume, log: Log, index: str, day: date) -> Opening:
     return open_session(resume(Facts(log), index, day), day)
+
+
+def tick_faults(
+    log: Log, index: str, day: date, rows: Sequence[tuple[int, Tick]], retract: bool
+) -> list[str]:
+    """What is wrong with the rows that are to replace, or withdraw, some ticks of a session."""
+    taken = {tick[:2] for tick in record.recorded_ticks(log, index, day)}
+    taken |= {(one.time, one.name) for one in record.corrections(log, index, day)}
+    aside = {(one.time, one.name) for one in record.set_aside(log, index, day)}
+    problems, seen = [], set[tuple[object, ...]]()
+    for row, tick in rows:
+        where = f"{tick.name} at {as_text(tick.time)}"
+        if tick[:2] in seen:
+            problems.append(f"row {row}: {where} is given twice. Keep one.")
+        elif not retract and any(number is not None and number <= 0 for number in tick[2:]):
+            problems.append(f"row {row}: {where} is not above zero. To withdraw it, give --retract.")
+        elif tick[:2] not in taken and (retract or tick[:2] not in aside):
+            problems.append(
+                f"row {row}: no tick of {where} {'was taken' if retract else 'is recorded'}. Check its time."
+            )
+        seen.add(tick[:2])
+    return problems

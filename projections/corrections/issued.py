@@ -65,15 +65,10 @@ class Issued:
         published = published_figures(log, index, outcome.first_wrong)
         changes = list(changes_between({k: f for k, f in published.items() if k in corrected}, corrected, ()))
         revisited = {at for event in own if isinstance(event, OutcomesRevisited) for at in event.outcomes}
+        revisits = [one for one in standing(log, index) if one.position in revisited]
         restatement = Restatement(
-            index,
-            outcome.through,
-            changes,
-            (),
-            [one for one in standing(log, index) if one.position in revisited],
+            index, outcome.through, changes, (), revisits, revision=outcome.calculated_by
         )
         proposed_on = self.proposed.stamp.recorded_at.date()
-        policy = policy_for(
-            log, self.proposed.events, proposed_on, restatement, outcome.age, outcome.calculated_by
-        )
+        policy = policy_for(log, self.proposed.events, proposed_on, restatement, outcome.age)
         return IndexImpact(index, by_series(self.before.rules(index).tickers, changes, []), policy, [])

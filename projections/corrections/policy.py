@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from ledger.events.base import Event
 from ledger.events.governance import Outcome, RulebookAdopted
+from ledger.events.revision import FIRST_REVISION
 from ledger.log import Log
 from ledger.wording import some
 from projections.arithmetic import WORKING, rounded
@@ -47,12 +48,11 @@ def policy_for(
     proposed_on: date,
     restated: Restatement,
     age: int,
-    revision: int,
 ) -> Policy:
     """Whether the rulebook requires a restatement or leaves the outcome to the approver, and why.
 
     The policy is the one in force when the events are proposed, so a correction of the rulebook cannot choose
-    its own. Notices quote the reason, so each `revision` keeps its own wording.
+    its own. Notices quote the reason, so each calculation revision keeps its own wording.
     """
     index, changes, rules = restated.index, restated.changes, Facts(log).rules(restated.index, proposed_on)
     policy, window = rules.corrections, rules.corrections.window_days
@@ -64,7 +64,11 @@ def policy_for(
     if tickers := redefined(log, index, events):
         required, why = "restate", f"it changes the series {some(tickers)}"
     elif stood := " and ".join(str(one.proposal) for one in revisits if first <= one.through):
-        ties = f"changes facts of proposal {stood} again" if revision == 1 else f"is tied to proposal {stood}"
+        ties = (
+            f"changes facts of proposal {stood} again"
+            if restated.revision == FIRST_REVISION
+            else f"is tied to proposal {stood}"
+        )
         why = f"it {ties}, whose outcome let these days stand"
     elif window is not None and age > window:
         why = f"the error is older than {window} calculation days"

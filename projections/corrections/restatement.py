@@ -13,7 +13,7 @@ from ledger.events.base import Event, deliver
 from ledger.events.governance import Continuity
 from ledger.events.market import Close
 from ledger.events.publication import Figure, Recalculated
-from ledger.events.revision import REVISION
+from ledger.events.revision import FIRST_REVISION, REVISION
 from ledger.log import Log
 from projections.arithmetic import ONE
 from projections.calculation.engine import Resume
@@ -51,6 +51,8 @@ class Restatement:
     """The events in `continuity` that set the factor of a revisited `stand` back to 1."""
     priced_through: date | None = None
     """The last day that keeps a level, if the later ones are withdrawn for want of prices."""
+    revision: int = REVISION
+    """The calculation revision whose rules were followed."""
 
 
 def recalculated(events: Iterable[Event]) -> list[str]:
@@ -124,7 +126,7 @@ class _Comparison:
         revision: int,
     ) -> None:
         self.resume, self.log, self.changed, self.index = resume, log, log.plus(events), index
-        self.through, self.first_rules = through, revision == 1
+        self.through, self.revision, self.first_rules = through, revision, revision == FIRST_REVISION
         self.recalculates = index in recalculated(events)
         self.outcomes = standing(log, index)
         self.baseless = [] if self.first_rules else without_basis(log, self.outcomes)
@@ -188,7 +190,9 @@ class _Comparison:
                 change for change in found if not any(one.covers(change.published.day) for one in baseless)
             )
         priced_through = self.last if self.last < self.through else None
-        return Restatement(index, self.through, changes, continuity, revisits, released, priced_through)
+        return Restatement(
+            index, self.through, changes, continuity, revisits, released, priced_through, self.revision
+        )
 
     def _rejoined(self, corrected: Log, kept: Outcomes, first: date) -> list[Event]:
         """Fresh factors for each `stand` from `first` on whose two levels the events move apart."""
@@ -215,7 +219,7 @@ class _Comparison:
     def _factors(self, view: Log, one: StandingOutcome, outcomes: Outcomes) -> dict[str, Decimal]:
         day = one.outcome.through
         if not one.recalculated:
-            return joining(self.resume, view.without(one.hidden), view, self.index, day)
+            return joining(self.resume, view.without(one.hidden), view, self.index, day, self.revision)
         basis = view.without(hidden_by(other for other in outcomes if other.outcome.through == day))
         return joining_published(self.resume, self.log, basis, self.index, day)
 

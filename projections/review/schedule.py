@@ -86,6 +86,13 @@ def baskets_for(facts: Facts, index: str, dates: ReviewDates) -> list[Basket]:
     return [basket for _, basket in facts.between(Basket, first, last, index)]
 
 
+def replaced_by(facts: Facts, record: ReviewRecorded) -> list[Basket]:
+    """The baskets that a review's decision replaces, even if its dates have moved since the last one."""
+    decided = approved(facts, record.index, record.dates)
+    schedules = [record.dates, *([decided[1].dates] if decided and not decided[1].unchanged else [])]
+    return [basket for dates in schedules for basket in baskets_for(facts, record.index, dates)]
+
+
 def approved(facts: Facts, index: str, dates: ReviewDates) -> tuple[int, ReviewRecorded] | None:
     """The standing approval of a review, with its position in the log, or None.
 

@@ -1,23 +1,25 @@
 """Works out again what an approval, or an import, derived for one index."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
 from attrs import asdict, evolve
 
-from ledger.errors import LedgerError
+from ledger.errors import CalculationError, LedgerError, RefusedError
 from ledger.events.base import Event
 from ledger.events.governance import ContinuityRecorded, Outcome, OutcomeChosen
 from ledger.events.intraday import IntradayPublished
-from ledger.events.publication import LevelsPublished
+from ledger.events.publication import LevelsPublished, Recalculated
 from ledger.events.revision import REVISION
 from ledger.log import Log
 from projections.calculation import Resume
 from projections.corrections.approval import consequences, republished, resent
-from projections.corrections.continuity import side_by_side
+from projections.corrections.changes import outcome_of
 from projections.corrections.impact import judged
 from projections.corrections.intraday import restated_sessions
+from projections.corrections.restatement import recalculated, restatement
 from projections.corrections.unapproved import without_approval
 from projections.proposals import Proposal
 
@@ -69,16 +71,15 @@ def _derived(
     chosen: Outcome = next(
         (event.outcome for event in recorded if isinstance(event, OutcomeChosen) and policy), "restate"
     )
+    if index in recalculated(events) and outcome_of(events) and revision == REVISION:
+        with suppress(CalculationError):
+            restatement(resume, log, index, [event for event in events if isinstance(event, Recalculated)])
+            raise RefusedError(
+                "A recalculation changes facts only if the index cannot be calculated without that."
+            )
     if restated:
         derived += consequences(resume, log, proposed, restated, policy, chosen)
         derived += republished(restated, number, 0, "") if chosen == "restate" else ()
-    if restated and revision == 1:
-        derived = [evolve(one, corrected=()) if isinstance(one, OutcomeChosen) else one for one in derived]
-        day, changed = restated.through, log.plus(events)
-        if chosen == "stand" and side_by_side(resume, log, changed, index, day)[1].state.day != day:
-            # Revision 1 joined each replay where it ended, even if the corrected one lacked that day.
-            derived = [one for one in derived if not isinstance(one, ContinuityRecorded)]
-            derived += (one for one in recorded if isinstance(one, ContinuityRecorded))
     own = [event for event in events if event.about.index == index]
     return [*derived, *resent(restated_sessions(resume, log, own), number, "")]
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 
-from ledger.errors import CalculationError
+from ledger.errors import CalculationError, LedgerError
 from ledger.events.publication import LevelsPublished
+from ledger.events.revision import FIRST_REVISION
 from ledger.log import Log
 from ledger.wording import as_text, counted
 from projections.corrections.basis import Figures, replayed, stretches
@@ -31,6 +32,8 @@ def irregularity(known: Facts, event: LevelsPublished, published: date | None, r
         return ""
     if published and event.first_day <= published:
         return f"publishes {index} for {event.first_day} again, with no approved proposal."
+    if last >= known.ceases(index):
+        return f"publishes {index} for {last}, after it has ceased."
     rules, calendar = known.rules(index), known.calculation_days(index)
     first = max(rules.base_date, (published or date.min) + DAY)
     due = sorted({*calendar.days(first, last), *([first] if first == rules.base_date else [])})
@@ -41,12 +44,26 @@ def irregularity(known: Facts, event: LevelsPublished, published: date | None, r
         if days != due:
             odd = min(set(due).symmetric_difference(days), default=last)
             return f"{'leaves out' if odd in due else 'wrongly holds'} {odd} among the days of {ticker}."
-    if months := undecided_reviews(known, index, last, published if revision == 1 else None):
+    if months := undecided_reviews(known, index, last, published if revision == FIRST_REVISION else None):
         return f"publishes {index} past its {months[0]} review, which had no decision."
     return ""
 
 
-def wrong_figures(
+def misstated(known: Facts, event: LevelsPublished, published: date | None, checkpoints: Checkpoints) -> str:
+    """How a publication departs from a replay at its position, worded to follow "Event 212", or blank."""
+    version = f"(published by version {event.engine})"
+    try:
+        wrong = _wrong_figures(known, event, published, checkpoints)
+    except LedgerError as error:
+        return f"publishes levels of {event.index} that cannot be replayed {version}. {error}"
+    return (
+        f"publishes {in_words(wrong, f'a replay at position {event.calculated_at}')} {version}."
+        if wrong
+        else ""
+    )
+
+
+def _wrong_figures(
     known: Facts, event: LevelsPublished, published: date | None, checkpoints: Checkpoints
 ) -> list[FigureChange]:
     """The figures of a publication that a replay at its position does not give.

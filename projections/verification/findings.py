@@ -7,7 +7,7 @@ from ledger.events.findings import AcceptedFinding, FindingsAccepted
 from ledger.wording import some
 from projections.calculation import Resume
 from projections.checks import Finding, run_checks
-from projections.checks.run import STRICTER_SINCE, UNACCEPTABLE
+from projections.checks.run import STRICTER_SINCE
 from projections.facts import Facts
 from projections.publications import published_through
 from projections.review.roster import roster
@@ -35,12 +35,10 @@ def unfounded(
     `found` are findings that are known already. Unless the log is `whole`, the facts of securities outside
     the index may be withheld, so only findings about members are looked for.
     """
-    if barred := [one for one in event.findings if one.check in UNACCEPTABLE]:
-        return f"accepts what cannot be accepted: {_listed(barred)}."
     index = event.index
     left = [one for one in event.findings if whole or one.security in roster(known, index, one.date)]
     for findings in _ever_wider(resume, known, event, found):
-        if not (left := [one for one in left if not any(_same(finding, one) for finding in findings)]):
+        if not (left := [one for one in left if not any(_gives(finding, one) for finding in findings)]):
             return ""
     return f"accepts findings that the checks of {index} did not give: {_listed(left)}."
 
@@ -63,6 +61,10 @@ def _same(finding: Finding, accepted: AcceptedFinding) -> bool:
         accepted.security,
         accepted.fingerprint,
     )
+
+
+def _gives(finding: Finding, accepted: AcceptedFinding) -> bool:
+    return _same(finding, accepted) and finding.date <= accepted.date <= accepted.through <= finding.through
 
 
 def _listed(findings: Iterable[Finding | AcceptedFinding]) -> str:

@@ -4,15 +4,14 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import accumulate
-from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ledger.chain import Failure
 from ledger.entry import Entry
-from ledger.errors import SENSELESS, LedgerError
+from ledger.errors import SENSELESS
 from ledger.events.base import MARKET
 from ledger.events.findings import FindingsAccepted
-from ledger.events.governance import Approved, ContinuityRecorded, OutcomeChosen, Proposed
+from ledger.events.governance import Approved, ContinuityRecorded, Proposed
 from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import DaysReopened, LevelsPublished, Recalculated
 from ledger.events.revision import FIRST_REVISION, REVISION
@@ -30,9 +29,7 @@ from projections.verification import approvals, closing, findings
 from projections.verification.checkpoints import Checkpoints
 from projections.verification.intraday import intraday_problems
 from projections.verification.reviews import check_reviews
-
-CALCULATED: list[type[Any]] = [LevelsPublished, IntradayPublished, OutcomeChosen, Recalculated]
-"""The events whose calculation revision never falls along the log."""
+from projections.verification.revisions import CALCULATED, revision_at
 
 
 class Tally(NamedTuple):
@@ -48,25 +45,16 @@ class Tally(NamedTuple):
 def check_index(log: Log, index: str, reviews: bool = False, whole: bool = True) -> Tally:
     """Verify one index. `whole` says that no event of the log is withheld."""
     audit = _Audit(log, index, whole, runs_checks=True).run()
-    count, failures = check_reviews(log, index, audit.revision_at) if reviews else (0, [])
-    issued: list[tuple[int, LevelsPublished | IntradayPublished]] = [
-        *log.events(LevelsPublished, index),
-        *log.events(IntradayPublished, index),
-    ]
-    failed = {failure.event for failure in audit.failures}
-    replayed = [
-        event for position, event in issued if position not in failed and position not in audit.superseded
-    ]
-    superseded = sum(position in audit.superseded for position, _ in issued)
+    count, failures = check_reviews(log, index) if reviews else (0, [])
+    issued: dict[int, LevelsPublished | IntradayPublished] = dict(log.events(LevelsPublished, index))
+    issued.update(log.events(IntradayPublished, index))
+    replayed = issued.keys() - audit.superseded - {failure.event for failure in audit.failures}
+    levels = sum(issued[position].level_count for position in replayed)
     earlier = {}
     if audit.superseded or audit.differences:
-        last = {
-            event.engine: at
-            for at, event in sorted(issued, key=itemgetter(0))
-            if event.calculated_by < REVISION
-        }
+        last = {issued[at].engine: at for at in sorted(issued) if issued[at].calculated_by < REVISION}
         earlier = {version: log.entry(position).stamp.batch[1] for version, position in last.items()}
-    levels = sum(event.level_count for event in replayed)
+    superseded = len(issued.keys() & audit.superseded)
     return Tally(len(replayed), levels, superseded, count, [*audit.failures, *failures], earlier)
 
 
@@ -76,6 +64,8 @@ def differences(log: Log, index: str) -> list[Failure]:
 
 
 class _Audit:
+    """What an earlier revision's engine worked out, and this one does not, is a difference and no forgery."""
+
     def __init__(self, log: Log, index: str, whole: bool, runs_checks: bool) -> None:
         self._log, self._index, self._whole, self._runs_checks = log, index, whole, runs_checks
         self._checkpoints = Checkpoints(index)
@@ -85,34 +75,42 @@ class _Audit:
         )
         self._marked = [position for position, _ in marks]
         self._revisions = list(accumulate((revision for _, revision in marks), max, initial=FIRST_REVISION))
-        self.failures: list[Failure] = []
+        self._about_figures: list[Failure] = []
+        self._about_findings: list[Failure] = []
         self.superseded: set[int] = set()
 
     @property
+    def failures(self) -> list[Failure]:
+        return [*self._about_figures, *self._about_findings]
+
+    @property
     def differences(self) -> list[Failure]:
-        return sorted((failure for failure in self.failures if failure.revision), key=lambda f: f.event or 0)
+        return sorted((one for one in self._about_figures if one.revision), key=lambda one: one.event or 0)
 
-    def revision_at(self, position: int) -> int:
-        """The revision whose rules hold at a position: the highest that the index has recorded by then."""
-        return min(REVISION, self._revisions[bisect_right(self._marked, position)])
-
-    def run(self) -> "_Audit":
+    def run(self) -> Self:
         log, index, after = self._log, self._index, 0
         intraday = sorted(intraday_problems(log, index), reverse=True)
         kinds: list[type[Any]] = [LevelsPublished, FindingsAccepted, ContinuityRecorded]
         positions = [at for kind in kinds for at, _ in log.events(kind, index)] + log.positions(Approved)
-        for first, last in [
-            *sorted({log.entry(at).stamp.batch for at in positions}),
-            (log.stored + 1, log.stored),
-        ]:
+        batches = sorted({log.entry(position).stamp.batch for position in positions})
+        for first, last in [*batches, (log.stored + 1, log.stored)]:
             self._imports_in(after + 1, first - 1)
             while intraday and intraday[-1][0] < first:
-                self._fail(*intraday.pop(), by_the_engine=True)
+                position, problem = intraday.pop()
+                self._fail(position, problem, self._engine_at(position))
             if first <= last:
                 self._attempt(first, self._batch, (first, last))
             after = last
         self._attempt(log.stored, self._replay_whole, log)
         return self
+
+    def _engine_at(self, position: int) -> int:
+        """The revision that the index's figures had reached at a position."""
+        return min(REVISION, self._revisions[bisect_right(self._marked, position)])
+
+    def _rules_of(self, batch: Span) -> int:
+        """The revision whose rules a batch is held to."""
+        return max(self._engine_at(batch[1]), revision_at(self._log, batch[1]))
 
     def _attempt(self, position: int, step: Callable[..., None], *arguments: object) -> None:
         try:
@@ -120,131 +118,115 @@ class _Audit:
         except SENSELESS as error:
             self._fail(position, f"cannot be checked for {self._index}. {error}")
 
-    def _fail(self, position: int, problem: str, by_the_engine: bool = False) -> None:
-        """Note a problem, if there is one. What an earlier revision's engine worked out is a difference."""
-        revision = (
-            self.revision_at(self._log.as_known(position).stored) if problem and by_the_engine else REVISION
-        )
+    def _fail(self, position: int, problem: str, revision: int = REVISION) -> None:
+        """Note a problem, if there is one. With an earlier `revision`, it is a difference."""
         if problem:
-            self.failures.append(
-                Failure(position, f"Event {position} {problem}", revision if revision < REVISION else None)
-            )
+            earlier = revision if revision < REVISION else None
+            self._about_figures.append(Failure(position, f"Event {position} {problem}", earlier))
 
-    def _entries(self, batch: Span) -> list[Entry]:
-        return [row.entry() for row in self._log.rows(*batch) if row.about.index in (MARKET, self._index)]
+    def _fail_on_findings(self, position: int, problem: str) -> None:
+        if problem:
+            self._about_findings.append(Failure(position, f"Event {position} {problem}"))
 
     def _batch(self, batch: Span) -> None:
-        log, index = self._log, self._index
-        own = [log.entry(at) for at, _, _ in sorted(log.archive.filed_in(*batch, index))]
+        log = self._log
+        own = [log.entry(position) for position, _, _ in sorted(log.archive.filed_in(*batch, self._index))]
         opening = next(log.rows(batch[0], batch[0]), None)
-        accepted = [entry.event for entry in own if isinstance(entry.event, FindingsAccepted)]
-        found: Sequence[Finding] = ()
         if opening and isinstance(approval := opening.event(), Approved):
             self._attempt(batch[0], self._approval, batch, approval.proposal, own)
         elif any(isinstance(entry.event, ContinuityRecorded) for entry in own):
             self._import(batch)
+        accepted = {entry.position: entry.event for entry in own if isinstance(entry.event, FindingsAccepted)}
+        found: Sequence[Finding] = ()
         for entry in own:
             if isinstance(entry.event, DaysReopened):
                 self._published = entry.event.through
             elif isinstance(entry.event, LevelsPublished):
-                found = self._publication(entry, entry.event, accepted)
-        for entry in own:
-            if (
-                isinstance(entry.event, FindingsAccepted)
-                and self._runs_checks
-                and self.revision_at(batch[1]) == REVISION
-            ):
-                known = Facts(log.at(batch[0] - 1))
-                self._fail(
-                    entry.position,
-                    findings.unfounded(self._checkpoints.resume, known, entry.event, found, self._whole),
-                )
+                found = self._publication(entry, entry.event)
+                problem = findings.unaccepted(found, list(accepted.values()), self._engine_at(entry.position))
+                self._fail_on_findings(entry.position, problem)
+        if self._runs_checks and self._rules_of(batch) == REVISION:
+            known = Facts(log.at(batch[0] - 1))
+            for position, event in accepted.items():
+                problem = findings.unfounded(self._checkpoints.resume, known, event, found, self._whole)
+                self._fail_on_findings(position, problem)
 
-    def _publication(
-        self, entry: Entry, event: LevelsPublished, accepted: Sequence[FindingsAccepted]
-    ) -> Sequence[Finding]:
-        """Check one publication, and give the findings that stood in its way."""
+    def _publication(self, entry: Entry, event: LevelsPublished) -> Sequence[Finding]:
+        """Check one publication, and give the open findings that stood in its way."""
         position, cited, published = entry.position, event.calculated_at, self._published
-        if event.restates is None:
+        is_new, opens, revision = event.restates is None, entry.stamp.batch[0], self._engine_at(position)
+        if is_new:
             self._published = max(event.about.day, published or date.min)
-        if not (
-            cited == entry.stamp.batch[0] - 1
-            if event.restates is None
-            else entry.stamp.batch[0] <= cited < position
-        ):
+        if cited not in ([opens - 1] if is_new else range(opens, position)):
             self._fail(
                 position,
                 f"cites position {cited}, which is not where the ledger stood when it was published.",
             )
             return ()
-        known, revision = Facts(self._log.at(cited)), self.revision_at(position)
-        first, checking = published + DAY if published else event.first_day, None
+        if revision > self._engine_at(opens - 1) and self._is_unsettled(opens - 1):
+            self._fail(
+                position,
+                f"publishes {self._index} while an earlier revision's figures await a recalculation.",
+            )
+        known, first, checking = (
+            Facts(self._log.at(cited)),
+            published + DAY if published else event.first_day,
+            None,
+        )
         if irregular := closing.irregularity(known, event, published, revision):
             self._fail(position, irregular)
-        elif self._runs_checks and event.restates is None:
+        elif self._runs_checks and is_new:
             checking = self._checkpoints.resume(
                 known, self._index, first, known.rules(self._index).tickers[:1]
             )
-        try:
-            wrong = closing.wrong_figures(known, event, published, self._checkpoints)
-            problem = wrong and f"publishes {closing.in_words(wrong, f'a replay at position {cited}')}"
-        except LedgerError as error:
-            problem = f"publishes levels of {self._index} that cannot be replayed. {error.cause.rstrip('.')}"
-        if problem:
-            self._fail(
-                position, f"{problem} (published by version {event.engine}).", by_the_engine=not irregular
-            )
-        if problem or not checking:
-            return ()
-        found = stopping_publication(checking, first, event.about.day)
-        self._fail(position, findings.unaccepted(found, accepted, revision))
-        return found
+        if problem := closing.misstated(known, event, published, self._checkpoints):
+            self._fail(position, problem, REVISION if irregular else revision)
+        return stopping_publication(checking, first, event.about.day) if checking and not problem else ()
+
+    def _is_unsettled(self, position: int) -> bool:
+        """Whether an earlier revision's figures differ at a position that the audit has just passed."""
+        if not self.superseded:
+            self._replay_whole(self._log.at(position))
+        return bool(self.differences)
 
     def _approval(self, batch: Span, number: int, own: Sequence[Entry]) -> None:
-        before = self._log.at(batch[0] - 1)
+        before, revision = self._log.at(batch[0] - 1), self._rules_of(batch)
         if number not in before.positions(Proposed):
             return  # The check of the procedure reports it.
-        proposed = proposal(before, number)
+        proposed, resume = proposal(before, number), self._checkpoints.resume
         for entry in own:
             if isinstance(entry.event, Recalculated):
                 self._recalculation(entry.position, entry.event, before)
-        if not self._awaits_recalculation(batch):
+        # Once an earlier revision's figures differ, its later changes must not take the blame.
+        if revision == REVISION or not self.differences:
             derived = [entry.event for entry in own if entry.position > batch[0] + len(proposed.events)]
-            problem = approvals.misderived(
-                self._checkpoints.resume, before, self._index, proposed, derived, self.revision_at(batch[1])
+            self._fail(
+                batch[0],
+                approvals.misderived(resume, before, self._index, proposed, derived, revision),
+                revision,
             )
-            self._fail(batch[0], problem, by_the_engine=True)
 
     def _recalculation(self, position: int, event: Recalculated, before: Log) -> None:
         """Check what a recalculation supersedes, and take those differences off the list."""
         self._replay_whole(before)
         due = sorted({failure.event or 0 for failure in self.differences})
-        if event.revision == REVISION and list(event.supersedes) != due:
+        if event.revision == REVISION and (not due or list(event.supersedes) != due):
+            named, differing = (some(positions) or "none" for positions in (event.supersedes, due))
             self._fail(
-                position,
-                f"supersedes event {some(event.supersedes) or 'none'}, but those that no longer replayed "
-                f"were: {some(due) or 'none'}.",
+                position, f"supersedes event {named}, but those that no longer replayed were: {differing}."
             )
-        settled = {at for at in event.supersedes if at < position and self.revision_at(at) < event.revision}
-        self.failures = [
-            failure for failure in self.failures if not (failure.revision and failure.event in settled)
+        settled = {at for at in event.supersedes if at < position and self._engine_at(at) < event.revision}
+        self._about_figures = [
+            one for one in self._about_figures if not (one.revision and one.event in settled)
         ]
         self.superseded |= settled
 
-    def _awaits_recalculation(self, batch: Span) -> bool:
-        """Whether an earlier revision's figures already differ. A later change must not take the blame."""
-        return self.revision_at(batch[1]) < REVISION and bool(self.differences)
-
     def _imports_in(self, first: int, last: int) -> None:
         """Check the batches between two positions that can reach a published day, found by halving."""
-        log, through = self._log, self._published
-        if (
-            through
-            and first <= last
-            and departs_from(log.at(last), first - 1, self._index, through) <= through
-        ):
+        log, index, through = self._log, self._index, self._published
+        if through and first <= last and departs_from(log.at(last), first - 1, index, through) <= through:
             filed = sorted(
-                at for own in (MARKET, self._index) for at, _, _ in log.archive.filed_in(first, last, own)
+                at for own in (MARKET, index) for at, _, _ in log.archive.filed_in(first, last, own)
             )
             opens, closes = batch = log.entry(filed[len(filed) // 2]).stamp.batch
             self._imports_in(first, opens - 1)
@@ -252,30 +234,26 @@ class _Audit:
             self._imports_in(closes + 1, last)
 
     def _import(self, batch: Span) -> None:
-        if self._awaits_recalculation(batch):
-            return
-        log, entries = self._log, self._entries(batch)
-        before, events = log.at(batch[0] - 1), [entry.event for entry in entries]
-        if problem := approvals.unapproved(
-            self._checkpoints.resume, before, self._index, events, self.revision_at(batch[1])
-        ):
-            self._fail(entries[0].position, problem, by_the_engine=True)
+        log, index, revision = self._log, self._index, self._rules_of(batch)
+        if revision == REVISION or not self.differences:
+            rows = [row for row in log.rows(*batch) if row.about.index in (MARKET, index)]
+            before, events = log.at(batch[0] - 1), [log.event(row.position) for row in rows]
+            problem = approvals.unapproved(self._checkpoints.resume, before, index, events, revision)
+            self._fail(rows[0].position, problem, revision)
 
     def _replay_whole(self, log: Log) -> None:
         """Hold the published figures against the facts as they stand, unless something has failed."""
-        revision = self.revision_at(log.stored)
-        if self.differences or (self.failures and revision == REVISION):
-            return
-        if not (changes := closing.unaccounted_for(log, self._index)):
+        if self._about_figures or not (changes := closing.unaccounted_for(log, self._index)):
             return
         issued, wrong = versions(log, self._index), dict[int, list[FigureChange]]()
+        latest = max(position for position, _ in log.events(LevelsPublished, self._index))
         for change in changes:
             own = issued.get(change.series, {}).get(change.published.day)
-            wrong.setdefault(own[-1].position if own else self._last_publication(log), []).append(change)
+            wrong.setdefault(own[-1].position if own else latest, []).append(change)
         for position, own_changes in sorted(wrong.items()):
             words = closing.in_words(own_changes, "a replay of the facts as they now stand")
-            problem = f"Event {position} publishes {words}. No approved outcome accounts for that."
-            self.failures.append(Failure(position, problem, revision if revision < REVISION else None))
-
-    def _last_publication(self, log: Log) -> int:
-        return max(position for position, _ in log.events(LevelsPublished, self._index))
+            self._fail(
+                position,
+                f"publishes {words}. No approved outcome accounts for that.",
+                self._engine_at(log.stored),
+            )

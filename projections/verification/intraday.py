@@ -51,6 +51,8 @@ class _Replay:
             return _difference(event, record.packed(due))
         start = opening.hours.opens if opening.rules.intraday.opens else event.first
         first = opening.hours.at_or_after(self._through + INSTANT) if self._through else start
+        if event.through < event.first:
+            return f"ends at {as_text(event.through)}, before it starts."
         if event.first != first:
             self._through = max(event.through, self._through or event.through)
             return f"starts at {as_text(event.first)}, but the next level was due at {as_text(first)}."
@@ -89,4 +91,4 @@ def _difference(event: IntradayPublished, replayed: tuple[SeriesLevels, ...]) ->
                 f"publishes {old.get(key, 'no level')} for {key[1]} at {as_text(key[0])}, but a replay "
                 f"of the recorded ticks gives {new.get(key, 'none')} (published by version {event.engine})."
             )
-    return ""
+    return "repeats a time among its levels, or gives them out of order."

@@ -1,7 +1,7 @@
 """Runs each approved review again, on the facts that were known when it was proposed."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from itertools import groupby
@@ -22,9 +22,10 @@ from projections.review.proforma import ProForma, conduct
 from projections.review.rerun import difference
 from projections.review.schedule import dates_now, standing_records
 from projections.verification.checkpoints import Checkpoints
+from projections.verification.revisions import revision_at
 
 
-def check_reviews(log: Log, index: str, revision_at: Callable[[int], int]) -> tuple[int, list[Failure]]:
+def check_reviews(log: Log, index: str) -> tuple[int, list[Failure]]:
     """How many reviews were run again, and a failure for each that comes out otherwise.
 
     A review of an earlier revision is run only while it stands, so deciding it again settles the difference.
@@ -34,7 +35,7 @@ def check_reviews(log: Log, index: str, revision_at: Callable[[int], int]) -> tu
     checkpoints, count, failures = Checkpoints(index), 0, list[Failure]()
     for number, own in groupby(recorded, lambda cited: log.entry(cited[0]).stamp.proposal):
         reviews = dict(own)
-        revision = max(revision_at(min(reviews)), *(review.calculated_by for review in reviews.values()))
+        revision = max(revision_at(log, number or 0), *(review.calculated_by for review in reviews.values()))
         try:
             problems = list(_problems(checkpoints, log, proposal(log, number or 0), reviews, revision))
         except SENSELESS as error:
@@ -93,7 +94,8 @@ def _change(review: ReviewRecorded, basket: Basket | None, again: ProForma, revi
         return "given another basket"
     # A later revision may word its verdicts in another way.
     return (
-        "given other verdicts"
-        if revision == REVISION and review.candidates != again.record.candidates
+        "given other verdicts or another turnover"
+        if revision == REVISION
+        and (review.candidates, review.turnover) != (again.record.candidates, again.record.turnover)
         else ""
     )

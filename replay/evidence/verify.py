@@ -17,7 +17,8 @@ from ledger.events.governance import ContinuityRecorded, OutcomesRevisited
 from ledger.events.publication import DaysReopened
 from ledger.events.reviews import ReviewRecorded
 from ledger.log import Log
-from projections.verification.index import CALCULATED, Tally, check_index
+from projections.verification.index import Tally, check_index
+from projections.verification.revisions import CALCULATED
 from replay.evidence.procedure.batches import check_procedure
 from replay.evidence.procedure.sight import Sight
 from replay.evidence.seals import Seal, breach, sound_rows

@@ -1,17 +1,15 @@
 """Proposes to replace or withdraw ticks."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 from ledger.errors import RefusedError, require_reason
-from ledger.events.intraday import Tick, TickCorrection
-from ledger.log import Log
+from ledger.events.intraday import TickCorrection
 from ledger.store import Store
-from ledger.wording import as_text, counted, listing
+from ledger.wording import counted, listing
 from projections.arithmetic import EXACT, ZERO
 from projections.corrections.changes import changes_for
-from projections.corrections.intraday import LevelChange, level_changes, restated_sessions
+from projections.corrections.intraday import LevelChange, level_changes, restated_sessions, tick_faults
 from projections.facts import Facts
 from projections.intraday import record
 from projections.intraday.dating import Dating
@@ -47,7 +45,7 @@ def correct_ticks(
         dated = [dating.days(tick) for _, tick in rows]
         days = [day for day in next(iter(dated), ()) if all(day in own for own in dated)]
         faults = {
-            day: _problems(log, index, day, rows, retract) for day in days if record.span(log, index, day)
+            day: tick_faults(log, index, day, rows, retract) for day in days if record.span(log, index, day)
         }
         if not faults:
             raise RefusedError(
@@ -66,25 +64,6 @@ def correct_ticks(
         what = f"{'withdraws' if retract else 'replaces'} {counted(len(rows), 'tick')}"
         summary = f"{what} of {index} on {day}, from {source.name}, {_effect(levels)}"
         return propose(store, transaction, "correction", summary, changes, reason, dry_run)
-
-
-def _problems(log: Log, index: str, day: date, rows: Sequence[tuple[int, Tick]], retract: bool) -> list[str]:
-    taken = {tick[:2] for tick in record.recorded_ticks(log, index, day)}
-    taken |= {(one.time, one.name) for one in record.corrections(log, index, day)}
-    aside = {(one.time, one.name) for one in record.set_aside(log, index, day)}
-    problems, seen = [], set[tuple[object, ...]]()
-    for row, tick in rows:
-        where = f"{tick.name} at {as_text(tick.time)}"
-        if tick[:2] in seen:
-            problems.append(f"row {row}: {where} is given twice. Keep one.")
-        elif not retract and any(number is not None and number <= 0 for number in tick[2:]):
-            problems.append(f"row {row}: {where} is not above zero. To withdraw it, give --retract.")
-        elif tick[:2] not in taken and (retract or tick[:2] not in aside):
-            problems.append(
-                f"row {row}: no tick of {where} {'was taken' if retract else 'is recorded'}. Check its time."
-            )
-        seen.add(tick[:2])
-    return problems
 
 
 def _effect(levels: Sequence[LevelChange]) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from attrs import frozen
 
 from ledger.events.base import MARKET
+from ledger.events.revision import FIRST_REVISION
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import counted, the_rest
@@ -77,7 +78,7 @@ def notices(store: Store | None, log: Log, number: int) -> list[Notice]:
             fact_changes(before, [event for event in events if event.about.index in (MARKET, one.index)]),
             one.policy,
             [SeriesCorrection(series.series, series.days) for series in one.series if series.days],
-            replaces=_replaced(before.log, one) if issued.revision > 1 else (),
+            replaces=_replaced(before.log, one) if issued.revision > FIRST_REVISION else (),
         )
         for one in as_approved(store, issued).indices
         if one.policy

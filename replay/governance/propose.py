@@ -24,6 +24,7 @@ from projections.corrections.restatement import Restatement, recalculated, resta
 from projections.corrections.staleness import overtaken
 from projections.facts import Facts
 from projections.proposals import Proposal, proposal
+from projections.verification.index import differences
 from replay.operations.guard import require_settled, unsettled
 from replay.operations.imports.aliases import unreached
 from replay.operations.rulebooks import version_faults
@@ -93,8 +94,8 @@ def _stopped_by_the_engine(store: Store, log: Log, events: Sequence[Event]) -> l
     return needed
 
 
-def recalculation(index: str, differences: Sequence[Failure]) -> Recalculated:
-    return Recalculated(index, REVISION, tuple(sorted({failure.event or 0 for failure in differences})))
+def recalculation(index: str, found: Sequence[Failure]) -> Recalculated:
+    return Recalculated(index, REVISION, tuple(sorted({failure.event or 0 for failure in found})))
 
 
 def require_fresh(log: Log, proposed: Proposal) -> None:
@@ -105,7 +106,7 @@ def require_fresh(log: Log, proposed: Proposal) -> None:
         if (
             isinstance(event, Recalculated)
             and not problems
-            and event != recalculation(event.index, unsettled(log, event.index))
+            and event != recalculation(event.index, differences(log, event.index))
         ):
             problems.append(
                 f"The publications of {event.index} that do not replay are no longer those that it names."

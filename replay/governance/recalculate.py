@@ -11,8 +11,8 @@ from ledger.store import Store
 from ledger.wording import some
 from projections.corrections.restatement import restatement
 from projections.facts import Facts
+from projections.verification.index import differences
 from replay.governance.propose import RECALCULATION, Assessment, propose, recalculation
-from replay.operations.guard import unsettled
 from replay.readmodel.snapshots import resuming
 from replay.workers import over_indices
 
@@ -38,7 +38,7 @@ def recalculate(
 
 
 def _needed(store: Store, log: Log, indices: Sequence[str]) -> list[Recalculated]:
-    events = [recalculation(index, found) for index in indices if (found := unsettled(log, index))]
+    events = [recalculation(index, found) for index in indices if (found := differences(log, index))]
     for event in events:
         try:
             restatement(resuming(store), log, event.index, [event])

@@ -24,13 +24,15 @@ from ledger.events.publication import LevelsPublished
 from ledger.events.revision import FIRST_REVISION, REVISION, Calculated
 from ledger.events.sessions import CalendarRecorded
 from ledger.log import Log
+from projections.checks.run import UNACCEPTABLE
 from projections.facts import Facts
 from projections.proposals import Proposal, proposals
-from projections.verification.index import CALCULATED
+from projections.verification.revisions import CALCULATED, revision_at
 from replay.evidence.article8.record import require_as_kept
 from replay.evidence.procedure import inputs
+from replay.evidence.procedure.answers import can_assess, digest_at, of_answer
 from replay.evidence.procedure.inputs import Inputs, Problems
-from replay.evidence.procedure.proposals import can_assess, digest_at, of_answer, of_proposal
+from replay.evidence.procedure.proposals import of_proposal
 from replay.evidence.procedure.sight import Sight
 
 
@@ -55,7 +57,7 @@ def _or_refusal(position: int, problems: Problems) -> Problems:
 class _Procedure:
     def __init__(self, log: Log, sight: Sight) -> None:
         self._log, self._sight, self._inputs = log, sight, Inputs(sight)
-        self._revision, self._current_from = FIRST_REVISION, log.stored + 1
+        self._revision = FIRST_REVISION
 
     def of_batch(self, entries: Sequence[Entry]) -> Problems:
         entry, events = entries[0], [entry.event for entry in entries]
@@ -70,7 +72,9 @@ class _Procedure:
             and entry.position == first
             and (first == last or isinstance(event, Approved))
         ):
-            yield from of_answer(self._log.at(last), entries, event, self._sight, self._revision >= REVISION)
+            yield from of_answer(
+                self._log.at(last), entries, event, self._sight, revision_at(self._log, last) == REVISION
+            )
         elif claiming := [
             one for one in entries if one.stamp.proposal or getattr(one.event, "restates", None) is not None
         ]:
@@ -94,12 +98,18 @@ class _Procedure:
         if isinstance(alone, LedgerCreated) and entry.position == 1 and alone.format == FORMAT:
             return
         if isinstance(alone, Proposed):
-            yield from of_proposal(before, entry, alone, self._inputs, self._sight)
+            yield from of_proposal(
+                before, entry, alone, self._inputs, self._sight, revision_at(self._log, entry.position)
+            )
         elif isinstance(alone, Note):
             require_as_kept(before.log, alone, entry.stamp.reason, entry.stamp.recorded_at.date())
         elif all(isinstance(event, LevelsPublished | FindingsAccepted) for event in events):
-            for one in (one for one in entries if isinstance(one.event, FindingsAccepted)):
-                require_reason(one.stamp.reason, "The judgement to accept findings")
+            yield from (
+                problem
+                for one in entries
+                if isinstance(one.event, FindingsAccepted)
+                for problem in _of_acceptance(one, one.event)
+            )
         elif all(isinstance(event, SessionEvent) for event in events):
             yield from self._inputs.of_session(entries)
         elif all(map(inputs.is_imported, events)):
@@ -131,15 +141,15 @@ class _Procedure:
                 )
             elif type(event) in CALCULATED:
                 self._revision = revision
-                self._current_from = (
-                    min(self._current_from, entry.position) if revision == REVISION else self._current_from
-                )
 
     def of_pending(self) -> Problems:
         """The impact that a pending proposal last showed is its true one. An approval has its own check."""
         shown_again = {event.proposal: position for position, event in self._log.on(ImpactShown, UNDATED)}
         for pending in proposals(self._log, pending_only=True):
-            if (position := shown_again.get(pending.number, pending.number)) > self._current_from:
+            if (
+                revision_at(self._log, position := shown_again.get(pending.number, pending.number))
+                == REVISION
+            ):
                 yield from _or_refusal(position, self._of_digest(position, pending))
 
     def _of_digest(self, position: int, pending: Proposal) -> Problems:
@@ -153,3 +163,11 @@ class _Procedure:
 def _is_adopted(event: Event) -> bool:
     """Whether `adopt` can record an event of this kind."""
     return isinstance(event, RulebookAdopted | FactsRetracted | CalendarRecorded | ContinuityRecorded)
+
+
+def _of_acceptance(entry: Entry, event: FindingsAccepted) -> Problems:
+    require_reason(entry.stamp.reason, "The judgement to accept findings")
+    if barred := [one.check for one in event.findings if one.check in UNACCEPTABLE]:
+        yield entry.position, f"accepts {barred[0]}, which cannot be accepted."
+    elif event.day != max((one.through for one in event.findings), default=None):
+        yield entry.position, "is not filed under the last day of the findings that it accepts."

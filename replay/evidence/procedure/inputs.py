@@ -99,7 +99,9 @@ class Inputs:
         """Ticks are above zero, and come before the level for their time."""
         for entry in entries:
             key = (entry.event.about.index, entry.event.about.day)
-            if isinstance(entry.event, IntradayPublished):
+            if not getattr(entry.event, "times", True) or not getattr(entry.event, "ticks", True):
+                yield entry.position, "records no tick."
+            elif isinstance(entry.event, IntradayPublished):
                 self._levels_through[key] = entry.event.through
             elif isinstance(entry.event, TicksRecorded):
                 sent, ticks = self._levels_through.get(key), entry.event.unpack()
@@ -119,6 +121,8 @@ def of_adoption(before: Facts, entries: Sequence[Entry]) -> Problems:
     effective = effective_date(
         before, rules.rulebook, rules.effective, entry.stamp.reason, entry.stamp.source.name
     )
+    if before.rulebooks(rules.rulebook.id) and not (rules.approver and rules.announced):
+        yield entry.position, "amends a rulebook with no approver or no day of announcement."
     if effective != rules.effective or events != adoption(before, rules, entry.stamp.source):
         yield entry.position, f"does not replace the versions of {rules.rulebook.id} that an adoption would."
     yield from (
@@ -137,7 +141,7 @@ def of_calendars(before: Facts, events: Sequence[tuple[int, Event]]) -> Problems
             for old in known
         ):
             yield position, f"records sessions of {span.exchange} again, which only a correction can change."
-        elif not all(
+        elif span.first > span.last or not all(
             span.first <= day <= span.last
             for day in (*span.closed, *span.open_weekends, *dict(span.early_closes))
         ):

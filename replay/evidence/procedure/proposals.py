@@ -1,175 +1,128 @@
-"""Checks each proposal, and that its approval is a second actor's and records exactly its changes."""
+"""Checks that a proposal is one that a command would have made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ledger.entry import Entry
 from ledger.events.base import Address, Delivery, Event
-from ledger.events.composition import Basket, BasketRecorded, DecisionRecorded
-from ledger.events.governance import (
-    Answer,
-    Approved,
-    Change,
-    ContinuityRecorded,
-    FactsRetracted,
-    ImpactShown,
-    OutcomeChosen,
-    OutcomesRevisited,
-    Proposed,
-)
-from ledger.events.intraday import IntradayPublished
-from ledger.events.publication import DaysReopened, LevelsPublished, Recalculated
+from ledger.events.composition import Basket, Decision
+from ledger.events.governance import FactsRetracted, Proposed, Rules
+from ledger.events.intraday import Tick, TickCorrection
+from ledger.events.publication import Recalculated
 from ledger.events.reviews import ReviewRecorded
+from ledger.events.revision import REVISION
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake import KINDS
-from ledger.log import Log
-from projections.calculation.engine import from_the_base
-from projections.corrections.changes import changes_for, fact_changes, outcome_of
-from projections.corrections.impact import Impact, assess_each, reached
-from projections.corrections.issued import Issued
-from projections.corrections.staleness import overtaken
+from projections.corrections.changes import changes_for, outcome_of
+from projections.corrections.intraday import tick_faults
 from projections.decision_terms import decision_faults
 from projections.facts import Facts
-from projections.proposals import Proposal, open_to, proposal
-from projections.review.schedule import last_decided_by
+from projections.review.schedule import last_decided_by, replaced_by
 from replay.evidence.procedure.inputs import Inputs, Problems, of_calendars
 from replay.evidence.procedure.sight import Sight
 from replay.operations.rulebooks import version_faults
 
-_DERIVED = (
-    OutcomeChosen,
-    OutcomesRevisited,
-    ContinuityRecorded,
-    DaysReopened,
-    LevelsPublished,
-    IntradayPublished,
-)
-"""What an approval records after the proposal's changes. The check of each index derives them again."""
-_PROPOSABLE: dict[str, tuple[type[Event], ...]] = {
-    "correction": (Delivery, FactsRetracted, CalendarRecorded, Recalculated),
-    "decision": (DecisionRecorded, FactsRetracted, Recalculated),
-    "review": (BasketRecorded, ReviewRecorded, FactsRetracted, Recalculated),
+_FACTS = {
+    "correction": {*KINDS, Rules.KIND, TickCorrection.KIND, Decision.KIND},
+    "decision": {Decision.KIND},
+    "review": {Basket.KIND},
+}
+"""The kinds of fact that each kind of proposal can change. Only an undoing corrects a decision."""
+_OTHER_EVENTS: dict[str, tuple[type[Event], ...]] = {
+    "correction": (Recalculated, CalendarRecorded),
+    "decision": (Recalculated,),
+    "review": (Recalculated, ReviewRecorded),
 }
 
 
-def of_proposal(before: Facts, entry: Entry, proposed: Proposed, inputs: Inputs, sight: Sight) -> Problems:
+def of_proposal(
+    before: Facts, entry: Entry, proposed: Proposed, inputs: Inputs, sight: Sight, revision: int
+) -> Problems:
     """A proposal has a reason, and changes that are sound and are laid over the facts as they stood."""
     position, events = entry.position, [change.event for change in proposed.changes]
     if not entry.stamp.reason.strip():
         yield position, "is a proposal with no reason."
-    odd = [
-        e
-        for e in events
-        if not isinstance(e, _PROPOSABLE[proposed.kind]) or isinstance(e, ContinuityRecorded)
-    ]
-    if odd or not events:
-        yield position, f"proposes {odd[0].TOPIC if odd else 'nothing'}, which no {proposed.kind} does."
+    if (odd := [event for event in events if not _belongs(event, proposed.kind)]) or not events:
+        yield (
+            position,
+            f"proposes a {odd[0].TOPIC if odd else 'change of nothing'}, as no {proposed.kind} does.",
+        )
         return
     own = [event for event in events if sight.sees_index(event.about.index)]
     problems = list(version_faults(before, own))
-    for change in (change for change in proposed.changes if change.event in own):
-        event = change.event
-        if isinstance(event, DecisionRecorded) and proposed.kind == "decision":
-            problems += decision_faults(before, event.fact)
-        elif isinstance(event, ReviewRecorded):
-            problems += _review_faults(before, event, events)
-        elif isinstance(event, Delivery) and event.FACT.KIND in KINDS:
-            # A review's basket can hold what a file cannot, and an undoing can put one back.
-            is_worked_out = isinstance(event, BasketRecorded) and not change.source.sha256
-            problems += () if is_worked_out else inputs.faults(event, change.source.name)
+    if proposed.kind == "review":
+        problems += _review_faults(before, entry, own, revision)
+    else:
+        problems += (
+            p for e in own if isinstance(e, Delivery) for p in _faults(before, e, proposed.kind, inputs)
+        )
     yield from ((position, f"proposes what a command refuses. {problem}") for problem in problems[:1])
     yield from of_calendars(before, [(position, event) for event in events])
-    wanted = {
-        address: (fact, entry.stamp.source)
-        for address, fact in outcome_of(events).items()
-        if sight.covers(address)
-    }
+    wanted = {a: (fact, entry.stamp.source) for a, fact in outcome_of(events).items() if sight.covers(a)}
     due = [change.event for change in changes_for(before, wanted, exactly=True)]
-    if _steps(due) != {step for step in _steps(events) if sight.covers(step[1])}:
+    if _steps(due) != [step for step in _steps(events) if sight.covers(step[0])]:
         yield position, "proposes changes that do not fit the facts as they stood."
 
 
-def _steps(events: Sequence[Event]) -> set[tuple[bool, Address]]:
-    """Each address that the events retract or deliver, after whether it is a retraction."""
-    return {
-        (isinstance(event, FactsRetracted), address) for event in events for address in outcome_of([event])
-    }
+def _belongs(event: Event, kind: str) -> bool:
+    """Whether a kind of proposal can hold an event. Its facts must all belong where it is filed."""
+    if not isinstance(event, Delivery | FactsRetracted):
+        return isinstance(event, _OTHER_EVENTS[kind])
+    return all(a.kind in _FACTS[kind] and (a.day, a.index) == event.about for a in outcome_of([event]))
 
 
-def _review_faults(before: Facts, review: ReviewRecorded, events: Sequence[Event]) -> list[str]:
-    baskets = [e.fact for e in events if isinstance(e, BasketRecorded) and e.about == review.about]
-    baskets = baskets or [
-        cited.fact for cited in before.on(Basket, *review.about).values() if not review.unchanged
-    ]
-    if {line.security for basket in baskets for line in basket.lines} != review.weights.keys():
-        return [f"The {review.dates.review} review does not select the members of its basket."]
-    if review.revision and review.replaces != last_decided_by(before, review):
-        return [f"The {review.dates.review} review does not name the decision that it replaces."]
-    return [
-        f"The decision on {one.security} has no reason." for one in review.overrides if not one.reason.strip()
-    ]
+def _steps(events: Sequence[Event]) -> list[tuple[Address, bool]]:
+    """Each address that the events touch, with False for a retraction and True for a delivery, in order."""
+    steps = ((address, isinstance(event, Delivery)) for event in events for address in outcome_of([event]))
+    return sorted(steps, key=lambda step: step[0])
 
 
-def of_answer(log: Log, entries: Sequence[Entry], answer: Answer, sight: Sight, is_current: bool) -> Problems:
-    """An answer is to a pending proposal, by an actor who may give it. `log` ends with the answer's batch.
-
-    Only the `is_current` revision refuses a proposal whose facts have changed, and has its impact to compare.
-    """
-    entry, number = entries[0], answer.proposal
-    before = log.at(entry.position - 1)
-    if isinstance(answer, ImpactShown):
-        shown = proposal(before, number)
-        if shown.verdict or shown.shown == answer.impact:
-            yield (
-                entry.position,
-                f"shows the impact of proposal {number} again, though it was decided or unchanged.",
-            )
+def _faults(before: Facts, event: Delivery[Any], kind: str, inputs: Inputs) -> Iterator[str]:
+    """What is wrong with the facts of one event. An undoing puts back facts that were recorded before."""
+    recorded = (
+        old.unpack() for _, old in before.events_on(event.FACT, *event.about) if isinstance(old, Delivery)
+    )
+    if kind == "correction" and set(event.unpack()).issubset(fact for facts in recorded for fact in facts):
         return
-    if isinstance(answer, Approved) and number in before.positions(Proposed):
-        yield from _of_approval(log, entries, proposal(before, number), sight, is_current)
-    if not entry.stamp.reason.strip():
-        yield entry.position, f"decides on proposal {number} with no reason."
-    open_to(before, number, entry.stamp.actor, type(answer))
-
-
-def _of_approval(
-    log: Log, entries: Sequence[Entry], proposed: Proposal, sight: Sight, is_current: bool
-) -> Problems:
-    approval, number, changes = entries[0].position, proposed.number, proposed.proposed.changes
-    before, problems = log.at(approval - 1), list[tuple[int, str]]()
-    if log.stored < approval + len(changes):
-        problems.append((approval, f"approves proposal {number}, but records only part of its changes."))
-    for entry in entries[1:]:
-        event, stamp, rank = entry.event, entry.stamp, entry.position - approval - 1
-        if stamp.proposal != number or getattr(event, "restates", number) != number:
-            problems.append(
-                (entry.position, f"is recorded with the approval of proposal {number}, but is not its.")
+    if event.FACT.KIND in KINDS:
+        yield from inputs.faults(event, "Its file")
+    for fact in event.unpack():
+        if isinstance(fact, Decision):
+            yield from (
+                decision_faults(before, fact) if kind == "decision" else ["A correction makes no decision."]
             )
-        elif rank < len(changes):
-            if (Change(event, stamp.source), stamp.reason) != (changes[rank], proposed.stamp.reason):
-                problems.append((entry.position, f"is not the change that proposal {number} proposed."))
-        elif not isinstance(event, _DERIVED):
-            problems.append((entry.position, f"is a change that proposal {number} did not propose."))
-    yield from problems
-    if problems or not is_current:
-        return
-    if stale := overtaken(before, proposed, sight.covers):
-        yield approval, f"approves proposal {number}, which was drawn for other facts. {stale[0]}"
-    elif can_assess(proposed, sight):
-        recorded = Issued(log, proposed, approval).impact()
-        if (
-            not (recorded and recorded.digest == proposed.shown)
-            and digest_at(before, proposed) != proposed.shown
+        elif isinstance(fact, Rules) and not before.rulebooks(fact.rulebook.id):
+            yield f"{fact.rulebook.id} is not adopted."
+        elif isinstance(fact, TickCorrection):
+            tick = Tick(fact.time, fact.name, fact.price, fact.bid, fact.ask, fact.rate)
+            is_withdrawn = all(figure is None for figure in tick[2:])
+            yield from tick_faults(before.log, fact.index, fact.day, [(1, tick)], is_withdrawn)
+
+
+def _review_faults(before: Facts, entry: Entry, events: Sequence[Event], revision: int) -> Iterator[str]:
+    """Each review goes with its own basket, and the proposal changes no other."""
+    reviews, after = (
+        [event for event in events if isinstance(event, ReviewRecorded)],
+        Facts(before.log.plus(events)),
+    )
+    replaced = {basket.address for review in reviews for basket in replaced_by(before, review)}
+    given = {Address(Basket.KIND, *review.about, ()) for review in reviews if not review.unchanged}
+    for address, basket in outcome_of(events).items():
+        if address not in (given if basket else replaced - given):
+            yield f"No review of the proposal decides on the {address}."
+    for review in reviews:
+        name, baskets = f"The {review.dates.review} review", after.on(Basket, *review.about).values()
+        if {line.security for _, basket in baskets for line in basket.lines} != review.weights.keys():
+            yield f"{name} does not select the members of its basket."
+        if review.backfilled != (entry.stamp.recorded_at.date() > review.dates.implementation):
+            yield f"{name} misstates whether it is back-filled."
+        if revision == REVISION and (review.replaces, review.revision) != (
+            last_decided_by(before, review),
+            REVISION,
         ):
-            yield approval, f"approves proposal {number} with another impact than was last shown."
-
-
-def can_assess(proposed: Proposal, sight: Sight) -> bool:
-    """Whether everything that goes into a proposal's digest is at hand."""
-    return not sight.other_indices and all(map(sight.covers, outcome_of(proposed.events)))
-
-
-def digest_at(log: Log, proposed: Proposal) -> str:
-    """The digest of a proposal's impact on a log, worked out from the base date."""
-    events, proposed_on = proposed.events, proposed.stamp.recorded_at.date()
-    assessed = assess_each(from_the_base, log, reached(log, events), events, proposed_on, published_only=True)
-    return Impact(fact_changes(Facts(log), events), [impact for impact, _ in assessed], []).digest
+            yield f"{name} does not give its revision, or the decision that it replaces."
+        yield from (
+            f"The decision on {one.security} has no reason."
+            for one in review.overrides
+            if not one.reason.strip()
+        )

@@ -14,7 +14,7 @@ from ledger.store import Store, Transaction
 from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
 from projections.review.proforma import ProForma
-from projections.review.schedule import approved, baskets_for, is_decided, last_decided_by
+from projections.review.schedule import is_decided, last_decided_by, replaced_by
 from replay.governance.propose import Assessment, propose
 from replay.governance.reviews.previews import located, open_reviews, review
 from replay.governance.reviews.tables import headline
@@ -107,11 +107,7 @@ def _propose(
         record = result.record
         for override in record.overrides:
             require_reason(override.reason, f"A decision to {override.action} {override.security}")
-        # A corrected schedule or a new holiday can have moved the review since it was last decided.
-        decided = approved(facts, record.index, record.dates)
-        schedules = [record.dates, *([decided[1].dates] if decided and not decided[1].unchanged else [])]
-        replaced = (old for dates in schedules for old in baskets_for(facts, record.index, dates))
-        wanted: Wanted = {old.address: (None, _SOURCE) for old in replaced}
+        wanted: Wanted = {old.address: (None, _SOURCE) for old in replaced_by(facts, record)}
         if result.basket:
             wanted = {**wanted, result.basket.address: (result.basket, _SOURCE)}
         changes += [*changes_for(facts, wanted), Change(record, _SOURCE)]

@@ -59,6 +59,10 @@ from tests.support.floor import NEW_YORK, Floor
 
 TUESDAY, WEDNESDAY, THURSDAY = (date(2024, 3, n) for n in (5, 6, 7))
 OPEN, ONE = datetime(2024, 3, 5, 14, 30, tzinfo=UTC), Decimal(1)
+ONLY_ACME = Basket("TEST", THURSDAY, (BasketLine("ACME", ONE),))
+WAIVED = ReviewRecorded(
+    "TEST", ReviewDates("2024-03", *[THURSDAY] * 6), unchanged=True, backfilled=True, revision=2
+)
 NOTE = {"day": TUESDAY, "subject": "x", "keep_until": date(2024, 3, 6)}
 
 
@@ -229,7 +233,7 @@ FORGERIES = [
     (
         "proposal.v1",
         lambda f: f.propose(*deliver([Continuity("TEST", TUESDAY, "TEST", 1, ONE)])),
-        ("no correction does"),
+        ("as no correction does"),
     ),
     (
         "proposal.v1",
@@ -237,6 +241,38 @@ FORGERIES = [
         "needs SECURITY",
     ),
     ("proposal.v1", lambda f: f.append(evolve(f.proposed, impact="0")), "shows another impact"),
+    (
+        "proposal.v1",
+        lambda f: f.propose(*deliver([Decision("TEST", THURSDAY, "delete", "ACME")])),
+        "makes no decision",
+    ),
+    ("proposal.v1", lambda f: f.propose(*deliver([ONLY_ACME]), kind="review"), "No review of the proposal"),
+    (
+        "proposal.v1",
+        lambda f: f.propose(*deliver([ONLY_ACME]), WAIVED, kind="review"),
+        "No review of the proposal",
+    ),
+    ("proposal.v1", lambda f: f.propose(evolve(WAIVED, backfilled=False), kind="review"), "back-filled"),
+    (
+        "proposal.v1",
+        lambda f: f.propose(*deliver([evolve(ONLY_ACME, lines=(BasketLine("ACME", weight=-ONE),))])),
+        "out of range",
+    ),
+    (
+        "proposal.v1",
+        lambda f: f.propose(*deliver([TickCorrection("TEST", TUESDAY, OPEN, "ACME", ONE)])),
+        "no tick of ACME",
+    ),
+    (
+        "proposal.v1",
+        lambda f: f.propose(FactsRetracted((Continuity("TEST", TUESDAY, "TEST", 1, ONE).address,))),
+        "as no correction",
+    ),
+    (
+        "proposal.v1",
+        lambda f: f.propose(FactsRetracted((Close(TUESDAY, "ACME", ONE).address,)), kind="decision"),
+        "as no decision",
+    ),
     ("impact.v1", lambda f: f.append(ImpactShown(f.pending, "0")), "shows another impact"),
     ("approval.v1", lambda f: f.approve("OPS"), "a second actor"),
     ("approval.v1", lambda f: f.append(Approved(f.pending)), "only part of its changes"),
@@ -274,7 +310,7 @@ FORGERIES = [
     ),
     (
         "review.v1",
-        lambda f: f.append(ReviewRecorded("TEST", ReviewDates("2024-03", *[THURSDAY] * 6), unchanged=True)),
+        lambda f: f.append(WAIVED),
         "no approved",
     ),
     ("acceptance.v1", lambda f: f.append(accepting("large_move")), "did not give"),
@@ -397,3 +433,21 @@ def test_the_last_replay_does_not_rest_on_how_far_an_event_is_thought_to_reach(f
     forger.floor.run(f"import actions {late}")
 
     assert any("as they now stand gives 1155.00" in one["problem"] for one in failures(forger.floor))
+
+
+def test_an_acceptance_covers_no_more_days_than_its_finding(forger):
+    forger.floor.closes("2024-03-11", ACME=231)
+    (found,) = [
+        one
+        for one in json.loads(forger.floor.attempt("check TEST --format json").out)
+        if one["check"] == "missing_price"
+    ]
+    day, later = date(2024, 3, 11), date(2030, 1, 1)
+
+    forger.append(
+        FindingsAccepted(
+            "TEST", later, (AcceptedFinding(day, later, "missing_price", "BOLT", "x", found["fingerprint"]),)
+        )
+    )
+
+    assert "did not give: missing_price BOLT" in failures(forger.floor)[0]["problem"]

@@ -11,11 +11,14 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
-from ledger.events.base import Source
+from ledger.events.actions import Action
+from ledger.events.base import Source, deliver
 from ledger.events.publication import LevelsPublished, SeriesFigures
 from ledger.store import Store
 from tests.support.desk import Desk, command, prices_text
@@ -240,3 +243,31 @@ def test_a_copy_does_not_run_past_its_position_or_back_over_a_longer_one(upgrade
     assert "ahead of" in upgraded.refused("copy part.db --through 20")
     assert "There is no position 99" in upgraded.refused("copy none.db --through 99")
     assert not (upgraded.folder / "none.db").exists()
+
+
+def forge(desk, *events):
+    with Store(desk.db) as store, store.transaction("forger") as transaction:
+        transaction.record(events, Source("forged"))
+    report = json.loads(desk.attempt("verify --format json").out)
+    return [
+        one["problem"] for one in report["failures"] if one["event"] == desk.position and not one["revision"]
+    ]
+
+
+def test_once_any_index_has_this_revision_a_forgery_cannot_pass_for_a_difference(upgraded):
+    settle(upgraded, "restate")
+
+    (problem,) = forge(
+        upgraded, *deliver([Action(date(2024, 1, 9), "ACME", "split", held=Decimal(1), received=Decimal(2))])
+    )[:1]
+
+    assert "would move the published level of OTHER" in problem
+
+
+def test_verify_names_a_publication_that_stepped_past_the_recalculation(upgraded):
+    upgraded.closes("2024-01-16", ACME=11, ZERO=12)
+    figures = SeriesFigures("TEST", "2024-01-15|2024-01-16", "2200.00|2200.00", "500000|500000")
+
+    (problem,) = forge(upgraded, LevelsPublished("TEST", (figures,), upgraded.position, "1.1.0", revision=2))
+
+    assert "await a recalculation" in problem
