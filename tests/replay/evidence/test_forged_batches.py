@@ -256,7 +256,7 @@ FORGERIES = [
     (
         "proposal.v1",
         lambda f: f.propose(*deliver([evolve(ONLY_ACME, lines=(BasketLine("ACME", weight=-ONE),))])),
-        "out of range",
+        "add up to -1",
     ),
     (
         "proposal.v1",

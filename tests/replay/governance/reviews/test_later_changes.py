@@ -103,7 +103,7 @@ def test_verify_runs_the_reviews_again_only_when_asked(reviewed):
     """A proposal for April is drawn up with the workings of a review that excluded COVE, and no override."""
     with Store(reviewed.db) as store, store.transaction("ops") as transaction:
         result = previews.review(None, transaction.log, "TEST", "2024-04", [Override("COVE", "exclude", "x")])
-        record = evolve(result.record, overrides=(), replaces=reviewed.first, revision=2)
+        record = evolve(result.record, overrides=(), backfilled=True, replaces=reviewed.first, revision=2)
         changes = changes_for(
             Facts(transaction.log), {result.basket.address: (result.basket, Source("review"))}
         )
