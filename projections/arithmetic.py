@@ -46,3 +46,14 @@ def trimmed(number: Decimal) -> Decimal:
     """
     number = EXACT.normalize(number)
     return EXACT.quantize(number, ONE) if number == EXACT.to_integral_value(number) else number
+
+
+def settled(figure: Decimal) -> Decimal:
+    """A figure rounded to 24 digits, so that a division cannot move it off a threshold that it meets.
+
+    At 34 digits, 1 / 3 * 3 is 0.999…9. Settled, it is 1.
+    """
+    return significant(figure, _SETTLED_DIGITS)
+
+
+_SETTLED_DIGITS = 24

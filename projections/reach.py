@@ -5,19 +5,21 @@ for either log, which securities an index can read about, and which rules read a
 """
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 from ledger.events.actions import CASH_DIVIDENDS, DISTRIBUTIONS, Action, ActionRecorded
-from ledger.events.base import MARKET, About, Address, Delivery, Event
+from ledger.events.base import MARKET, UNDATED, About, Address, Delivery, Event
 from ledger.events.candidates import ProfilesRecorded
-from ledger.events.composition import BasketRecorded, Decision, DecisionRecorded
+from ledger.events.composition import Basket, BasketRecorded, Decision, DecisionRecorded
 from ledger.events.governance import FactsRetracted, RulebookAdopted
 from ledger.events.market import ClosesRecorded, SecurityFact, SharesRecorded
-from ledger.events.reference import Security
+from ledger.events.reference import SecuritiesRecorded, Security
 from ledger.events.registry import deliveries, event_class
-from ledger.events.sessions import CalendarRecorded
+from ledger.events.sessions import LOOKAHEAD, CalendarRecorded
 from ledger.log import Log
+
+DAY = timedelta(days=1)
 
 
 def departs_from(log: Log, position: int, index: str, horizon: date = date.max) -> date:
@@ -50,6 +52,8 @@ class Reach:
         versions = [event.fact.rulebook for _, event in log.events(RulebookAdopted, index)]
         self._deletes_early = any(rules.actions.early_deletion_days for rules in versions)
         self.screens = any(rules.review for rules in versions)
+        self._replaces = any(rules.actions.minimum_members for rules in versions)
+        self._has_dated_rows = bool(log.days(SecuritiesRecorded, first=UNDATED + DAY))
 
     def bound(self, topic: str, about: About) -> date | None:
         """The earliest day that an event could affect, judged by its topic and date without decoding it.
@@ -61,6 +65,10 @@ class Reach:
         if topic == CalendarRecorded.TOPIC:
             # A screen counts an exchange's sessions differently once they are known.
             return date.min if self.screens else None
+        if topic == SecuritiesRecorded.TOPIC and (self._has_dated_rows or about.day != UNDATED):
+            return date.min
+        if topic == BasketRecorded.TOPIC and self._replaces:
+            return about.day - LOOKAHEAD
         return event_class(topic).reach(about.day)
 
     def of(self, event: Event) -> date:
@@ -75,6 +83,8 @@ class Reach:
                 return self._of_action(day, action.type, action.security, action.other)
             case DecisionRecorded(fact=decision):
                 return self._of_decision(day, decision.type)
+            case BasketRecorded():
+                return self._of_baskets(day, [event])
             case FactsRetracted():
                 return min(map(self._of_address, event.addresses))
             case Delivery():
@@ -88,6 +98,12 @@ class Reach:
             return self._of_action(day, address.key[1], address.key[0])
         if address.kind == Decision.KIND:
             return self._of_decision(day, address.key[1])
+        if address.kind == Basket.KIND:
+            return self._of_baskets(
+                day, (event for _, event in self._log.on(BasketRecorded, day, self._index))
+            )
+        if address.kind == Security.KIND and day != UNDATED and address.key[0] not in self._undated:
+            day = date.min  # A security's first row also serves the days before it.
         if address.index == MARKET and issubclass(delivery.FACT, SecurityFact | Security):
             return day if self._reads(address.key[:1]) else date.max
         return delivery.reach(day) or date.max
@@ -106,6 +122,15 @@ class Reach:
     def _of_decision(self, day: date, kind: str) -> date:
         """A decision to keep can set aside an early deletion, and so affect days before its own date."""
         return (self._deletes_early and kind == "keep" and DecisionRecorded.reach(day)) or day
+
+    def _of_baskets(self, day: date, events: Iterable[BasketRecorded]) -> date:
+        """A review's basket is the list of replacements from the day after its announcement."""
+        reviews = (event.fact.review for event in events if self._replaces)
+        return min([day, *(max(one.announcement + DAY, day - LOOKAHEAD) for one in reviews if one)])
+
+    @cached_property
+    def _undated(self) -> set[str]:
+        return {name for _, e in self._log.on(SecuritiesRecorded, UNDATED) for name in e.named_securities()}
 
     def _reads(self, securities: Iterable[str]) -> bool:
         """Whether the calculation of the index can ever read a fact about one of these securities."""

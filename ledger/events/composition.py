@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from ledger.events.base import Fact, Key, Single, topic
 from ledger.events.sessions import LOOKAHEAD
@@ -23,6 +23,19 @@ class BasketLine:
 
 
 @frozen
+class BasketReview:
+    """What the calculation must know of the review that drew a basket up."""
+
+    selection: date
+    announcement: date
+    """After this day, the additions and then the basket's reserves are the latest list of replacements."""
+    additions: tuple[str, ...] = ()
+    """The newcomers, best first."""
+    deletions: tuple[str, ...] = ()
+    """The members that the review left out. Any other that the basket does not name came too late for it."""
+
+
+@frozen
 class Basket(Fact):
     """The whole index, in force from the open of `effective`. Its lines are sorted by security."""
 
@@ -35,6 +48,13 @@ class Basket(Fact):
     """The close at which the lines were fixed. Actions after it are applied to them."""
     reserves: tuple[str, ...] = ()
     """The selection list, best first, from which a deleted member can be replaced."""
+    review: BasketReview | None = field(default=None, eq=False)
+    """Baskets with the same lines are the same basket, whether a review or a file gave them."""
+
+    @property
+    def fixed_on(self) -> date | None:
+        """The close at which the members were last looked at. What happens later is carried into them."""
+        return self.weight_date or (self.review.selection if self.review else None)
 
     @property
     def held(self) -> list[BasketLine]:

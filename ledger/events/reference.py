@@ -1,12 +1,12 @@
 """Reference data: securities, their aliases, and withholding taxes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
-from attrs import frozen
+from attrs import asdict, evolve, frozen
 
-from ledger.events.base import MOST_NAMED, Event, Fact, Key, Rows, topic
+from ledger.events.base import MOST_NAMED, UNDATED, About, Event, Fact, Key, Rows, topic
 from ledger.wording import some
 
 MINOR_UNITS = {"GBX": "GBP", "ILA": "ILS", "ZAC": "ZAR"}
@@ -15,7 +15,10 @@ MINOR_UNITS = {"GBX": "GBP", "ILA": "ILS", "ZAC": "ZAR"}
 
 @frozen
 class Security(Fact):
-    """One listing of one share class, under an id that never changes."""
+    """One listing of one share class, under an id that never changes.
+
+    A row with a `day` holds from that day, and what it leaves blank stays as it was.
+    """
 
     KIND = "securities"
     SECURITY_FIELDS = ("security",)
@@ -31,17 +34,39 @@ class Security(Fact):
     first_traded: date | None = None
     share_class: str = ""
     """Lines of one issuer that name the same class are listings of the same shares."""
+    day: date | None = None
 
     @property
     def key(self) -> Key:
         return (self.security,)
 
+    @property
+    def about(self) -> About:
+        return About(self.day or UNDATED)
+
+    @property
+    def company(self) -> str:
+        """The id that all of a company's lines share: its issuer, or else the security's own id."""
+        return self.issuer or self.security
+
+    def following(self, earlier: "Security | None") -> "Security":
+        """This row with its blanks filled from the row before it."""
+        given = {name: value for name, value in asdict(self, recurse=False).items() if value}
+        return evolve(earlier, **given) if earlier else evolve(self, kind=self.kind or "common")
+
+
+def in_force_on(rows: Sequence[Security], day: date) -> Security:
+    """The last of a security's rows that is dated by a day. The first row also serves the days before it."""
+    return next((row for row in reversed(rows) if row.about.day <= day), rows[0])
+
 
 @topic("securities.v1", delivers=Security)
 @frozen
 class SecuritiesRecorded(Rows[Security]):
-    # Nothing can be calculated from a security before it is recorded, and replacing one retracts it first.
-    LEAD = None
+    @classmethod
+    def reach(cls, day: date) -> date | None:
+        """Nothing can be calculated from a security before it is recorded, so only a dated row reaches."""
+        return None if day == UNDATED else day
 
 
 @frozen

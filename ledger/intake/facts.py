@@ -78,7 +78,9 @@ def cells_of(scan: Iterable[SoundRows], report: Report) -> Iterator[tuple[int, d
 def facts_of(kind: str, scan: Iterable[SoundRows], report: Report) -> Iterator[Placed]:
     for row, cells in cells_of(scan, report):
         fact = build(deliveries()[kind].FACT, cells)
-        if isinstance(fact, Security) and fact.issuer == fact.security:
+        if isinstance(fact, Security) and fact.day:
+            fact = evolve(fact, kind=cells.get("kind", ""))
+        elif isinstance(fact, Security) and fact.issuer == fact.security:
             fact = evolve(fact, issuer="")
         for column, cause in faults_of(fact):
             report.problem(cause, row, column)

@@ -69,7 +69,7 @@ _ACTION_TYPE = cells.one_of(
     nationalization="nationalisation",
 )
 
-# A kind's date comes first.
+# A kind's date comes first, if it must have one.
 FIELDS: dict[str, tuple[Field, ...]] = {
     "securities": (
         _key(Field("security", cells.identifier, _IDS)),
@@ -82,6 +82,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("kind", cells.security_kind, "securitytype sharetype type gattung"),
         Field("first_traded", "date", "firsttradedate listingdate ipodate erstnotiz"),
         Field("share_class", cells.label, "aktienklasse"),
+        Field("date", "date", "validfrom effectivedate gueltigab", key=True),
     ),
     "aliases": (
         _SINCE,

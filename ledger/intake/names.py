@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from ledger.events.reference import AliasUse, Security
+from ledger.events.reference import AliasUse, Security, in_force_on
 from ledger.intake.cells import identifier
 from ledger.intake.reading import Directory
 from ledger.intake.report import CellError, Report, quoted, some_cells
@@ -34,14 +34,15 @@ class Names:
 
     def __init__(self, directory: Directory, report: Report) -> None:
         self._ids, self._indices, self._report = directory.securities, directory.indices, report
+        self._dated = directory.dated
         self._aliases: dict[str, list[_Span]] = {}
         for alias in sorted(directory.aliases, key=lambda alias: alias.day):
             span = _Span(alias.day.isoformat(), (alias.until or date.max).isoformat(), alias.security)
             self._aliases.setdefault(alias.alias, []).append(span)
         self._isins: dict[str, list[str]] = {}
         for name, security in sorted(self._ids.items()):
-            if security.isin:
-                self._isins.setdefault(security.isin, []).append(name)
+            for isin in {row.isin for row in self._dated.get(name, [security])} - {""}:
+                self._isins.setdefault(isin, []).append(name)
         self._unknown: dict[str, str] = {}
         foreign = {alias.alias for alias in directory.aliases if alias.alias != alias.security}
         ended = {alias.alias for alias in directory.aliases if alias.until}
@@ -81,8 +82,10 @@ class Names:
             for mixed in [any(other != name and a <= last and first <= b for other, (a, b) in own.items())]
         ]
 
-    def security(self, name: str) -> Security:
-        return self._ids[name]
+    def security(self, name: str, day: str) -> Security:
+        """A security as it stood on a day, or as it now stands if the day is blank."""
+        rows = self._dated.get(name)
+        return in_force_on(rows, date.fromisoformat(day)) if rows and day else self._ids[name]
 
     def index(self, cell: str, given: str | None) -> str:
         """The adopted index that a row is for, from its cell or else from --index. The two must agree."""

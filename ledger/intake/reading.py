@@ -38,6 +38,8 @@ class Directory:
     securities: Mapping[str, Security]
     aliases: Sequence[Alias]
     indices: Sequence[str]
+    dated: Mapping[str, Sequence[Security]] = field(factory=dict)
+    """All the rows, in order of date, of each security that has a dated one."""
 
 
 @frozen

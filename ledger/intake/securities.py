@@ -56,15 +56,16 @@ class Listings:
         for name, column in columns.items():
             for at, sign in column.signs.items():
                 if security := securities[at]:
-                    code = (stated and stated.values[at]) or self._names.security(security).currency
+                    code = (stated and stated.values[at]) or self._names.security(security, days[at]).currency
                     if not stands_for(sign, code):
                         cause = f"the figure is in {sign}, but {code} is expected for {security}."
                         yield at, name, f"{cause} Check the figure and the currency."
         if "close" not in columns:
             return
         for at, code in enumerate(stated.values if stated else ()):
-            if code and securities[at] and code != (own := self._names.security(securities[at]).currency):
-                cause = f"the close is in {code}, but {securities[at]} is recorded in {own}."
+            security = securities[at]
+            if code and security and code != (own := self._names.security(security, days[at]).currency):
+                cause = f"the close is in {code}, but {security} is recorded in {own}."
                 yield at, "currency", f"{cause} Give closes in the security's own currency."
         for at, isin in enumerate(columns["isin"].values if "isin" in columns else ()):
             if isin and (security := securities[at]):
@@ -72,7 +73,7 @@ class Listings:
                 if holders and security not in holders:
                     cause = f"the ISIN {isin} is that of {holders[0]}, not of {security}."
                     yield at, "isin", f"{cause} Correct the row, or the aliases."
-                elif not holders and (own := self._names.security(security).isin):
+                elif not holders and (own := self._names.security(security, days[at]).isin):
                     self._report.warn(f"{security} has the ISIN {quoted(isin)} here, but {own} on record.")
 
     def _resolve(

@@ -119,7 +119,16 @@ class ShareChanges:
     """
     notice_days: int = 0
     at_merger: bool = False
-    """An acquirer's count dated on a merger's ex-date applies at once, whatever its size."""
+    """The shares that a member issues in a merger, and its count of that day, apply whatever their size."""
+    survivor: Literal["whole_count", "terms"] | None = None
+    """What `at_merger` applies: the survivor's count and float in full, or only where they depart from the
+    deal's terms. With neither, it applies a count or a float that is dated on the ex-date."""
+    latest_float: bool | None = None
+    """Whether the float is the latest that any source gives.
+
+    Otherwise a factor that came with the last count stands against holders and limits, and a decided one
+    stands until the next basket.
+    """
 
 
 @frozen

@@ -118,4 +118,6 @@ def true_up(night: Night, cited: Cited[Action]) -> None:
 
 def _trued_up(night: Night, action: Action) -> bool:
     """Whether the rulebook trues up the dividends of this security's country."""
-    return night.facts.security(action.security).country in night.rules.taxes.true_up_countries
+    return (
+        night.facts.security(action.security, action.ex_date).country in night.rules.taxes.true_up_countries
+    )

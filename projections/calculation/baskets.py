@@ -11,8 +11,9 @@ from ledger.events.composition import Basket, BasketLine
 from projections.arithmetic import ONE, ZERO, rounded
 from projections.calculation.night import Night, stored_divisor, usable_divisor
 from projections.calculation.pending_basket import PendingBasket, carry_forward, pending_basket
+from projections.calculation.replacements import replace_if_short
 from projections.calculation.state import Cause
-from projections.companies.carry import price_on
+from projections.companies.carry import carried_shares, carry, common_price, price_on, required_close
 from projections.companies.member import Member
 from projections.companies.treatments import term
 from projections.facts import Cited
@@ -22,7 +23,7 @@ FIRST_DIVISOR = Decimal(1_000_000_000)
 
 Lines = dict[str, tuple[Member, Decimal]]
 """Each member with its price, by security."""
-Sized = dict[tuple[str, Decimal], tuple[Mapping[str, Decimal], Lines]]
+Sized = dict[tuple[str, Decimal], tuple[Mapping[str, Decimal], dict[str, Member]]]
 """The lines bought tonight for a basket of weights, and their prices, by series currency and market value."""
 
 
@@ -49,7 +50,7 @@ def start(night: Night, cited: Cited[Basket]) -> None:
         if price != night.state.closes[security]:
             book.set_price(security, price, night.cause_of_price(security, price, cause))
     book.reserves = basket.reserves
-    if target is None:
+    if target is None or not _at_common_prices(night, lines):
         divisor = rules.base_divisor or _value(night, lines) / term(rules.base_value)
     if rules.method != "shares":
         book.divisor = usable_divisor(stored_divisor(divisor, rules.rounding), rules.id, night.day)
@@ -67,7 +68,8 @@ def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized:
     book = night.book
     book.pending_actions = {}
     same_value = _by_weight(night, cited.fact) or night.rules.method == "shares"
-    lines = _lines(night, cited, pending, night.value if same_value else None, sized)
+    target = night.common_value() if same_value else None
+    lines = _lines(night, cited, pending, target, sized)
     joined, left = len(lines.keys() - book.members.keys()), len(book.members.keys() - lines.keys())
     counts = f"{len(lines)} members: {joined} in, {left} out"
     late_entrants = pending.late_entrants
@@ -75,9 +77,29 @@ def implement(night: Night, cited: Cited[Basket], pending: PendingBasket, sized:
     note = "; ".join(filter(None, [counts, _left_out(cited.fact, lines), carried_over]))
     book.fixed, book.insolvent, book.term_events = {}, {}, {}
     book.spun_off = {security: line for security, line in book.spun_off.items() if security in late_entrants}
-    book.arrivals = {security: book.arrivals[security] for security in late_entrants}
+    book.arrivals = {security: day for security, day in book.arrivals.items() if security in late_entrants}
     book.reserves = cited.fact.reserves
-    night.recompose(Cause("basket", cited.position, note), lines, same_value)
+    same_value = target == night.value and _at_common_prices(night, lines)
+    night.recompose(cause := Cause("basket", cited.position, note), lines, same_value)
+    if night.rules.actions.minimum_members:
+        _fill(night, cause, cited.fact, pending)
+
+
+def _fill(night: Night, cause: Cause, basket: Basket, pending: PendingBasket) -> None:
+    """Replace the securities that left before their basket took effect, while the index is short."""
+    members, merged = night.book.members, {deal.security: deal.other for _, deal in pending.deals}
+    replaced = {*pending.kept.values(), *(name for name in merged if merged[name] in pending.late_entrants)}
+    for line in (
+        line for line in basket.held if line.security not in members and line.security not in replaced
+    ):
+        value = ZERO
+        if line.weight is not None:
+            value = night.common_value() * line.weight / (1 - line.weight)
+        elif night.facts.last_close(line.security, night.previous):
+            each = carried_shares(night.treatment, line.security, ONE, pending.fixed_on, night.previous)
+            price = price_on(night.companies.treatment, line.security, night.previous)
+            value = night.worth(_member(night, line, pending.fixed_on), each * price)
+        replace_if_short(night, cause, value, merged.get(line.security, "") in members, leaving=0)
 
 
 def _left_out(basket: Basket, lines: Lines) -> str:
@@ -94,20 +116,25 @@ def _value(night: Night, lines: Lines) -> Decimal:
     return sum((night.worth(member, price) for member, price in lines.values()), ZERO)
 
 
+def _at_common_prices(night: Night, lines: Lines) -> bool:
+    return all(night.common_price(security, price) == price for security, (_, price) in lines.items())
+
+
 def _lines(
     night: Night, cited: Cited[Basket], pending: PendingBasket, target: Decimal | None, sized: Sized
 ) -> Lines:
-    """The members and their prices, scaled to be worth `target` if there is one."""
-    basket, fixed_on, late_entrants = cited.fact, pending.fixed_on, pending.late_entrants
-    prices = {security: night.entry_price(security) for security in (*pending.staying, *late_entrants)}
+    """The members and their prices, scaled to be worth `target` at common prices if there is one."""
+    basket, fixed_on = cited.fact, pending.fixed_on
+    own = {security: night.entry_price(security) for security in (*pending.staying, *pending.late_entrants)}
+    prices = {security: night.common_price(security, price) for security, price in own.items()}
     if target is not None and _by_weight(night, basket) and fixed_on == night.previous:
         weights = _passed_on(basket, pending)
         if weights.keys() == prices.keys():
-            # Price, gross and net series mostly differ in their divisors alone, and then buy the same shares.
+            # Price, gross and net series differ in their divisors alone, and so buy the same shares.
             if (key := (night.treatment.series.currency, target)) not in sized or sized[key][0] != prices:
                 sized[key] = prices, _at_weights(night, cited, weights, prices, target)
-            return sized[key][1]
-        members = {name: night.sized(name, weight, prices[name]) for name, weight in weights.items()}
+            return {security: (member, own[security]) for security, member in sized[key][1].items()}
+        members = {name: night.sized(name, weight, own[name]) for name, weight in weights.items()}
         carry_forward(night, members, pending._replace(deals=[]))
     elif night.rules.method == "price":
         members = {security: night.notional(security, ONE) for security in prices}
@@ -116,14 +143,39 @@ def _lines(
         listed = (line for line in basket.held if line.security in counted)
         members = {line.security: _member(night, line, fixed_on) for line in listed}
         carry_forward(night, members, pending)
-    lines = {security: (members[security], price) for security, price in prices.items()}
-    value = _positive(cited, _value(night, lines))
+    worths = {name: night.worth(members[name], price) for name, price in prices.items() if name in members}
+    rest = _positive(cited, sum(worths.values(), ZERO))
+    members |= {
+        name: _kept(night, basket, pending, name, rest) for name in pending.kept if name not in members
+    }
     if target is None:
-        return lines
+        return {security: (members[security], price) for security, price in own.items()}
+    value = sum((night.worth(members[name], price) for name, price in prices.items()), ZERO)
     return {
         security: (evolve(member, shares=member.shares * target / value, notional=True), price)
-        for security, (member, price) in lines.items()
+        for security, price in own.items()
+        for member in [members[security]]
     }
+
+
+def _kept(night: Night, basket: Basket, pending: PendingBasket, security: str, rest: Decimal) -> Member:
+    """The line of a member that came too late for a basket, whose own securities are worth `rest`.
+
+    Among weights it takes that of the security that it stands in for, or after a review an equal one. Among
+    share counts it keeps its own. Failing those, it keeps the weight that it has.
+    """
+    given, members = {line.security: line.weight or ZERO for line in basket.held}, night.book.members
+    if not _by_weight(night, basket) and not all(held.notional for held in members.values()):
+        return members[security]
+    if _by_weight(night, basket) and (pending.kept[security] or basket.review):
+        part = given.get(pending.kept[security], max(given.values())) / sum(
+            _passed_on(basket, pending).values()
+        )
+    else:
+        part = night.common_value(security) / (
+            night.common_value() - sum(map(night.common_value, pending.kept))
+        )
+    return night.sized(security, rest * part, night.price(security))
 
 
 def _passed_on(basket: Basket, pending: PendingBasket) -> dict[str, Decimal]:
@@ -142,7 +194,7 @@ def _at_weights(
     weights: Mapping[str, Decimal],
     prices: Mapping[str, Decimal],
     target: Decimal,
-) -> Lines:
+) -> dict[str, Member]:
     """Buy shares for weights that hold at this very close, so that no action comes in between.
 
     In an index worth 1,000,000, a weight of 25% at a price of 50 buys 5,000 shares.
@@ -150,9 +202,9 @@ def _at_weights(
     shares = {
         security: night.bought(security, weights[security], price) for security, price in prices.items()
     }
-    worths = (shares[s] * price * night.fx(night.facts.security(s).currency) for s, price in prices.items())
+    worths = (shares[s] * price * night.fx(night.currency(s)) for s, price in prices.items())
     value = _positive(cited, sum(worths, ZERO))
-    return {s: (night.notional(s, shares[s] * target / value), price) for s, price in prices.items()}
+    return {security: night.notional(security, shares[security] * target / value) for security in prices}
 
 
 def _positive(cited: Cited[Basket], value: Decimal) -> Decimal:
@@ -169,11 +221,14 @@ def _positive(cited: Cited[Basket], value: Decimal) -> Decimal:
 
 def _member(night: Night, line: BasketLine, fixed_on: date) -> Member:
     """A basket's line as a member on its weight date. A weight buys shares at that day's price and rate."""
-    security, rounding = line.security, night.rules.rounding
-    currency = night.facts.security(security).currency
+    security, rounding, treatment = line.security, night.rules.rounding, night.treatment
     if line.weight is not None:
-        rate = night.treatment.rate(currency, night.treatment.series.currency, fixed_on)
-        return night.notional(security, line.weight / (price_on(night.treatment, security, fixed_on) * rate))
+        rate = treatment.rate(night.facts.currency(security, fixed_on), treatment.series.currency, fixed_on)
+        last = night.companies[security].last_price(fixed_on) or required_close(
+            night.facts, security, fixed_on
+        )
+        price = common_price(treatment, security, carry(treatment, last, fixed_on)[0], fixed_on, fixed_on)
+        return night.notional(security, line.weight / (price * rate))
     free_float = ONE if line.free_float is None else rounded(line.free_float, rounding.free_float)
     cap_factor = ONE if line.cap_factor is None else rounded(line.cap_factor, rounding.cap_factor)
-    return Member(currency, term(line.shares), fixed_on, free_float, cap_factor)
+    return Member(night.currency(security), term(line.shares), fixed_on, free_float, cap_factor)

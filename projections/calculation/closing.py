@@ -28,7 +28,7 @@ def take_closes(state: State, treatments: Sequence[Treatment], securities: Seque
     if len(closes) < len(securities):
         closes = quoted.as_dict()
         missing = [security for security in securities if security not in closes]
-        between = _closes_between(facts, missing, previous, day)
+        between = closes_between(facts, missing, previous, day)
         for security in missing:
             late = between.get(security)
             closes[security] = round_price(late.close, places) if late else state.closes[security]
@@ -40,10 +40,20 @@ def take_closes(state: State, treatments: Sequence[Treatment], securities: Seque
             _reprice(state, book, treatment, between)
 
 
-def _closes_between(facts: Facts, securities: Sequence[str], previous: date, day: date) -> dict[str, Close]:
+def closes_between(facts: Facts, securities: Sequence[str], previous: date, day: date) -> dict[str, Close]:
     """Each security's last close between two calculation days, when its market was open but the index not."""
     days = map(facts.closes, facts.days(Close, previous + DAY, day - DAY))
     return {c.fact.security: c.fact for closes in days for c in map(closes.get, securities) if c}
+
+
+def take_closes_between(book: Book, treatment: Treatment, between: Mapping[str, Close], day: date) -> None:
+    """Price members at such closes, as adjusted through the calculation day that follows them."""
+    for security, close in between.items():
+        if security in book.members and book.fixed.get(security, date.min) < day:
+            book.prices[security], action = carry(treatment, close, day)
+            book.price_causes.pop(security, None)
+            if action:
+                book.price_causes[security] = Cause(action.fact.type, action.position)
 
 
 def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[str, Close]) -> None:
@@ -56,12 +66,7 @@ def _reprice(state: State, book: Book, treatment: Treatment, between: Mapping[st
     book.prices = {s: price for s, price in book.prices.items() if s in state.carried or s in book.fixed}
     book.price_causes = {s: cause for s, cause in book.price_causes.items() if s in book.prices}
     book.prices, book.last_prices = book.prices | book.last_prices, {}
-    for security, close in between.items():
-        if security in book.members and security not in book.fixed:
-            book.prices[security], action = carry(treatment, close, state.day)
-            book.price_causes.pop(security, None)
-            if action:
-                book.price_causes[security] = Cause(action.fact.type, action.position)
+    take_closes_between(book, treatment, between, state.day)
     for security, event in book.insolvent.items():
         if security in state.carried and security not in book.fixed:
             book.set_price(security, ZERO, Cause("insolvency", event, "zero on a day with no close"))

@@ -1,6 +1,7 @@
 """Carries out the committee's decisions about members."""
 
 from collections.abc import Collection, Sequence
+from datetime import date
 from decimal import Decimal
 
 from attrs import evolve
@@ -10,17 +11,18 @@ from ledger.events.actions import DISTRIBUTIONS
 from ledger.events.composition import DISRUPTIONS, REMOVALS, Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import command
-from projections.arithmetic import ONE, rounded
+from projections.arithmetic import ONE
 from projections.calculation import exits
-from projections.calculation.eligibility import float_factor, rulebook_weights
 from projections.calculation.night import Night
 from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
-from projections.companies.carry import outstanding
 from projections.companies.departures import exits_by
 from projections.companies.member import Member
+from projections.companies.stakes import own_line, with_decided_float
 from projections.companies.treatments import term
 from projections.facts import Cited
+from projections.facts.calendars import DAY
+from projections.review.interim import reweigh
 
 _BEFORE_ACTIONS = ("keep", "substitute", "add", "delete", "float", "reweight", "disruption", "resume")
 
@@ -58,6 +60,13 @@ def before_actions(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
         _meet_weights(night, early)
 
 
+def float_again(night: Night, after: date) -> None:
+    """Set again the floats that the committee has decided since a day, which a new basket would undo."""
+    for cited in night.facts.between(Decision, after + DAY, night.previous, night.rules.id):
+        if cited.fact.type == "float" and night.is_live(cited.fact.security):
+            apply(night, cited)
+
+
 def _meet_weights(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
     """Give each member its decided weight again, once all of the night's decisions are carried out.
 
@@ -70,11 +79,11 @@ def _meet_weights(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
     if not asked or night.rules.method == "price":
         return
     weight = sum(term(cited.fact.weight) for cited in asked.values())
-    rest = sum(night.value_of(security) for security in members if security not in asked)
+    rest = sum(night.common_value(security) for security in members if security not in asked)
     if weight >= 1 if rest else weight != 1:
         first = next(iter(asked.values()))
         raise _impossible(night, first, f"the weights decided for that day add up to {weight}")
-    whole = rest / (1 - weight) if rest else night.value
+    whole = rest / (1 - weight) if rest else night.common_value()
     for security, cited in asked.items():
         member = _member_worth(night, security, whole * term(cited.fact.weight))
         cause = _cause(cited)._replace(note="to its weight after the night's other decisions")
@@ -104,7 +113,7 @@ def apply(night: Night, cited: Cited[Decision]) -> None:
         remove(night, cause, security)
     elif decision.type == "substitute":
         exits.write_down(night, cause, security, decision.price)
-        _add(night, cited, decision.other, night.value_of(security))
+        _add(night, cited, decision.other, night.common_value(security))
         night.through_divisor(cause, security, None, night.price(security))
     elif decision.type == "price":
         book.fixed[security] = max(night.day, book.fixed.get(security, night.day))
@@ -146,7 +155,7 @@ def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal 
     if night.rules.method == "price":
         member = night.notional(security, ONE)
     elif decision.weight is not None:
-        others = night.value - (replaced or 0)
+        others = night.common_value() - (replaced or 0)
         member = night.sized(security, others * decision.weight / (1 - decision.weight), price)
     elif decision.shares is None and replaced is not None:
         member = night.sized(security, replaced, price)
@@ -158,15 +167,13 @@ def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal 
 
 
 def _at_its_share_count(night: Night, cited: Cited[Decision], security: str) -> Member:
-    decision = cited.fact
-    if not (shares := decision.shares or outstanding(night.treatment, security, night.previous)):
+    decision, company = cited.fact, night.companies[security]
+    given = decision.shares and Member(night.currency(security), decision.shares, night.previous)
+    if not (member := given or own_line(company, night.previous)):
         raise _impossible(
             night, cited, f"{security} has no recorded share count, so it needs --shares or --weight"
         )
-    recorded = None if decision.shares else float_factor(night, security, night.previous)
-    factor = decision.free_float or (ONE if recorded is None else recorded)
-    free_float = rounded(factor, night.rules.rounding.free_float)
-    return Member(night.facts.security(security).currency, shares, night.previous, free_float)
+    return evolve(member, free_float=company.rounded_float(decision.free_float or member.free_float))
 
 
 def _resized(night: Night, cited: Cited[Decision]) -> Member:
@@ -176,10 +183,10 @@ def _resized(night: Night, cited: Cited[Decision]) -> Member:
     if night.rules.method == "price":
         raise _impossible(night, cited, "a price-weighted index holds one share of each member")
     if decision.type == "reweight":
-        weight, others = term(decision.weight), night.value - night.value_of(security)
+        weight, others = term(decision.weight), night.common_value() - night.common_value(security)
         return _member_worth(night, security, others * weight / (1 - weight))
-    free_float = rounded(term(decision.free_float), night.rules.rounding.free_float)
-    return evolve(member, free_float=free_float, float_decided=True)
+    company = night.companies[security]
+    return with_decided_float(company, member, term(decision.free_float), decision.effective, night.previous)
 
 
 def _member_worth(night: Night, security: str, value: Decimal) -> Member:
@@ -199,7 +206,10 @@ def _reweigh(night: Night, cited: Cited[Decision], cause: Cause) -> None:
     if night.rules.method == "price":
         raise _impossible(night, cited, "a price-weighted index holds one share of each member")
     live = sorted(name for name in book.members if night.is_live(name) and name not in book.insolvent)
-    weights = rulebook_weights(night, live)
-    whole = night.value / sum(weights.values())
+    weights = reweigh(night.facts, night.rules, live, night.previous)
+    value = night.common_value()
+    whole = value / sum(weights.values())
     lines = {name: (_member_worth(night, name, whole * weights[name]), night.price(name)) for name in live}
-    night.recompose(cause, lines, same_value=True)
+    for name in sorted(book.members.keys() - lines.keys()):
+        night.record(cause._replace(note="frozen or insolvent, so it leaves"), name)
+    night.recompose(cause, lines, same_value=value == night.value)

@@ -19,6 +19,7 @@ from projections.calculation.maintenance import Agenda, maintain
 from projections.calculation.night import Night, worthless
 from projections.calculation.state import Adjustment, Book, State
 from projections.calculation.valuation import Positions, market_value
+from projections.companies.history import Companies
 from projections.companies.treatments import Treatment, Withholding
 from projections.facts import Facts
 from projections.facts.calendars import DAY
@@ -57,6 +58,7 @@ class Calculation:
         decisions = facts.between(Decision, self.state.day, index=index)
         self._withheld = {decision.effective for _, decision in decisions if decision.type == "withhold"}
         self._treatments: list[Treatment] = []
+        self._companies = Companies(facts, first)
         self._positions: dict[str, Positions] = {}
         self._securities: tuple[str, ...] = ()
         self._priced_through = date.min
@@ -114,7 +116,7 @@ class Calculation:
             )
         with localcontext(WORKING):
             for treatment in self._treatments_on(day):
-                baskets.start(night := Night(treatment, self.state, day), first)
+                baskets.start(night := Night(treatment, self._companies, self.state, day), first)
                 adjustments += night.adjustments
             self.started = True
             return Day(day, self._figures(), adjustments, {})
@@ -133,7 +135,7 @@ class Calculation:
         adjustments, taxes = [], {}
         for treatment in treatments:
             try:
-                maintain(night := Night(treatment, state, day), agenda)
+                maintain(night := Night(treatment, self._companies, state, day), agenda)
             except ArithmeticError:
                 raise CalculationError(
                     f"The adjustments of {treatment.series.ticker} for {day} divide by a price, share count "
@@ -175,6 +177,7 @@ class Calculation:
         if not self._treatments or self._treatments[0].rules is not rules:
             series = {one.ticker: one for one in rules.series}
             self._treatments = [Treatment(self.facts, rules, series[ticker]) for ticker in self.tickers]
+            self._companies = Companies(self.facts, rules)
         return self._treatments
 
     def _members(self) -> tuple[str, ...]:

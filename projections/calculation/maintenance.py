@@ -7,14 +7,13 @@ from attrs import field, frozen
 from ledger.events.actions import DISTRIBUTIONS, EXITS, PRICE_CHANGING, SPLITS, TERMS, Action
 from ledger.events.composition import REMOVALS, Basket, Decision
 from ledger.events.governance import Continuity
-from ledger.events.market import Close, SecurityFact, ShareCount
+from ledger.events.market import Close, SecurityFact
 from ledger.rulebook.schema import Rulebook
 from projections.calculation import (
     actions,
     baskets,
     decisions,
     exits,
-    float_changes,
     share_changes,
     spin_offs,
 )
@@ -22,7 +21,7 @@ from projections.calculation.baskets import Sized
 from projections.calculation.night import Night
 from projections.calculation.pending_basket import pending_basket
 from projections.calculation.state import Cause
-from projections.companies import departures
+from projections.companies import departures, notice
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
@@ -35,8 +34,7 @@ class Agenda:
     baskets: list[Cited[Basket]]
     decisions: list[Cited[Decision]]
     actions: list[Cited[Action]]
-    counts: list[Cited[ShareCount]]
-    floats: list[Cited[SecurityFact]]
+    share_changes: list[SecurityFact]
     early_exits: list[Cited[Action]]
     sized: Sized = field(factory=dict)
     """The shares that one series bought for tonight's basket of weights, for the other series to reuse."""
@@ -48,8 +46,7 @@ class Agenda:
             facts.between(Basket, previous + DAY, day, rules.id),
             facts.between(Decision, previous + DAY, day, rules.id),
             _in_turn(facts, facts.actions(previous, day), previous),
-            share_changes.due(facts, rules, previous, day),
-            float_changes.due(facts, rules, previous, day),
+            notice.due(facts, rules, previous, day),
             departures.due_early(facts, rules, previous, day),
         )
 
@@ -91,6 +88,9 @@ def maintain(night: Night, agenda: Agenda) -> None:
         decisions.before_actions(night, decided)
     if night.book.spun_off:
         spin_offs.remove_unqualified(night)
+    night.through = night.day
+    if night.facts.dated_securities:
+        share_changes.change_currencies(night)
     _apply_actions(night, agenda)
     _apply_exits(night, agenda, [cited for cited in decided if cited.fact.type == "price"])
     if rules.fee.rate:
@@ -117,6 +117,8 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
     priced = exits.settle_dropped(night, [*agenda.actions, *agenda.early_exits], dropped)
     spin_offs.require_prices(night, dropped - priced)
     baskets.implement(night, cited, pending, agenda.sized)
+    if weight_date := cited.fact.weight_date:
+        decisions.float_again(night, weight_date)
     return remaining
 
 
@@ -143,11 +145,7 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
             actions.apply(night, cited)
     if agenda.baskets and (fixed_on := agenda.baskets[-1].fact.weight_date) and fixed_on < night.previous:
         share_changes.apply_again(night, fixed_on)
-        float_changes.apply(night, float_changes.due(night.facts, night.rules, fixed_on, night.previous))
-    for count in agenda.counts:
-        share_changes.apply(night, count)
-    if agenda.floats:
-        float_changes.apply(night, agenda.floats)
+    share_changes.apply_due(night, agenda.share_changes)
 
 
 def _apply_exits(night: Night, agenda: Agenda, prices: list[Cited[Decision]]) -> None:
@@ -163,7 +161,7 @@ def _apply_exits(night: Night, agenda: Agenda, prices: list[Cited[Decision]]) ->
         decisions.apply(night, price)
     if leaving or agenda.early_exits:
         exits.apply(night, [*leaving, *agenda.early_exits])
-        share_changes.apply_for_mergers(night, leaving)
+        share_changes.apply_at_mergers(night, leaving)
     for bid in bids:
         exits.meet_bid(night, bid)
     for price in (cited for cited in prices if cited.fact.security not in concerned):

@@ -15,7 +15,8 @@ from ledger.rulebook.schema import Rounding
 from ledger.wording import command
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
 from projections.calculation.state import Adjustment, Cause, State
-from projections.companies.carry import carry, recorded_count, required_close
+from projections.companies.carry import carry, common_price, required_close
+from projections.companies.history import Companies
 from projections.companies.member import Member
 from projections.companies.treatments import Treatment, Withholding, setting_a_price
 from projections.facts import Cited
@@ -34,10 +35,12 @@ def stored_divisor(divisor: Decimal, rounding: Rounding) -> Decimal:
 class Night:
     """One series' adjustments, made at the prices and rates of `previous` and in effect from `day`."""
 
-    def __init__(self, treatment: Treatment, state: State, day: date) -> None:
+    def __init__(self, treatment: Treatment, companies: Companies, state: State, day: date) -> None:
         self.treatment, self.facts, self.rules = treatment, treatment.facts, treatment.rules
         self.state, self.book = state, state.books[treatment.series.ticker]
-        self.previous, self.day = state.day, day
+        self.companies, self.previous, self.day = companies, state.day, day
+        self.through = self.previous
+        """The day whose actions and currencies the prices reflect. It is `day` once tonight's are applied."""
         self.value, self.divisor = self.book.value, self.book.divisor
         self.adjustments: list[Adjustment] = []
         self.taxes: list[Withholding] = []
@@ -71,6 +74,9 @@ class Night:
             )
         return self._rates[currency]
 
+    def currency(self, security: str) -> str:
+        return self.facts.currency(security, self.through)
+
     def worth(self, member: Member | None, price: Decimal) -> Decimal:
         """The market value of a member at a price, in the series' currency."""
         if not member:
@@ -81,8 +87,26 @@ class Night:
         member = self.book.members.get(security)
         return self.worth(member, self.price(security)) if member else ZERO
 
+    def common_price(self, security: str, price: Decimal) -> Decimal:
+        """The price at which every series sizes a holding, so that they all hold the same numbers.
+
+        It differs from this series' `price` only by a dividend that has gone ex since the last close.
+        """
+        if security in self.book.fixed or price == self.state.closes.get(security):
+            return price
+        return common_price(self.treatment, security, price, self.previous, self.through)
+
+    def common_value(self, security: str = "") -> Decimal:
+        """The market value of a member, or of the whole index, at those prices."""
+        members, prices = self.book.members, self.book.prices
+        if security:
+            return self.worth(members[security], self.common_price(security, self.price(security)))
+        return self.value + sum(
+            self.worth(members[s], self.common_price(s, p) - p) for s, p in prices.items()
+        )
+
     def entry_price(self, security: str, through: date | None = None) -> Decimal:
-        """The price at which a security would come in, after its actions through a day.
+        """The price at which a security would come in at this point of the night.
 
         For a security that is not a live member, this also puts its last close into the state.
         """
@@ -92,21 +116,19 @@ class Night:
         self.state.set_close(security, round_price(close.close, self.rules.rounding.price))
         if close.day < self.previous:
             self.state.carried[security] = close.day
-        price, action = carry(self.treatment, close, through or self.previous)
+        price, action = carry(self.treatment, close, through or self.through)
         if action:
             self._entries[security, price] = Cause(action.fact.type, action.position)
         return price
 
     def notional(self, security: str, shares: Decimal, since: date | None = None) -> Member:
         """A line for a security whose `shares` come from a weight or a deal, not from the company's count."""
-        shares, since = ONE if self.rules.method == "price" else shares, since or self.previous
-        follows = self.rules.share_changes.timing != "review" or self.rules.share_changes.at_merger
-        count = recorded_count(self.treatment, security, since) if follows else None
-        return Member(self.facts.security(security).currency, shares, since, notional=True, count=count)
+        shares, since = ONE if self.rules.method == "price" else shares, since or self.through
+        return Member(self.currency(security), shares, since, notional=True)
 
     def sized(self, security: str, value: Decimal, price: Decimal) -> Member:
-        """A notional line for a security that is worth `value` in the series' currency."""
-        return self.notional(security, self.bought(security, value, price))
+        """A notional line for a security that is worth `value` in the series' currency, at common prices."""
+        return self.notional(security, self.bought(security, value, self.common_price(security, price)))
 
     def bought(self, security: str, value: Decimal, price: Decimal) -> Decimal:
         """The number of shares that `value` buys."""
@@ -116,7 +138,7 @@ class Night:
                 "Leave it out of the basket, or set one with",
                 setting_a_price(self.rules.id, security, self.previous),
             )
-        return value / (price * self.fx(self.facts.security(security).currency))
+        return value / (price * self.fx(self.currency(security)))
 
     def through_divisor(self, cause: Cause, security: str, member: Member | None, price: Decimal) -> None:
         """Change, add or remove a member, and let the divisor take up the change in market value.

@@ -7,16 +7,17 @@ from typing import NamedTuple
 from attrs import evolve
 
 from ledger.events.actions import DISTRIBUTIONS, PRICE_CHANGING, SHARE_CHANGING, Action
-from ledger.events.composition import Basket
+from ledger.events.composition import Basket, Decision
 from projections.arithmetic import ONE
-from projections.calculation.mergers import combined, exchanged_line, in_order
+from projections.calculation.mergers import in_order
 from projections.calculation.night import Night
 from projections.calculation.spin_offs import handed_out
 from projections.companies import carry
-from projections.companies.departures import deleted, early_close, exits_by
+from projections.companies.ancestry import is_new
+from projections.companies.departures import deleted, exits_by, first_day_out
 from projections.companies.formulas import Line
-from projections.companies.member import Count, Member
-from projections.companies.new_companies import is_new
+from projections.companies.member import Member
+from projections.companies.stakes import combined, exchanged_line, into_held_line, outside_issue, with_issues
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 
@@ -31,12 +32,13 @@ class PendingBasket(NamedTuple):
     deals: list[Cited[Action]]
     """The mergers whose targets the basket still lists as companies of their own."""
     entry_actions: list[Cited[Action]]
-    """The mergers and spin-offs that lead from the basket's securities to the late entrants."""
+    """The mergers and spin-offs that lead from the basket's securities to members that it does not name."""
+    kept: dict[str, str]
+    """The other members that came too late for the basket, each with any security that it stands in for."""
 
     @property
     def late_entrants(self) -> list[str]:
-        """The members that a merger or a spin-off brought in too late for the basket to list them."""
-        return sorted({cited.fact.other for cited in self.entry_actions})
+        return sorted({*self.kept, *(cited.fact.other for cited in self.entry_actions)})
 
     @property
     def predecessors(self) -> set[str]:
@@ -45,35 +47,66 @@ class PendingBasket(NamedTuple):
 
 
 def pending_basket(night: Night, basket: Basket) -> PendingBasket:
-    fixed_on = min(basket.weight_date or night.previous, night.previous)
+    facts, previous = night.facts, night.previous
+    fixed_on, chosen_on = (min(day or previous, previous) for day in (basket.weight_date, basket.fixed_on))
     listed = [line.security for line in basket.held]
-    left = exits_by(night.facts, night.rules, set(listed), fixed_on, night.previous)
-    out = left.keys() | deleted(night.facts, basket.index, fixed_on, night.previous)
+    left = exits_by(facts, night.rules, set(listed), fixed_on, previous)
+    out = left.keys() | deleted(facts, basket.index, chosen_on, previous)
     staying, late = [name for name in listed if name not in out], _late_arrivals(night, basket, fixed_on)
-    mergers = (cited for cited in left.values() if cited.fact.type == "merger")
-    deals = [deal for deal in mergers if fixed_on < deal.fact.ex_date or deal.fact.other in late]
-    if not late:
-        return PendingBasket(fixed_on, staying, deals, [])
-    since_left = (name for name, cited in left.items() if fixed_on < min(cited.fact.ex_date, night.previous))
-    parents = {*staying, *since_left}
-    since = night.facts.actions(min(late.values()) - DAY, night.previous)
+    deals = [
+        cited._replace(fact=deal)
+        for cited in left.values()
+        if cited.fact.type == "merger"
+        for deal in [
+            into_held_line(night.companies, cited.fact, {*listed, *late}, _last_day_in(night, cited.fact))
+        ]
+        if fixed_on < deal.ex_date or deal.other in late
+    ]
+    parents = {
+        *staying,
+        *(name for name, cited in left.items() if fixed_on < min(cited.fact.ex_date, previous)),
+    }
+    since = facts.actions(min(late.values(), default=date.max) - DAY, previous)
     given = (c for c in since if c.fact.type in DISTRIBUTIONS and c.fact.security in parents)
     entry_actions = [cited for cited in given if late.get(cited.fact.other) == cited.fact.ex_date]
     entry_actions += [deal for deal in deals if deal.fact.other in late]
-    return PendingBasket(fixed_on, staying, deals, entry_actions)
+    kept = _decided_since(night, basket, chosen_on)
+    if basket.review and night.rules.review and night.rules.review.selection.rule == "all":
+        # Where every eligible company is a member, one that has passed the screens needs no predecessor.
+        tested = (name for name in late if len(night.companies[name].origins) < 2)
+        kept |= {name: "" for name in tested if all(c.fact.other != name for c in entry_actions)}
+    return PendingBasket(fixed_on, staying, deals, entry_actions, kept)
+
+
+def _decided_since(night: Night, basket: Basket, day: date) -> dict[str, str]:
+    """The members that the committee has brought in after a day, unless in place of one that is to leave."""
+    named, found = {line.security: line for line in basket.lines}, dict[str, str]()
+    for _, decision in night.facts.between(Decision, day + DAY, night.previous, basket.index):
+        if decision.type == "add":
+            found[decision.security] = ""
+        elif decision.type == "substitute" and (
+            decision.security in found or named.get(decision.security) in basket.held
+        ):
+            found[decision.other] = found.get(decision.security, decision.security)
+    return {name: place for name, place in found.items() if name not in named and night.is_live(name)}
 
 
 def _late_arrivals(night: Night, basket: Basket, fixed_on: date) -> dict[str, date]:
-    """The members that arrived, or first traded, after the weight date, each with the ex-date of its arrival.
+    """The members that a merger or a spin-off brought in too late for the basket, each with its ex-date.
 
-    A member that the basket names, even at zero, is not among them: the basket has settled its place.
+    The basket has settled the place of a member that it names, even at zero, or that its review deleted. One
+    that no review drew up has also settled those that had arrived and traded by its weight date.
     """
-    arrivals = night.book.arrivals
+    arrivals, review = night.book.arrivals, basket.review
     unnamed = arrivals.keys() - (line.security for line in basket.lines) if arrivals else ()
     return {
-        security: arrivals[security]
-        for security in filter(night.is_live, unnamed)
-        if arrivals[security] > fixed_on or not night.facts.last_close(security, fixed_on)
+        name: arrivals[name]
+        for name in sorted(filter(night.is_live, unnamed))
+        if (
+            name not in review.deletions
+            if review
+            else arrivals[name] > fixed_on or not night.facts.last_close(name, fixed_on)
+        )
     }
 
 
@@ -85,7 +118,7 @@ def carry_forward(night: Night, members: dict[str, Member], pending: PendingBask
     """
     treatment, fixed_on, entry_actions = night.treatment, pending.fixed_on, pending.entry_actions
     change_shares = PRICE_CHANGING if night.rules.method == "shares" else SHARE_CHANGING
-    lacking = _lacking_issued_shares(night, members, fixed_on)
+    announced = dict(members)
     handouts = [cited for cited in entry_actions if cited.fact.type != "merger"]
     steps = [cited for cited in handouts if cited.fact.ex_date <= fixed_on]
     since = night.facts.actions(fixed_on, night.previous)
@@ -100,7 +133,7 @@ def carry_forward(night: Night, members: dict[str, Member], pending: PendingBask
             if acquirer := members.get(action.other):
                 members[action.other] = _merged(night, acquirer, member, action)
             elif cited in entry_actions:
-                members[action.other] = _successor(night, member, action)
+                members[action.other] = _successor(night, member, action, pending)
         elif cited in entry_actions:
             members[action.other] = _with_handout(night, member, members.get(action.other), action, fixed_on)
         if action.type in change_shares and action.ex_date > fixed_on:
@@ -110,18 +143,30 @@ def carry_forward(night: Night, members: dict[str, Member], pending: PendingBask
                 members[action.security] = evolve(member, shares=treatment.stored(shares))
         for name in (name for name, old in before.items() if members.get(name, old) is not old):
             _note(night, name, cited.position)
-    for security in lacking & members.keys():
-        members[security] = _with_shares_issued(night, security, members[security], pending)
+    acquirers = {action.other for _, action in since} | {
+        name for name, m in night.book.members.items() if m.issued
+    }
+    for security in acquirers & announced.keys() & members.keys():
+        if not announced[security].notional:
+            members[security] = _with_shares_issued(
+                night, security, announced[security], members[security], fixed_on
+            )
+
+
+def _last_day_in(night: Night, deal: Action) -> date:
+    """The last close at which the index held a merger's target."""
+    return night.facts.calculation_days(night.rules.id).on_or_before(
+        first_day_out(night.facts, night.rules, deal) - DAY
+    )
 
 
 def _first_day_out(night: Night, deal: Action) -> date:
-    """The first day without a merger's target: the ex-date, or the day after an early deletion.
-
-    The answer is never later than the close at which the basket is implemented.
-    """
-    close = early_close(night.facts, night.rules, deal)
-    day = night.facts.calculation_days(night.rules.id).shift(close, 1) if close else deal.ex_date
-    return min(day, deal.ex_date, night.previous)
+    """The first day without a merger's target, or else the close at which the basket is implemented."""
+    return min(
+        night.facts.calculation_days(night.rules.id).shift(_last_day_in(night, deal), 1),
+        deal.ex_date,
+        night.previous,
+    )
 
 
 def _merged(night: Night, acquirer: Member, target: Member, deal: Action) -> Member:
@@ -129,29 +174,31 @@ def _merged(night: Night, acquirer: Member, target: Member, deal: Action) -> Mem
     rule, day = night.rules.actions.member_acquirer, min(deal.ex_date, night.previous)
     new = is_new(night.facts, deal.other, deal.security, day - DAY)
     if rule == "whole_value" and not (new and deal.held):
-        return acquirer.with_more(_at_its_value(night, target, deal).shares)
-    by_terms = deal.held and rule != "freeze"
-    return combined(night.treatment, acquirer, target, deal, day) if by_terms else acquirer
+        return combined(
+            night.companies, acquirer, target, deal, day, _at_its_value(night, target, deal).shares
+        )
+    return (
+        combined(night.companies, acquirer, target, deal, day) if deal.held and rule != "freeze" else acquirer
+    )
 
 
-def _successor(night: Night, target: Member, deal: Action) -> Member:
+def _successor(night: Night, target: Member, deal: Action, pending: PendingBasket) -> Member:
     """The line of a late entrant that replaced one of the basket's securities, for stock or for cash."""
     if not deal.held:
         return _at_its_value(night, target, deal)
-    day = _first_day_out(night, deal)
-    new = is_new(night.facts, deal.other, deal.security, day - DAY)
-    return exchanged_line(night.treatment, target, deal, day, new)
+    founders = [cited for cited in pending.deals if cited in night.companies[deal.other].origins]
+    return exchanged_line(night.companies, target, deal, _first_day_out(night, deal), joins=len(founders) > 1)
 
 
 def _at_its_value(night: Night, target: Member, deal: Action) -> Member:
     """The acquirer's shares that the target's line was worth as it left: 1,000 at 30 buy 500 at 60."""
-    treatment, day = night.treatment, _first_day_out(night, deal)
-    eve = night.facts.calculation_days(night.rules.id).on_or_before(day - DAY)
+    treatment, eve, day = night.treatment, _last_day_in(night, deal), _first_day_out(night, deal)
 
     def at_open(security: str) -> Decimal:
-        price = carry.carried_price(treatment, carry.required_close(night.facts, security, eve), day)
-        currency = night.facts.security(security).currency
-        return price * treatment.rate(currency, treatment.series.currency, eve)
+        price = carry.common_price(
+            treatment, security, carry.price_on(treatment, security, eve, day), eve, day
+        )
+        return price * treatment.rate(night.facts.currency(security, day), treatment.series.currency, eve)
 
     bought = target.index_shares * at_open(deal.security) / at_open(deal.other)
     # The caller applies only those of the acquirer's actions that come after the ex-date.
@@ -173,36 +220,39 @@ def _with_handout(
     return held.with_more(line.index_shares) if held else line
 
 
-def _lacking_issued_shares(night: Night, members: dict[str, Member], fixed_on: date) -> set[str]:
-    """The acquirers whose announced shares do not yet include the shares issued for a deal.
+def _with_shares_issued(
+    night: Night, security: str, announced: Member, member: Member, fixed_on: date
+) -> Member:
+    """An acquirer's line, with the shares issued since the weight date for companies outside the basket.
 
     Say a company has 1,000,000 shares on the weight date, and then issues 200,000. A basket that lists
-    1,000,000 or fewer lacks the issue. A basket that lists more is taken to allow for it.
+    1,000,000 or fewer lacks the issue. One that lists more is taken to allow for it.
     """
-    treatment, found = night.treatment, set()
-    for name, held in night.book.members.items():
-        if held.issued and name in members and not members[name].notional:
-            earlier = (issue for issue in held.issued if issue.ex_date <= fixed_on)
-            issued = carry.carried_issues(treatment, name, earlier, fixed_on)
-            if members[name].shares <= (carry.outstanding(treatment, name, fixed_on) or 0) + issued:
-                found.add(name)
-    return found
-
-
-def _with_shares_issued(night: Night, security: str, member: Member, pending: PendingBasket) -> Member:
-    """An acquirer's line, plus the shares issued since the weight date for members that the basket omits."""
-    treatment, day = night.treatment, night.previous
-    in_basket = {deal.fact.security for deal in pending.deals}
-    for issue in night.book.members[security].issued:
-        if issue.ex_date <= pending.fixed_on or issue.target in in_basket:
+    company, day, held = night.companies[security], night.previous, night.book.members.get(security)
+    issues = {issue.target: issue for issue in held.issued} if held else {}
+    recorded = company.shares(fixed_on)
+    earlier = (
+        sum(issues[deal.security].count.shares for deal in recorded.lacks if deal.security in issues)
+        if recorded
+        else 0
+    )
+    allows_for = announced.shares >= (recorded.number if recorded else 0) + earlier + 1
+    for position, deal in company.takeovers:
+        issue = issues.get(deal.security)
+        if not issue and deal.ex_date <= day and night.rules.share_changes.at_merger:
+            issue = outside_issue(night.companies, member, deal, day)
+        if (
+            not issue
+            or deal.ex_date <= fixed_on
+            or member.has_issued_for(deal)
+            or deal in company.founded_by(date.max)
+        ):
             continue
-        if is_new(night.facts, security, issue.target, pending.fixed_on):
-            continue  # any count of a new company is already that of the merged company
-        more = carry.carried_shares(treatment, security, issue.shares, issue.counted_on, day)
-        count = Count(day, carry.company_count(treatment, security, member, day) + more, member.company_float)
-        shares = treatment.stored(member.shares + more)
-        member = evolve(member, shares=shares, count=count, issued=(*member.issued, issue))
-        _note(night, security, night.facts.on(Action, issue.ex_date)[issue.target, "merger"].position)
+        if allows_for:
+            member = evolve(member, issued=(*member.issued, issue))
+        else:
+            member = with_issues(company, member, [issue], day)
+            _note(night, security, position)
     return member
 
 

@@ -32,5 +32,5 @@ def _expects_no_price(calculation: Calculation, day: date) -> bool:
         return True
     if (disrupted := calculation.state.disrupted_days) is not None and "resume" not in decided:
         return disrupted <= facts.rules(index, day).disruption.withheld_days
-    mics = {facts.security(security).exchange for security in calculation.state.closes}
+    mics = {facts.security(security, day).exchange for security in calculation.state.closes}
     return not any(facts.trades_on(mic, facts.rules(index, day), day) for mic in mics)

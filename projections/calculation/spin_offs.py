@@ -11,17 +11,18 @@ from ledger.events.actions import SHARE_CHANGING, Action
 from ledger.wording import command
 from projections.arithmetic import ONE, ZERO
 from projections.calculation import actions
-from projections.calculation.eligibility import qualifies
 from projections.calculation.night import Night
 from projections.calculation.replacements import remove
 from projections.calculation.state import Cause, SpunOff
 from projections.companies import formulas
+from projections.companies.ancestry import line_among
 from projections.companies.departures import kept_since
 from projections.companies.formulas import Line
 from projections.companies.member import Count, Member
 from projections.companies.treatments import ratio, untreatable
 from projections.facts import Cited
 from projections.facts.calendars import DAY
+from projections.review import interim
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:
@@ -35,7 +36,7 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     if rules.actions.spin_off == "reduce_price" or rules.method == "price":
         actions.apply(night, cited)
         joins = rules.actions.spin_off_joins and action.type == "spin_off" and action.other not in members
-        if joins and qualifies(night, action.other, "spin_off"):
+        if joins and qualifies(night, action.other):
             price = night.treatment.distributed_price(cited, night.previous, line.currency)
             night.through_divisor(cause._replace(note="qualifies, and joins"), action.other, line, price)
             night.book.arrivals[action.other] = action.ex_date
@@ -67,9 +68,8 @@ def _open_line(night: Night, cited: Cited[Action], line: Member) -> None:
     """
     action = cited.fact
     listed = night.facts.last_close(action.other, night.previous) is not None
-    own = (a for _, a in night.facts.actions(action.ex_date - DAY, night.day) if a.type in SHARE_CHANGING)
-    indicative = ZERO
-    if priced := listed and any(a.security == action.other for a in own):
+    own, indicative = night.facts.actions_of(action.other, action.ex_date - DAY, night.day), ZERO
+    if priced := listed and any(a.type in SHARE_CHANGING for _, a in own):
         _move_value(night, cited, line, night.entry_price(action.other, action.ex_date - DAY))
     else:
         if listed or action.price is not None:
@@ -123,6 +123,38 @@ def price_new_lines(night: Night, *securities: str) -> None:
         night.book.spun_off[child] = evolve(line, priced=True)
 
 
+def resize(night: Night, cause: Cause, security: str, member: Member) -> None:
+    """Change a member's holding through the divisor.
+
+    A line that it hands out tonight with no price is still part of its price, and is scaled with it.
+    """
+    members, new = night.book.members, night.book.spun_off.items()
+    unpriced = [
+        s
+        for s, line in new
+        if line.parent == security and line.ex_date > night.previous and not (line.priced or line.indicative)
+    ]
+    for child in sorted(unpriced):
+        shares = members[child].shares * member.index_shares / members[security].index_shares
+        night.in_place(
+            cause._replace(note=f"with {security}"),
+            child,
+            evolve(members[child], shares=shares),
+            night.price(child),
+        )
+    if not unpriced:
+        price_new_lines(night, security)
+    night.through_divisor(cause, security, member, night.price(security))
+
+
+def qualifies(night: Night, security: str) -> bool:
+    """Whether a spun-off company may be a member, as judged at the previous close."""
+    held = night.book.members.keys() - {security}
+    if line_among(night.facts, night.rules, security, held, night.day) != security:
+        return False
+    return interim.spin_off_qualifies(night.facts, night.rules, security, night.previous, night.through)
+
+
 def remove_unqualified(night: Night) -> None:
     """Remove each spun-off line that has had its trading days, unless it qualifies or the committee keeps it.
 
@@ -134,7 +166,7 @@ def remove_unqualified(night: Night) -> None:
         if line.days_traded >= (days or 1):
             del night.book.spun_off[security]
             kept = kept_since(night.facts, night.rules.id, security, night.day)
-            if days and not kept and not qualifies(night, security, "spin_off"):
+            if days and not kept and not qualifies(night, security):
                 cause = Cause("spin_off_exit", line.event, f"does not qualify after {days} trading days")
                 remove(night, cause, security)
 

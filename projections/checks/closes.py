@@ -7,6 +7,7 @@ from itertools import compress, islice
 from operator import eq, truediv
 
 from ledger.events.market import Close
+from ledger.events.reference import Security
 from projections.checks.findings import Finding
 from projections.checks.moves import judge_move
 from projections.checks.scope import LOOK_BACK, Scope
@@ -19,7 +20,7 @@ _RUN_UP = 10
 
 
 def check_closes(scope: Scope) -> Iterator[Finding]:
-    """Find stale closes, and judge each close that moves far or follows a corporate action.
+    """Find stale closes, and judge each close that moves far or follows an action or a dated row.
 
     The pass starts some days early, to learn each security's last price and how long it has stood.
     """
@@ -32,6 +33,7 @@ def check_closes(scope: Scope) -> Iterator[Finding]:
     for day in days:
         prices = facts.closes(day).prices(securities)
         acting.update(action.security for _, action in facts.actions(previous, day))
+        acting.update(row.security for _, row in facts.between(Security, previous + DAY, day))
         suspects = {security for security in acting if security in prices}
         acting -= suspects
         known = prices

@@ -6,11 +6,12 @@ from datetime import date
 
 from ledger.events.actions import ENDS_TRADING
 from ledger.events.market import Close
+from ledger.events.reference import Security
 from ledger.wording import some
 from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting
 from projections.checks.membership import DayMembers
 from projections.checks.scope import WEEKDAYS, Scope
-from projections.companies.departures import is_overruled
+from projections.companies.departures import has_returned, is_overruled
 from projections.companies.treatments import setting_a_price
 from projections.facts.calendars import DAY
 
@@ -57,16 +58,16 @@ def _overdue(scope: Scope, at_close: DayMembers) -> list[str]:
     once the last close is more than `stale_days` weekdays old.
     """
     facts, day = scope.facts, at_close.day
-    states = {s: scope.is_open(facts.security(s).exchange, day) for s in at_close.carried}
+    states = {s: scope.is_open(facts.security(s, day).exchange, day) for s in at_close.carried}
     if None not in states.values():
         return [security for security, is_open in states.items() if is_open]
-    priced = Counter(facts.security(s).currency for s in at_close.members if s not in at_close.carried)
+    priced = Counter(facts.currency(s, day) for s in at_close.members if s not in at_close.carried)
     rules = facts.rules(scope.index, day)
     whole_session = not priced and bool(rules.exchanges) and scope.is_business_day(day)
     long_ago = WEEKDAYS.shift(day, -rules.checks.stale_days)
 
     def is_due(security: str) -> bool:
-        others_trade = facts.security(security).currency in priced and scope.is_business_day(day)
+        others_trade = facts.currency(security, day) in priced and scope.is_business_day(day)
         return whole_session or others_trade or at_close.carried[security] < long_ago
 
     return [s for s, is_open in states.items() if is_open or (is_open is None and is_due(s))]
@@ -74,10 +75,13 @@ def _overdue(scope: Scope, at_close: DayMembers) -> list[str]:
 
 def check_closed_days(scope: Scope) -> Iterator[Finding]:
     """Report closes dated on a day when their exchange is shut, or with no calendar, on a weekend."""
-    listed: dict[str, list[str]] = {}
-    for security in sorted(scope.securities):
-        listed.setdefault(scope.facts.security(security).exchange, []).append(security)
+    listed, previous = dict[str, list[str]](), scope.first
     for day in scope.facts.days(Close, scope.first, scope.last):
+        if not listed or scope.facts.days(Security, previous + DAY, day):
+            listed = {}
+            for security in sorted(scope.securities):
+                listed.setdefault(scope.facts.security(security, day).exchange, []).append(security)
+        previous = day
         for mic, securities in sorted(listed.items()):
             is_open = scope.is_open(mic, day)
             if is_open or (is_open is None and WEEKDAYS.is_open(day)):
@@ -103,24 +107,28 @@ def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> 
 
 
 def check_exits(scope: Scope) -> Iterator[Finding]:
-    """Report closes dated on or after the merger, delisting or nationalisation that ended a security."""
-    facts = scope.facts
-    exits = {
-        security: cited
-        for security, actions in scope.actions.items()
-        for cited in reversed(actions)
-        if cited.fact.type in ENDS_TRADING and not is_overruled(facts, scope.index, cited.fact)
-    }
-    since = min((cited.fact.ex_date for cited in exits.values()), default=scope.last + DAY)
+    """Report closes dated on or after the merger, delisting or nationalisation that ended a security.
+
+    Those of a company that has emerged, or is recorded as listed again, are in order.
+    """
+    facts, ended = (
+        scope.facts,
+        [c for own in scope.actions.values() for c in own if c.fact.type in ENDS_TRADING],
+    )
+    exits = [cited for cited in ended if not is_overruled(facts, scope.index, cited.fact)]
+    since = min((cited.fact.ex_date for cited in exits), default=scope.last + DAY)
     for day in facts.days(Close, max(since, scope.first), scope.last):
-        for security in filter(facts.closes(day).__contains__, exits):
-            position, action = exits[security]
-            if action.ex_date <= day:
-                words = (
-                    f"{security} has a close on or after its {action.type} of {action.ex_date} "
-                    f"(event {position}).",
-                    "The feed repeats its last price after it stopped trading, or the ex-date is too early.",
-                    f"{correcting('prices', retract=True)}, or: {MOVING_AN_ACTION}",
-                )
-                leaving = security in scope.members_before(day)
-                yield scope.finding(day, "price_after_exit", security, words, [action], leaving)
+        priced = (
+            c for c in reversed(exits) if c.fact.ex_date <= day and c.fact.security in facts.closes(day)
+        )
+        for security, (position, action) in {
+            c.fact.security: c for c in priced if not has_returned(facts, c.fact, day)
+        }.items():
+            words = (
+                f"{security} has a close on or after its {action.type} of {action.ex_date} "
+                f"(event {position}).",
+                "The feed repeats its last price after it stopped trading, or the ex-date is too early.",
+                f"{correcting('prices', retract=True)}, or: {MOVING_AN_ACTION}",
+            )
+            leaving = security in scope.members_before(day)
+            yield scope.finding(day, "price_after_exit", security, words, [action], leaving)

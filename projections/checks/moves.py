@@ -1,6 +1,7 @@
 """Compares the move from one close to the next with the corporate actions between them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from itertools import pairwise
@@ -72,6 +73,11 @@ def judge_move(scope: Scope, old: Close, new: Close) -> Iterator[Finding]:
     if not old.close or not new.close:
         yield from [_large(scope, old, new, old.close)] if old.close != new.close else []
         return
+    if (was := scope.facts.currency(new.security, old.day)) != (
+        now := scope.facts.currency(new.security, new.day)
+    ):
+        with suppress(CalculationError):  # The calculation reports a missing rate, if it needs one.
+            old = evolve(old, close=old.close * scope.facts.conversion(was, now, old.day).rate)
     actions = [c for c in scope.actions_of(new.security, old.day, new.day) if c.fact.type in PRICE_CHANGING]
     if (implied := implied_price(scope, old.close, actions)) is None:
         return
@@ -156,7 +162,7 @@ def _misdated(scope: Scope, judged: Close, cited: Cited[Action], old: Close, new
 
 
 def _flip(scope: Scope, old: Close, new: Close, implied: Decimal) -> Finding:
-    currency = scope.facts.security(new.security).currency
+    currency = scope.facts.currency(new.security, new.day)
     words = (
         f"{new.security} goes from {figure(old.close)} to {figure(new.close)}, a factor of about 100.",
         f"The feed flips between pence and pounds, or the like. Every close must be in {currency}.",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 from dateutil.easter import easter
@@ -25,11 +25,14 @@ _HABIT = 3
 
 def check_rates(scope: Scope) -> Iterator[Finding]:
     facts, previous = scope.facts, date.min
-    memberships = {at_close.members for at_close in scope.by_day}
-    currencies = {members: sorted({facts.security(s).currency for s in members}) for members in memberships}
+    dated = facts.dated_securities.keys()
+    fixed = cache(
+        lambda members: {facts.security(security).currency for security in members.difference(dated)}
+    )
     for at_close in scope.by_day:
         if at_close.day >= scope.first:
-            used = _rates_used(scope, currencies[at_close.members], at_close.day)
+            changing = {facts.currency(security, at_close.day) for security in dated & at_close.members}
+            used = _rates_used(scope, sorted(fixed(at_close.members) | changing), at_close.day)
             for rate in used:
                 yield from _absent(scope, rate, at_close.day) if rate.day < at_close.day else ()
                 yield from _moved(scope, rate, at_close.day) if rate.day > previous else ()
@@ -48,7 +51,7 @@ def _behind_actions(scope: Scope, eve: date, day: date, checked: set[Key]) -> It
     for position, action in facts.between(Action, eve + DAY, day):
         if not action.currency or action.type == "merger" or action.security not in scope.members_before(day):
             continue
-        legs = _legs(scope, action.currency, facts.security(action.security).currency, eve)
+        legs = _legs(scope, action.currency, facts.currency(action.security, action.ex_date), eve)
         stops = reinvests or action.type != "cash_dividend"
         for rate in (leg for leg in legs if leg.key not in checked):
             if rate.day < eve and _is_overdue(scope, rate, eve):

@@ -124,7 +124,7 @@ class Scope:
         """An amount in the currency of the action's security, at the rate on the eve of the ex-date."""
         if not currency or not amount:
             return amount
-        listed = self.facts.security(action.security).currency
+        listed = self.facts.currency(action.security, action.ex_date)
         try:
             return amount * self.facts.conversion(currency, listed, action.ex_date - DAY).rate
         except CalculationError:  # The calculation reports a missing rate, if it needs one.

@@ -74,7 +74,7 @@ def _judge(scope: Scope, cited: Cited[Action], day: date, stops: bool) -> Iterat
         return
     problem = (
         f"The {action.type} of {action.security} (event {position}) values a share at {figure(paid)} "
-        f"{scope.facts.security(action.security).currency}, against a last close of {figure(close)}."
+        f"{scope.facts.currency(action.security, action.ex_date)}, against a last close of {figure(close)}."
     )
     words = (problem, cause, correcting("actions"))
     yield scope.finding(day, "exit_terms", action.security, words, [action, close, paid], stops)
@@ -85,7 +85,7 @@ def _acquirer(scope: Scope, deal: Action, day: date) -> Decimal | None:
     last = next(scope.closes_back(deal.other, day - DAY), None)
     if not last or not (price := _adjusted(scope, last, deal)):
         return None
-    return scope.in_listing_currency(price, scope.facts.security(deal.other).currency, deal)
+    return scope.in_listing_currency(price, scope.facts.currency(deal.other, deal.ex_date), deal)
 
 
 def _adjusted(scope: Scope, close: Close, leaving: Action) -> Decimal | None:

@@ -1,1 +1,1 @@
-"""A company's price, share count and free float through its corporate actions, whichever index holds it."""
+"""What a company is on a day, and an index's stake in it. Start at `history.Company`."""

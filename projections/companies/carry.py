@@ -1,21 +1,42 @@
-"""Brings an earlier price or share count forward through the corporate actions since."""
+"""Brings an earlier price or share count forward through the corporate actions since.
+
+Prices and counts belong together: rights are taken up or not by the price, and a tender is priced by the
+count.
+"""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.actions import PRICE_CHANGING, SHARE_CHANGING, SPLITS, Action
+from ledger.events.actions import DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING, SPLITS, Action
 from ledger.events.market import Close, ShareCount
-from projections.arithmetic import ONE, ZERO, rounded
+from projections.arithmetic import ONE, ZERO
+from projections.companies.ancestry import origins
 from projections.companies.formulas import Line
-from projections.companies.member import Count, Issue, Member
-from projections.companies.treatments import Treatment, term
+from projections.companies.member import Member
+from projections.companies.treatments import Treatment, ratio, term
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price
+from projections.facts.resolved import in_nightly_order
+
+
+class Shares(NamedTuple):
+    """A company's shares outstanding, and what that figure rests on."""
+
+    number: Decimal
+    counted_on: date
+    """The date of the latest recorded count behind the figure."""
+    events: tuple[int, ...]
+    by_terms: bool = False
+    """Whether the terms of a merger or a spin-off gave some of the shares."""
+    lacks: tuple[Action, ...] = ()
+    """The mergers whose new shares are missing, because their targets have no recorded count."""
 
 
 def required_close(facts: Facts, security: str, day: date) -> Close:
@@ -29,27 +50,24 @@ def required_close(facts: Facts, security: str, day: date) -> Close:
     return close.fact
 
 
-def carried_price(treatment: Treatment, close: Close, through: date) -> Decimal:
-    """A close, adjusted for its security's actions through a day: 100 becomes 50 across a 2-for-1 split."""
-    return carry(treatment, close, through)[0]
-
-
 def carry(treatment: Treatment, close: Close, through: date) -> tuple[Decimal, Cited[Action] | None]:
-    """The price that `carried_price` gives, and the last action that changed it."""
-    return _carried(treatment, close, _actions(treatment.facts, close.security, close.day, through))
+    """A close as adjusted through a day, and the last action that changed it.
+
+    Across a 2-for-1 split, 100 becomes 50. Across a change of currency, it is converted.
+    """
+    return _carried(treatment, close, treatment.facts.actions_of(close.security, close.day, through), through)
 
 
 def _carried(
-    treatment: Treatment, close: Close, actions: Iterable[Cited[Action]]
+    treatment: Treatment, close: Close, actions: Iterable[Cited[Action]], through: date
 ) -> tuple[Decimal, Cited[Action] | None]:
-    price, set_by = round_price(close.close, treatment.rules.rounding.price), None
+    price, quoted_on, set_by = round_price(close.close, treatment.rules.rounding.price), close.day, None
     for cited in actions:
-        if (
-            cited.fact.type in PRICE_CHANGING
-            and (after := adjusted(treatment, Line(price, ONE), cited).price) != price
-        ):
-            price, set_by = treatment.stored(after), cited
-    return price, set_by
+        if cited.fact.type in PRICE_CHANGING:
+            price = treatment.requoted(price, close.security, quoted_on, quoted_on := cited.fact.ex_date)
+            if (after := adjusted(treatment, Line(price, ONE), cited).price) != price:
+                price, set_by = treatment.stored(after), cited
+    return treatment.requoted(price, close.security, quoted_on, through), set_by
 
 
 def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
@@ -62,107 +80,13 @@ def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
     if action.type in SPLITS:
         return ONE
     close = required_close(treatment.facts, action.security, action.ex_date - DAY)
-    actions = _actions(treatment.facts, action.security, close.day, action.ex_date)
-    return _carried(treatment, close, actions[: actions.index(cited)])[0]
+    actions = treatment.facts.actions_of(action.security, close.day, action.ex_date)
+    return _carried(treatment, close, actions[: actions.index(cited)], action.ex_date)[0]
 
 
-def price_on(treatment: Treatment, security: str, day: date) -> Decimal:
-    """A security's last close by a day, adjusted for its actions since."""
-    return carried_price(treatment, required_close(treatment.facts, security, day), day)
-
-
-def shares_after(treatment: Treatment, shares: Decimal, cited: Cited[Action]) -> Decimal:
-    """What a number of a company's shares becomes through one action: 1,000 become 2,000 in a 2-for-1 split.
-
-    Rights in the money count as taken up. The company issues those shares even if an index sells its rights.
-    """
-    action, rules = cited.fact, treatment.rules
-    if action.type not in SHARE_CHANGING:
-        return shares
-    price = price_before(treatment, cited)
-    if rules.actions.rights != "take_up":
-        treatment = evolve(treatment, rules=evolve(rules, actions=evolve(rules.actions, rights="take_up")))
-    return adjusted(treatment, Line(price, shares), cited).shares
-
-
-def carried_shares(
-    treatment: Treatment, security: str, shares: Decimal, after: date, through: date
-) -> Decimal:
-    """What a number of shares becomes through the actions that go ex after one day and through another."""
-    for cited in _actions(treatment.facts, security, after, through):
-        shares = shares_after(treatment, shares, cited)
-    return shares
-
-
-def carried_issues(treatment: Treatment, security: str, issues: Iterable[Issue], through: date) -> Decimal:
-    """The total of the shares that a company issued in mergers, adjusted for its actions through a day."""
-    return sum((carried_shares(treatment, security, i.shares, i.counted_on, through) for i in issues), ZERO)
-
-
-def carried_count(treatment: Treatment, count: ShareCount, through: date) -> Decimal:
-    """A recorded share count, adjusted for the company's actions through a day.
-
-    A count is true on its own date. So a count dated 5 March already reflects a split that goes ex on 5
-    March, and is adjusted only for actions from 6 March.
-    """
-    return carried_shares(treatment, count.security, count.shares, count.day, through)
-
-
-def outstanding(treatment: Treatment, security: str, day: date) -> Decimal | None:
-    """A company's shares outstanding on a day: its last count, adjusted for actions since, if it has one."""
-    count = treatment.facts.share_count(security, day)
-    return carried_count(treatment, count.fact, day) if count else None
-
-
-def recorded_count(treatment: Treatment, security: str, day: date) -> Count | None:
-    """The last count as recorded, with the last free float that any count gave, or else a float of 1."""
-    facts = treatment.facts
-    if not (last := facts.share_count(security, day)):
-        return None
-    floated: Cited[ShareCount] | None = last
-    while floated and floated.fact.free_float is None:
-        floated = facts.share_count(security, floated.fact.day - DAY)
-    free_float = ONE if not floated or floated.fact.free_float is None else floated.fact.free_float
-    return Count(last.fact.day, last.fact.shares, rounded(free_float, treatment.rules.rounding.free_float))
-
-
-def company_count(treatment: Treatment, security: str, member: Member, day: date) -> Decimal:
-    """The company's shares outstanding on a day, as far as the index has caught up with them.
-
-    They are the member's own shares, unless the member keeps a separate count. That count is adjusted for the
-    actions since its date.
-    """
-    if not member.count:
-        return member.shares
-    shares, buys_back = member.count.shares, treatment.rules.actions.self_tender == "adjust"
-    for cited in _actions(treatment.facts, security, member.count.day, day):
-        if cited.fact.type == "self_tender" and buys_back and not member.notional:
-            shares -= term(cited.fact.shares)  # the recorded count may be from before a merger
-        else:
-            shares = shares_after(treatment, shares, cited)
-    return shares
-
-
-def tendered_from(treatment: Treatment, cited: Cited[Action], member: Member | None) -> Decimal | None:
-    """The shares outstanding from which a self tender buys: the index's own count, or else the recorded one.
-
-    The answer is None for any other action, for a tender that the rulebook ignores, and if no count is known.
-    """
-    action, eve = cited.fact, cited.fact.ex_date - DAY
-    if action.type != "self_tender" or treatment.rules.actions.self_tender == "ignore":
-        return None
-    if member and not member.notional and not member.count:
-        return member.shares
-    if member and not member.notional:
-        count = company_count(treatment, action.security, member, eve)
-    elif (recorded := outstanding(treatment, action.security, eve)) is None:
-        return None
-    else:
-        count = recorded
-    same_day = _actions(treatment.facts, action.security, eve, action.ex_date)
-    for earlier in same_day[: same_day.index(cited)]:
-        count = shares_after(treatment, count, earlier)
-    return count
+def price_on(treatment: Treatment, security: str, day: date, through: date | None = None) -> Decimal:
+    """A security's last close by a day, adjusted for its actions through that day or a later one."""
+    return carry(treatment, required_close(treatment.facts, security, day), through or day)[0]
 
 
 def adjusted(treatment: Treatment, line: Line, cited: Cited[Action], member: Member | None = None) -> Line:
@@ -173,6 +97,139 @@ def adjusted(treatment: Treatment, line: Line, cited: Cited[Action], member: Mem
     return treatment.adjust(line, cited, eve, tendered_from(treatment, cited, member))
 
 
-def _actions(facts: Facts, security: str, after: date, through: date) -> list[Cited[Action]]:
-    actions = facts.actions(after, through) if after < through else []
-    return [cited for cited in actions if cited.fact.security == security]
+def carried_shares(
+    treatment: Treatment, security: str, shares: Decimal, after: date, through: date, whole: bool = False
+) -> Decimal:
+    """What a number of shares becomes through the actions that go ex after one day and through another.
+
+    A tender takes its share of a holding. If `shares` is the `whole` company, it takes the number tendered.
+    """
+    for cited in treatment.facts.actions_of(security, after, through):
+        shares = _shares_after(treatment, shares, cited, whole)
+    return shares
+
+
+def _shares_after(treatment: Treatment, shares: Decimal, cited: Cited[Action], whole: bool) -> Decimal:
+    """Rights in the money count as taken up. The company issues those shares even if an index sells them."""
+    action, rules = cited.fact, treatment.rules
+    if action.type not in SHARE_CHANGING or not shares:
+        return shares
+    if action.type == "self_tender" and rules.actions.self_tender == "ignore":
+        return shares
+    if action.type == "self_tender" and whole and term(action.shares) < shares:
+        return shares - term(action.shares)
+    price = price_before(treatment, cited)
+    if rules.actions.rights != "take_up":
+        treatment = evolve(treatment, rules=evolve(rules, actions=evolve(rules.actions, rights="take_up")))
+    return adjusted(treatment, Line(price, shares), cited).shares
+
+
+def outstanding(
+    treatment: Treatment, security: str, day: date, by_terms: bool = False, seen: tuple[str, ...] = ()
+) -> Shares | None:
+    """A company's shares outstanding on a day: its last count as carried, or else what its founding gave.
+
+    `by_terms` sets aside a count of `day` itself. `seen` are the acquirers that wait on the answer.
+    """
+    facts = treatment.facts
+    founded = next((c.fact.ex_date for c in origins(facts, security) if c.fact.ex_date <= day), None)
+    if not (by_terms and founded == day) and (count := facts.share_count(security, day - DAY * by_terms)):
+        return carried_count(treatment, count, day, seen)
+    if not founded:
+        return None
+    shares = Shares(ZERO, date.min, ())
+    for cited in origins(facts, security):
+        shares = _with_issue(shares, cited, issued(treatment, cited.fact, (*seen, security)))
+    return _since(treatment, security, shares, founded, day, seen) if shares.number else None
+
+
+def carried_count(
+    treatment: Treatment, count: Cited[ShareCount], day: date, seen: tuple[str, ...] = ()
+) -> Shares:
+    """A recorded count on a later day, after the company's changes of capital and its mergers for stock.
+
+    A company of 1,000 shares that pays 1 for every 2 of a target's 400 then has 1,200. A count is true on
+    its own date, and one from before the company was founded is already that of the new company.
+    """
+    position, row = count
+    founded = (c.fact.ex_date for c in origins(treatment.facts, row.security) if c.fact.ex_date <= day)
+    shares = Shares(row.shares, max([row.day, *founded]), (position,))
+    return _since(treatment, row.security, shares, row.day, day, seen)
+
+
+def _since(
+    treatment: Treatment, security: str, shares: Shares, after: date, day: date, seen: tuple[str, ...]
+) -> Shares:
+    facts = treatment.facts
+    for cited in in_nightly_order(c for c in facts.naming(Action, security) if after < c.fact.ex_date <= day):
+        action = cited.fact
+        if action.security == security:
+            if (number := _shares_after(treatment, shares.number, cited, whole=True)) != shares.number:
+                shares = shares._replace(number=number, events=(*shares.events, cited.position))
+        elif action.type == "merger" and action.held and cited not in origins(facts, security):
+            shares = _with_issue(shares, cited, issued(treatment, action, (*seen, security)))
+    return shares
+
+
+def _with_issue(shares: Shares, cited: Cited[Action], new: Shares | None) -> Shares:
+    if not new:
+        return shares._replace(lacks=(*shares.lacks, cited.fact))
+    number, counted_on = shares.number + new.number, max(shares.counted_on, new.counted_on)
+    return Shares(number, counted_on, (*shares.events, cited.position, *new.events), True, shares.lacks)
+
+
+def issued(treatment: Treatment, action: Action, seen: tuple[str, ...] = ()) -> Shares | None:
+    """The shares of `action.other` that a merger or a spin-off hands out in all, or None if that is unknown.
+
+    A spin-off's terms count the parent's shares of the day before, and a merger's those of its ex-date.
+    """
+    (held, received), merges = ratio(action), action.type == "merger"
+    with suppress(CalculationError):
+        day = action.ex_date if merges else action.ex_date - DAY
+        if action.security not in seen and (
+            own := outstanding(treatment, action.security, day, merges, seen)
+        ):
+            return own._replace(number=own.number * received / held)
+    return None
+
+
+def tendered_from(treatment: Treatment, cited: Cited[Action], member: Member | None) -> Decimal | None:
+    """The shares outstanding from which a self tender buys: the index's own count, or else the company's.
+
+    The answer is None for any other action, for a tender that the rulebook ignores, and if no count is known.
+    """
+    action, eve = cited.fact, cited.fact.ex_date - DAY
+    if action.type != "self_tender" or treatment.rules.actions.self_tender == "ignore":
+        return None
+    if member and not member.notional:
+        if not member.count:
+            return member.shares
+        count = carried_shares(treatment, action.security, member.count.shares, member.count.day, eve, True)
+    elif recorded := outstanding(treatment, action.security, eve):
+        count = recorded.number
+    else:
+        return None
+    same_day = treatment.facts.actions_of(action.security, eve, action.ex_date)
+    for earlier in same_day[: same_day.index(cited)]:
+        count = _shares_after(treatment, count, earlier, whole=True)
+    return count
+
+
+def common_price(treatment: Treatment, security: str, price: Decimal, day: date, through: date) -> Decimal:
+    """A series' price for a security, as the series that takes the least of its dividends has it.
+
+    Say a share closed at 10, and has since gone ex a dividend of 1. A gross series has it at 9, but beside a
+    price series the answer is 10.
+    """
+    facts, kinds = treatment.facts, ("price", "gross", "net")
+    returns = min((series.returns for series in treatment.rules.series), key=kinds.index)
+    if returns == treatment.series.returns or treatment.rules.method != "divisor":
+        return price
+    close = facts.last_close(security, day)
+    if not close or not any(
+        a.type in DIVIDENDS for _, a in facts.actions_of(security, close.fact.day, through)
+    ):
+        return price
+    leading = evolve(treatment, series=evolve(treatment.series, returns=returns))
+    own, common = (carry(one, close.fact, through)[0] for one in (treatment, leading))
+    return common if price == own else price * common / own

@@ -60,8 +60,39 @@ def is_overruled(facts: Facts, index: str, action: Action) -> bool:
     """
     if action.type == "merger" or not (kept := kept_since(facts, index, action.security, action.ex_date)):
         return False
-    earlier = (a for _, a in facts.actions(kept - DAY, action.ex_date - DAY))
-    return not any(a.security == action.security and a.type in EXITS for a in earlier)
+    earlier = facts.actions_of(action.security, kept - DAY, action.ex_date - DAY)
+    return not any(a.type in EXITS for _, a in earlier)
+
+
+def has_returned(facts: Facts, action: Action, day: date) -> bool:
+    """Whether a company is back from an exit by a day: it has emerged, or is recorded as listed again.
+
+    An emergence undoes any exit but a merger. A new listing is a `first_traded` date after the exit.
+    """
+    if action.ex_date < (facts.security(action.security, day).first_traded or date.min) <= day:
+        return True
+    since = facts.actions_of(action.security, action.ex_date - DAY, day)
+    return action.type != "merger" and any(later.type == "emergence" for _, later in since)
+
+
+def first_day_out(facts: Facts, rules: Rulebook, action: Action) -> date:
+    """The day from which an index reflects an action: its ex-date, or the day after an early deletion."""
+    close = early_close(facts, rules, action)
+    return close + DAY if close else action.ex_date
+
+
+def coming_exit(facts: Facts, rules: Rulebook, security: str, day: date, effective: date) -> Action | None:
+    """The exit that ends a security by `effective`, even by an early deletion, unless it is back by `day`.
+
+    A merger goes before any other exit, and otherwise the latest counts.
+    """
+    exits = [
+        action
+        for _, action in facts.actions_of(security, date.min, effective + LOOKAHEAD)
+        if action.type in EXITS and not has_returned(facts, action, day)
+        if action.ex_date <= effective or (deletion_due(facts, rules, action) or effective) < effective
+    ]
+    return next((action for action in exits if action.type == "merger"), exits[-1] if exits else None)
 
 
 def exits_by(
@@ -70,8 +101,8 @@ def exits_by(
     """The securities on a list drawn up on `fixed_on` that had left by the open of `day`, each with its exit.
 
     The search starts 92 days before the list was drawn up, or before a halted security's last close if that
-    is earlier. An insolvent company is back once it has emerged. A company that was delisted or nationalised
-    by `fixed_on` is back if it trades again on `day`.
+    is earlier. A company that has returned is not among them. Nor is one that was delisted or nationalised
+    by `fixed_on`, and trades again on `day`.
     """
     priced, since = facts.closes(day), dict.fromkeys(securities, min(fixed_on, day) - _QUARTER)
     for security in securities:
@@ -81,15 +112,10 @@ def exits_by(
     left: dict[str, Cited[Action]] = {}
     for cited in [*facts.actions(min(since.values(), default=day), day), *early]:
         action = cited.fact
-        if action.ex_date <= since.get(action.security, date.max):
+        if action.type not in EXITS or action.ex_date <= since.get(action.security, date.max):
             continue
-        if action.type == "emergence":
-            if action.security in left and left[action.security].fact.type == "insolvency":
-                del left[action.security]
-        elif action.type in EXITS and not is_overruled(facts, rules.id, action):
-            trades = (
-                action.ex_date <= fixed_on and action.ex_date < day and action.security in facts.closes(day)
-            )
+        if not is_overruled(facts, rules.id, action) and not has_returned(facts, action, day):
+            trades = action.ex_date <= fixed_on and action.ex_date < day and action.security in priced
             if action.type in ("merger", "insolvency") or not trades:
                 left.setdefault(action.security, cited)
     return left

@@ -1,108 +1,88 @@
-"""A company's free-float factor: as supplied, as decided, or from who holds its shares."""
+"""The facts that change a company's free float: holders, supplied factors, decisions and deals."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
-from typing import Literal, NamedTuple
+from itertools import groupby
+from typing import Literal, NamedTuple, get_args
 
-from ledger.events.candidates import ForeignLimit, HolderBlock
+from ledger.events.candidates import HolderBlock
 from ledger.events.composition import Decision
-from ledger.events.market import ShareCount, SharesRecorded
+from ledger.events.market import ShareCount
 from ledger.rulebook.review.screens import Blocks, FloatRule
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import ONE, ZERO
+from projections.companies.ancestry import origins, takeovers
 from projections.facts import Facts
+from projections.facts.tables import Cited
+
+Source = Literal["none", "deal", "holders", "supplied", "decided"]
+"""Where a free float comes from. Of two that share a date, the later in this list holds."""
 
 
 class Float(NamedTuple):
-    """A free-float factor, with the date and the kind of the fact that it comes from."""
+    """A free-float factor, with the date and the kind of the facts that it comes from."""
 
-    day: date
-    factor: Decimal
-    source: Literal["decided", "supplied", "holders", "none"]
-
-
-class Floats:
-    """All companies' free floats on one day. The first answer can read the whole history, so reuse this."""
-
-    def __init__(self, facts: Facts, rules: Rulebook, day: date) -> None:
-        self._facts, self._index, self._day = facts, rules.id, day
-        self._rule = rules.review.free_float if rules.review else None
-
-    def of(self, security: str) -> Float:
-        """A company's free float: the latest factor that was decided, supplied or left by its holders, or 1.
-
-        Holders and foreign limits do not displace a factor that came with the last share count. Say a count
-        of 1 March gives 0.8, and the holders of 10 March leave 0.7. The float stays 0.8 until a later count
-        comes without a factor, and is then 0.7.
-        """
-        decided, count = self._decided.get(security), self._facts.share_count(security, self._day)
-        if count and count.fact.free_float is not None:
-            return _latest(decided, Float(count.fact.day, count.fact.free_float, "supplied"))
-        latest = _latest(decided, self._supplied.get(security), self._from_holders(security))
-        if (limit := self._limits.get(security)) and limit.day > latest.day:  # a limit can only lower a float
-            return Float(limit.day, min(latest.factor, limit.limit), "holders")
-        return latest
-
-    def is_doubtful(self, security: str) -> bool:
-        """Whether a supplied factor is above the foreign limit, or above what later holders leave."""
-        latest, limit, held = self.of(security), self._limits.get(security), self._from_holders(security)
-        ceilings = [limit.limit if limit else ONE, held.factor if held and held.day > latest.day else ONE]
-        return latest.source == "supplied" and latest.factor > min(ceilings)
-
-    def _from_holders(self, security: str) -> Float | None:
-        if not self._rule or not (blocks := self._blocks.get(security)):
-            return None
-        limit = self._limits.get(security)
-        factor = free_float(self._rule, blocks, limit.limit if limit else None)
-        return Float(max(block.day for block in blocks), factor, "holders")
-
-    @cached_property
-    def _decided(self) -> dict[str, Float]:
-        return {
-            d.security: Float(d.effective, d.free_float, "decided")
-            for _, d in self._facts.between(Decision, last=self._day, index=self._index)
-            if d.type == "float" and d.free_float is not None
-        }
-
-    @cached_property
-    def _supplied(self) -> dict[str, Float]:
-        """The last factor that came with a share count, by security."""
-        facts, found = self._facts, {}
-        for day in facts.days(ShareCount, last=self._day):
-            if any(event.free_floats for _, event in facts.log.on(SharesRecorded, day)):
-                for _, count in facts.on(ShareCount, day).values():
-                    if count.free_float is not None:
-                        found[count.security] = Float(day, count.free_float, "supplied")
-        return found
-
-    @cached_property
-    def _blocks(self) -> dict[str, list[HolderBlock]]:
-        blocks = defaultdict(list)
-        for _, block in self._facts.in_force(HolderBlock, self._day).values():
-            blocks[block.security].append(block)
-        return blocks
-
-    @cached_property
-    def _limits(self) -> dict[str, ForeignLimit]:
-        return {row.security: row for _, row in self._facts.in_force(ForeignLimit, self._day).values()}
+    day: date = date.min
+    factor: Decimal = ONE
+    source: Source = "none"
+    events: tuple[int, ...] = ()
+    limit: Decimal = ONE
+    """The foreign ownership limit, at which `factor` is already capped."""
 
 
-def _latest(*floats: Float | None) -> Float:
-    """The most recent of these floats, or a factor of 1 if there is none. The first one wins a tie."""
-    return max(filter(None, floats), key=lambda one: one.day, default=Float(date.min, ONE, "none"))
+def float_changes(facts: Facts, rules: Rulebook, security: str) -> list[Float]:
+    """Each change in a company's free float, oldest first. That of a deal still needs its factor.
 
-
-def free_float(rule: FloatRule, blocks: Iterable[HolderBlock], limit: Decimal | None) -> Decimal:
-    """The fraction of the shares that is not closely held, capped at the foreign ownership limit.
-
-    Only the larger of the two deductions applies, so that no share is taken off twice. With 30% closely held,
-    a limit of 49% gives a float of 0.49, and a limit of 80% gives 0.7.
+    A source that repeats itself changes nothing. Say a vendor gives 1 every month, and a founder then buys
+    30%. The float is 0.7 until the vendor gives another factor, or the holders change again.
     """
-    unheld = max(ZERO, 1 - _closely_held(rule, blocks))
-    return unheld if limit is None else min(unheld, limit)
+    deals = sorted({cited.fact.ex_date for cited in (*origins(facts, security), *takeovers(facts, security))})
+    decided = (c for c in facts.naming(Decision, security, rules.id) if c.fact.type == "float")
+    changes = [
+        *_supplied(facts, security, deals),
+        *(Float(d.effective, d.free_float or ZERO, "decided", (position,)) for position, d in decided),
+    ]
+    if rules.review and rules.review.free_float:
+        changes += _left_by_holders(facts, rules.review.free_float, security, changes)
+    if origins(facts, security) and any(change.day < deals[0] for change in changes):
+        del deals[0]  # A float from before the company was founded is already the new company's.
+    changes += (Float(day, source="deal") for day in deals)
+    return sorted(changes, key=lambda change: (change.day, get_args(Source).index(change.source)))
+
+
+def _supplied(facts: Facts, security: str, deals: list[date]) -> Iterator[Float]:
+    """The factors that came with share counts, if they differ from the last or follow a deal."""
+    last = Float()
+    for position, count in facts.naming(ShareCount, security):
+        if count.free_float is not None and (
+            count.free_float != last.factor
+            or last.source == "none"
+            or any(last.day < day <= count.day for day in deals)
+        ):
+            yield (last := Float(count.day, count.free_float, "supplied", (position,)))
+
+
+def _left_by_holders(facts: Facts, rule: FloatRule, security: str, others: list[Float]) -> list[Float]:
+    """The float that the holders leave, each time that it changes.
+
+    A first list in which nobody holds enough to count says nothing against an earlier factor.
+    """
+    stakes: dict[str, Cited[HolderBlock]] = {}
+    found: list[Float] = []
+    for day, listed in groupby(facts.naming(HolderBlock, security), lambda cited: cited.fact.day):
+        stakes.update((cited.fact.holder, cited) for cited in listed)
+        factor = free_float(rule, (block for _, block in stakes.values()))
+        is_first = not found and not any(other.day < day for other in others)
+        if is_first or factor != (found[-1].factor if found else ONE):
+            found.append(Float(day, factor, "holders", tuple(sorted({at for at, _ in stakes.values()}))))
+    return found
+
+
+def free_float(rule: FloatRule, blocks: Iterable[HolderBlock]) -> Decimal:
+    """The fraction of the shares that is not closely held."""
+    return max(ZERO, 1 - _closely_held(rule, blocks))
 
 
 def _closely_held(rule: FloatRule, blocks: Iterable[HolderBlock]) -> Decimal:

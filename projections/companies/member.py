@@ -5,12 +5,13 @@ from decimal import Decimal
 
 from attrs import evolve, field, frozen
 
-from projections.arithmetic import ONE, WORKING
+from ledger.events.actions import Action
+from projections.arithmetic import ONE, WORKING, settled
 
 
 @frozen
 class Count:
-    """A company's shares outstanding and its free float on a day."""
+    """A number of a company's shares and their free float, as the actions through `day` have left them."""
 
     day: date
     shares: Decimal
@@ -20,16 +21,21 @@ class Count:
     def float_shares(self) -> Decimal:
         return WORKING.multiply(self.shares, self.free_float)
 
+    def plus(self, other: "Count", sign: int = 1) -> "Count":
+        """Both lots together, or with a `sign` of −1 this one without the other."""
+        shares = self.shares + sign * other.shares
+        if other.free_float == self.free_float or not shares:
+            return evolve(self, shares=shares)
+        return Count(self.day, shares, settled((self.float_shares + sign * other.float_shares) / shares))
+
 
 @frozen
 class Issue:
-    """The shares that an acquirer issued for the member `target`, which a count before `ex_date` lacks."""
+    """The shares that an acquirer issued for `target`, which a count from before `ex_date` lacks."""
 
     target: str
     ex_date: date
-    counted_on: date
-    """The day through which `shares` reflects the acquirer's own splits and other actions."""
-    shares: Decimal
+    count: Count
 
 
 @frozen(slots=False)  # Far quicker to build, and each basket builds hundreds.
@@ -37,15 +43,15 @@ class Member:
     currency: str
     shares: Decimal
     since: date
-    """Share counts dated on or before this day are already reflected."""
+    """The day through which the line has caught up with the company's count and float."""
     free_float: Decimal = ONE
     cap_factor: Decimal = ONE
     notional: bool = False
     """Whether `shares` came from a weight or a deal's terms, and so is not the company's own count."""
     count: Count | None = None
-    """The company's shares outstanding that this line stands for, if they are known and are not `shares`."""
-    float_decided: bool = False
-    """Whether the committee set the free float, which then stands until the next basket."""
+    """The company's count that the line stands for, if that is neither its own nor the one of `since`."""
+    float_decided: date | None = None
+    """The day from which the committee set the free float, if it has done so since the last basket."""
     issued: tuple[Issue, ...] = ()
     """The shares that the company has issued in mergers, until a recorded count includes them."""
     index_shares: Decimal = field(init=False, eq=False, repr=False)
@@ -57,17 +63,15 @@ class Member:
             return WORKING.plus(self.shares)
         return WORKING.multiply(WORKING.multiply(self.shares, self.free_float), self.cap_factor)
 
-    @property
-    def company_float(self) -> Decimal:
-        """The company's own free float, which a notional line keeps in its count."""
-        return self.count.free_float if self.count and self.notional else self.free_float
-
     def with_more(self, index_shares: Decimal) -> "Member":
         """The member with more index shares: at a float of 0.5, 100 more index shares are 200 more shares."""
         return evolve(self, shares=self.shares + index_shares / (self.free_float * self.cap_factor))
+
+    def has_issued_for(self, deal: Action) -> bool:
+        return any((issue.target, issue.ex_date) == (deal.security, deal.ex_date) for issue in self.issued)
 
     def terms_changed_from(self, old: "Member | None") -> list[str]:
         """Which of the shares, the free float and the cap factor differ. For a new member, all three do."""
         terms = ("shares", "free_float", "cap_factor")
         changed = [term for term in terms if not old or getattr(old, term) != getattr(self, term)]
-        return [*changed, "free_float"] if old and self.float_decided and not old.float_decided else changed
+        return [*changed, "free_float"] if old and self.float_decided != old.float_decided else changed

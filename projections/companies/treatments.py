@@ -2,11 +2,12 @@
 
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from attrs import evolve, frozen
 
 from ledger.errors import CalculationError
-from ledger.events.actions import COMBINATIONS, DISTRIBUTIONS, DIVIDENDS, SPLITS, Action
+from ledger.events.actions import COMBINATIONS, DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SPLITS, Action
 from ledger.events.columns import plain
 from ledger.rulebook.schema import Rulebook, Series
 from ledger.wording import command
@@ -87,6 +88,17 @@ class Treatment:
             ONE if source == target else self.facts.conversion(source, target, day, self.rules.rounding).rate
         )
 
+    def currency_of(self, action: Action) -> str:
+        """The currency in which an action's security is quoted on the ex-date."""
+        return self.facts.currency(action.security, action.ex_date)
+
+    def requoted(self, price: Decimal, security: str, quoted_on: date, day: date) -> Decimal:
+        """A price of one day in the currency of a later day, at the last rate before each change."""
+        for old, new in pairwise(self.facts.dated_securities.get(security, ())):
+            if quoted_on < new.about.day <= day and old.currency != new.currency:
+                price *= self.rate(old.currency, new.currency, new.about.day - DAY)
+        return price
+
     def stored(self, number: Decimal) -> Decimal:
         """A price or share count that a formula gave, rounded as the rulebook asks."""
         rounding = self.rules.rounding
@@ -111,7 +123,7 @@ class Treatment:
         """An amount from an action's terms, converted into its security's listing currency."""
         if not action.currency:
             return term(amount)
-        return term(amount) * self.rate(action.currency, self.facts.security(action.security).currency, day)
+        return term(amount) * self.rate(action.currency, self.currency_of(action), day)
 
     def adjust(self, line: Line, cited: Cited[Action], day: date, outstanding: Decimal | None = None) -> Line:
         """The line after an action. If this series ignores the action, the very same object is returned."""
@@ -146,17 +158,24 @@ class Treatment:
     def _lapses(self, line: Line, offer: Action, day: date) -> bool:
         """Whether a rights offer is out of the money: its price is not below the share's.
 
-        Every series judges by the price that a price series has, so that no dividend makes them hold
-        different shares. Say a share closes at 100, and a cash dividend of 5 goes ex with an offer at 97. The
-        gross series has a price of 95, but takes up the offer as the price series does.
+        The share's price is its own latest close, even if that is after `day`, as a price series would adjust
+        it. So no dividend makes the series hold different shares. Say a share closes at 100, and a cash
+        dividend of 5 goes ex with an offer at 97. The gross series has a price of 95, but takes up the offer
+        as well.
         """
-        price, close = line.price, self.facts.last_close(offer.security, offer.ex_date - DAY)
-        if close and self.series.returns != "price":
-            in_price_series = evolve(self, series=evolve(self.series, returns="price"))
-            for cited in self.facts.actions(close.fact.day, offer.ex_date):
-                if (paid := cited.fact).security == offer.security and paid.type in DIVIDENDS:
-                    more = (self.after_tax(cited) or ZERO) - (in_price_series.after_tax(cited) or ZERO)
-                    price += self._paid(Line(close.fact.close, ONE), paid, day) * more
+        if not (close := self.facts.last_close(offer.security, offer.ex_date - DAY)):
+            return self.local(offer.price, offer, day) >= line.price
+        plain, is_later = evolve(self, series=evolve(self.series, returns="price")), close.fact.day > day
+        price = self.requoted(close.fact.close, offer.security, close.fact.day, offer.ex_date)
+        latest, price = Line(price, ONE), price if is_later else line.price
+        for cited in self.facts.actions_of(offer.security, close.fact.day, offer.ex_date):
+            if (earlier := cited.fact) == offer:
+                break
+            if is_later and earlier.type in PRICE_CHANGING - {"self_tender"}:
+                price = plain.adjust(Line(price, ONE), cited, day).price
+            elif earlier.type in DIVIDENDS and self.series.returns != "price":
+                more = (self.after_tax(cited) or ZERO) - (plain.after_tax(cited) or ZERO)
+                price += self._paid(latest, earlier, day) * more
         return self.local(offer.price, offer, day) >= price
 
     def comes_too_late(self, dividend: Action) -> bool:
@@ -180,7 +199,7 @@ class Treatment:
 
     def _withholding(self, cited: Cited[Action]) -> Withholding:
         action = cited.fact
-        country = self.facts.security(action.security).country
+        country = self.facts.security(action.security, action.ex_date).country
         if not (tax := self.facts.tax(country, self.rules.taxes.table, action.ex_date)):
             taken = f"{self.series.ticker} takes the dividend of {action.security} on {action.ex_date}"
             lack = f"no tax rate for {country} is recorded" if country else "it has no country"
@@ -196,14 +215,13 @@ class Treatment:
 
     def distributed_price(self, cited: Cited[Action], day: date, currency: str = "") -> Decimal:
         """The price of the security that is handed out, in `currency` or else in the parent's."""
-        action = cited.fact
-        other = self.facts.security(action.other)
-        currency = currency or self.facts.security(action.security).currency
+        action, currency = cited.fact, currency or self.currency_of(cited.fact)
         if action.price is not None:
-            return action.price * self.rate(action.currency or other.currency, currency, day)
+            quoted_in = action.currency or self.facts.currency(action.other, action.ex_date)
+            return action.price * self.rate(quoted_in, currency, day)
         if not (close := self.facts.last_close(action.other, day)):
             raise untreatable(cited, f"gives no price for {action.other}, which has no close by {day}")
-        return close.fact.close * self.rate(other.currency, currency, day)
+        return close.fact.close * self.rate(self.facts.currency(action.other, close.fact.day), currency, day)
 
     def pay_dividend(
         self, line: Line, cited: Cited[Action], day: date, borne: list[Withholding] | None = None
@@ -246,6 +264,7 @@ class Treatment:
         if combine := _COMBINATIONS.get(action.type):
             return combine(line, Combination(*ratio(action), term(action.rights), price))
         offer = RightsOffering(*ratio(action), price, self.local(action.amount or ZERO, action, day))
-        if self.rules.actions.rights == "rights_value":
-            return formulas.reinvest_rights(line, offer)
-        return line if self._lapses(line, action, day) else formulas.take_up_rights(line, offer)
+        if self._lapses(line, action, day):
+            return line
+        sells = self.rules.actions.rights == "rights_value"
+        return (formulas.reinvest_rights if sells else formulas.take_up_rights)(line, offer)

@@ -1,8 +1,10 @@
 """The questions that calculations, reviews and checks ask of the recorded facts."""
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property, lru_cache, partial
+from itertools import takewhile
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import TERMS, Action
@@ -10,7 +12,7 @@ from ledger.events.base import UNDATED
 from ledger.events.composition import Decision
 from ledger.events.governance import RulebookAdopted, Rules
 from ledger.events.market import Close, ShareCount
-from ledger.events.reference import Security, Tax
+from ledger.events.reference import Security, Tax, in_force_on
 from ledger.events.sessions import CalendarRecorded, Session
 from ledger.log import Log
 from ledger.rulebook.schema import Days, Rulebook, Series
@@ -22,6 +24,11 @@ from projections.facts.tables import Cited, Tables
 
 _NIGHTLY_ORDER = {name: rank for rank, name in enumerate(TERMS)}
 _DAYS_KEPT = 16
+_A_FEW_DAYS = 7 * DAY
+
+
+def in_nightly_order(actions: Iterable[Cited[Action]]) -> list[Cited[Action]]:
+    return sorted(actions, key=lambda cited: (cited.fact.ex_date, _NIGHTLY_ORDER[cited.fact.type]))
 
 
 class Facts(Tables):
@@ -33,15 +40,33 @@ class Facts(Tables):
         self.conversion = lru_cache(1024)(partial(convert, self))
         self._rulebooks: dict[str, list[Cited[Rules]]] = {}
         self._exchanges: dict[str, Exchange] = {}
+        self._last_closes: dict[str, tuple[date, Cited[Close] | None]] = {}
         self._last_tax_day = lru_cache(_DAYS_KEPT)(lambda day: max(self.days(Tax, last=day), default=day))
         self._taxes_from = lru_cache(_DAYS_KEPT)(lambda day: self.in_force(Tax, day))
 
     @cached_property
     def securities(self) -> Mapping[str, Security]:
+        """Each security as its latest row gives it."""
+        latest = {security: rows[-1] for security, rows in self.dated_securities.items()}
+        return {**self._undated, **latest} if latest else self._undated
+
+    @cached_property
+    def _undated(self) -> Mapping[str, Security]:
         positions, table = self.positions(Security, UNDATED), self.on(Security, UNDATED)
         return self.log.derive("directory", positions, lambda: {k[0]: c.fact for k, c in table.items()})
 
-    def security(self, security: str) -> Security:
+    @cached_property
+    def dated_securities(self) -> Mapping[str, Sequence[Security]]:
+        """All the rows, by date and with their blanks filled, of each security that has a dated one."""
+        found: dict[str, list[Security]] = {}
+        for _, row in self.between(Security, UNDATED + DAY):
+            rows = found.setdefault(row.security, list(filter(None, [self._undated.get(row.security)])))
+            rows.append(row.following(rows[-1] if rows else None))
+        return found
+
+    def security(self, security: str, day: date = date.max) -> Security:
+        if rows := self.dated_securities.get(security):
+            return in_force_on(rows, day)
         if (listed := self.securities.get(security)) is None:
             raise CalculationError(
                 f"{security} is not a recorded security.",
@@ -50,15 +75,43 @@ class Facts(Tables):
             )
         return listed
 
+    def currency(self, security: str, day: date) -> str:
+        """The currency in which a security is quoted on a day."""
+        return self.security(security, day).currency
+
+    def lines_of(self, security: str, day: date) -> list[str]:
+        """All the classes and listings of a security's company on a day, in the order of their ids."""
+        company = self.security(security, day).company
+        return [name for name in self._lines[company] if self.security(name, day).company == company]
+
+    @cached_property
+    def _lines(self) -> Mapping[str, Sequence[str]]:
+        found: dict[str, list[str]] = {}
+        for name, latest in sorted(self.securities.items()):
+            for company in {row.company for row in self.dated_securities.get(name, [latest])}:
+                found.setdefault(company, []).append(name)
+        return found
+
     def last_close(self, security: str, day: date) -> Cited[Close] | None:
-        """The last close on or before `day`, as recorded: unadjusted for any action since."""
+        """The last close on or before `day`, as recorded: unadjusted for any action since.
+
+        The search for a halted or unlisted security goes back only as far as the search before it began.
+        """
         if close := self.closes(day).get(security):
             return close
-        return next(filter(None, (self.closes(d).get(security) for d in self.days_back(Close, day))), None)
+        searched, known = self._last_closes.get(security, (date.min, None))
+        if searched >= day and (not known or known.fact.day <= day):
+            return known
+        days = takewhile(lambda earlier: not earlier <= searched <= day, self.days_back(Close, day))
+        close = next(filter(None, (self.closes(earlier).get(security) for earlier in days)), None)
+        self._last_closes[security] = day, (found := close or (known if searched <= day else None))
+        return found
 
     def share_count(self, security: str, day: date) -> Cited[ShareCount] | None:
         """The last count on or before `day`, as recorded: unadjusted for any action since."""
-        return self.latest(ShareCount, (security,), day)
+        counts = self.naming(ShareCount, security)
+        before = bisect_right(counts, day, key=lambda cited: cited.fact.day)
+        return counts[before - 1] if before else None
 
     def tax(self, country: str, table: str, day: date) -> Cited[Tax] | None:
         """A country's withholding rate on a day, from the named table or else the table for all indices."""
@@ -67,8 +120,16 @@ class Facts(Tables):
 
     def actions(self, after: date, through: date) -> list[Cited[Action]]:
         """The actions that go ex after one day and through another, in the order in which they apply."""
-        found = self.between(Action, after + DAY, through)
-        return sorted(found, key=lambda cited: (cited.fact.ex_date, _NIGHTLY_ORDER[cited.fact.type]))
+        return in_nightly_order(self.between(Action, after + DAY, through))
+
+    def actions_of(self, security: str, after: date, through: date) -> list[Cited[Action]]:
+        """One security's own share of those actions. A short span is read without the rest of the history."""
+        if after >= through:
+            return []
+        near = through - after <= _A_FEW_DAYS
+        found = self.between(Action, after + DAY, through) if near else self.naming(Action, security)
+        own = (c for c in found if c.fact.security == security and after < c.fact.ex_date <= through)
+        return in_nightly_order(own)
 
     def indices(self) -> list[str]:
         return [index for index in self.log.indices(RulebookAdopted) if self.rulebooks(index)]

@@ -26,6 +26,7 @@ class Tables:
     def __init__(self, log: Log) -> None:
         self.log = log
         self._tables: dict[tuple[str, date, str], Mapping[Key, Cited[Any]]] = {}
+        self._by_security: dict[tuple[str, str], dict[str, list[Cited[Any]]]] = {}
 
     def on(self, kind: type[F], day: date, index: str = MARKET) -> Mapping[Key, Cited[F]]:
         """The facts of one kind about one day."""
@@ -66,6 +67,15 @@ class Tables:
         for day in self.log.days(DELIVERIES[kind.KIND], index, first, last):
             found += self.on(kind, day, index).values()
         return found
+
+    def naming(self, kind: type[F], security: str, index: str = MARKET) -> Sequence[Cited[F]]:
+        """All the facts of one kind that name a security, by day. The first answer reads the whole kind."""
+        if (grouped := self._by_security.get((kind.KIND, index))) is None:
+            grouped = self._by_security[kind.KIND, index] = {}
+            for cited in self.between(kind, index=index):
+                for field in kind.SECURITY_FIELDS:
+                    grouped.setdefault(getattr(cited.fact, field), []).append(cited)
+        return grouped.get(security, ())
 
     def latest(self, kind: type[F], key: Key, day: date, index: str = MARKET) -> Cited[F] | None:
         """The last fact with this key on or before `day`."""

@@ -1,6 +1,6 @@
 """An index at the open: the night's adjustments made, and every member at its adjusted close."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from datetime import date
 from decimal import Decimal, localcontext
 from typing import NamedTuple
@@ -11,8 +11,10 @@ from ledger.errors import RefusedError
 from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import WORKING, ZERO
 from projections.calculation import Calculation, State
+from projections.calculation.closing import closes_between, take_closes_between
 from projections.calculation.state import Book
 from projections.companies.formulas import Line, value_handed_out
+from projections.companies.treatments import Treatment
 from projections.facts import Facts
 from projections.intraday.hours import Hours
 
@@ -62,12 +64,12 @@ def open_session(calculation: Calculation, day: date) -> Opening:
     if any(figure.level is None for figure in night.figures.values()):
         raise RefusedError(f"{index} has no level on {day}, during a declared disruption.")
     state = opened.state
+    between, books = closes_between(facts, list(state.closes), previous, day), []
     with localcontext(WORKING):
-        books = [
-            OpeningBook(series, book.divisor, _positions(facts, state, book))
-            for series in rules.series
-            for book in [state.books[series.ticker]]
-        ]
+        for series in rules.series:
+            book = state.books[series.ticker]
+            take_closes_between(book, Treatment(facts, rules, series), between, day)
+            books.append(OpeningBook(series, book.divisor, _positions(facts, state, book, between)))
     fixed = {security for security, through in state.books[rules.tickers[0]].fixed.items() if through >= day}
     prices = {
         security: min(book.positions[security].price for book in books if security in book.positions)
@@ -76,8 +78,8 @@ def open_session(calculation: Calculation, day: date) -> Opening:
     return Opening(facts, rules, day, previous, Hours.of(facts, rules.intraday, day), books, prices)
 
 
-def _positions(facts: Facts, state: State, book: Book) -> dict[str, Position]:
-    """Each member's currency, index shares and opening price.
+def _positions(facts: Facts, state: State, book: Book, repriced: Container[str]) -> dict[str, Position]:
+    """Each member's currency, index shares and opening price: its latest close, as adjusted.
 
     A spun-off line's indicative value is moved out of its parent, so that either of them can trade first. A
     parent at 100 that hands out one share worth 20 for each of its own opens at 80, and the line at 20.
@@ -88,7 +90,9 @@ def _positions(facts: Facts, state: State, book: Book) -> dict[str, Position]:
         if parent and parent.index_shares and not line.priced and not child.price:
             rate = facts.conversion(child.currency, parent.currency, state.day).rate
             worth = value_handed_out(Line(line.indicative, child.index_shares), parent.index_shares, rate)
-            if ZERO < worth < parent.price:
+            if line.parent in repriced:  # Its later close is already adjusted for what it hands out.
+                held[security] = child._replace(price=line.indicative)
+            elif ZERO < worth < parent.price:
                 held[security] = child._replace(price=line.indicative)
                 held[line.parent] = parent._replace(price=parent.price - worth)
     return held

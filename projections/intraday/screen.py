@@ -24,7 +24,9 @@ class Screen:
         self._prices = dict(opening.prices)
         self._times: dict[str, datetime] = {}
         self._doubted: dict[str, tuple[Decimal, int]] = {}
-        exchanges = {s: opening.facts.exchange(opening.facts.security(s).exchange) for s in opening.prices}
+        exchanges = {
+            s: opening.facts.exchange(opening.facts.security(s, opening.day).exchange) for s in opening.prices
+        }
         self._closed = {
             s: e.mic for s, e in exchanges.items() if e.covers(opening.day) and not e.is_open(opening.day)
         }

@@ -6,6 +6,7 @@ from decimal import Decimal
 from ledger.errors import CalculationError
 from ledger.events.reference import MINOR_UNITS
 from projections.arithmetic import EXACT, ONE, WORKING
+from projections.facts.calendars import DAY
 from projections.facts.rates import FIRST_PIVOTS, as_used
 from projections.intraday.opening import Opening
 
@@ -37,7 +38,7 @@ class SpotRates:
         opening, rounding = self._opening, self._opening.rules.rounding
         live = self._moved(MINOR_UNITS.get(source, source), MINOR_UNITS.get(target, target))
         if live is None:
-            return opening.facts.conversion(source, target, opening.previous, rounding).rate
+            return opening.facts.conversion(source, target, opening.day - DAY, rounding).rate
         return as_used(live, source, target, opening.day, rounding)
 
     def _moved(self, base: str, quote: str) -> Decimal | None:
@@ -54,7 +55,7 @@ class SpotRates:
             if pivot == base:
                 break
             with suppress(CalculationError):  # The pivot may have no closing rate.
-                held = self._opening.facts.conversion(pivot, quote, self._opening.previous).rate
+                held = self._opening.facts.conversion(pivot, quote, self._opening.day - DAY).rate
                 times, over = reached[pivot]
                 return WORKING.divide(EXACT.multiply(times, held), over)
         return None

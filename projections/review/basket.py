@@ -1,7 +1,6 @@
 """Weights the chosen members at one close, and writes them as a basket."""
 
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,6 +9,7 @@ from ledger.events.composition import Basket, BasketLine
 from ledger.events.reviews import ReviewDates
 from ledger.rulebook.review.weighting import Capped, Equal
 from projections.arithmetic import ONE, rounded, trimmed
+from projections.review.dates import has_weight_date
 from projections.review.universe import Universe
 from projections.review.weighting import Weights, as_decimals, weigh
 
@@ -28,7 +28,7 @@ def weighting_size(universe: Universe, security: str) -> Decimal:
         return price
     if isinstance(scheme, Equal):
         return ONE
-    size, profile = universe.size(security, scheme.by).value, universe.profiles.get(security)
+    size, profile = universe.size(security, scheme.by).value, universe.profile(security)
     if scheme.exposure and profile and profile.exposure is not None:
         size *= profile.exposure
     if not size:
@@ -55,14 +55,13 @@ def basket_of(universe: Universe, dates: ReviewDates, weights: Weights, reserves
     An equal-weighted or price-weighted index gets a basket of weights. Any other gets a basket of shares:
     each company's own count and free float, with a cap factor.
     """
-    weight_date: date | None = dates.weight
     scheme = universe.review.weighting
     if isinstance(scheme, Equal) or universe.rules.method == "price":
         lines = [BasketLine(name, weight=trimmed(weight)) for name, weight in as_decimals(weights).items()]
-        weight_date = None if dates.weight == dates.implementation else dates.weight
     else:
         lines = _share_lines(universe, weights, scheme.by)
     lines.sort(key=lambda line: line.security)
+    weight_date = dates.weight if has_weight_date(universe.rules, dates) else None
     return Basket(universe.rules.id, dates.effective, tuple(lines), weight_date, tuple(reserves))
 
 

@@ -1,24 +1,26 @@
 """Screens and ranks a review's candidates, and keeps every verdict given on the way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from attrs import evolve
 
 from ledger.errors import CalculationError, RefusedError
-from ledger.events.actions import EXITS, Action
-from ledger.events.candidates import Profile
+from ledger.events.actions import Action
 from ledger.events.reviews import BASE, Override, ReviewDates, Verdict
-from ledger.rulebook.review.selection import AverageRank, Everything
+from ledger.rulebook.review.selection import AverageRank, Coverage, Everything
 from ledger.wording import command
-from projections.companies.departures import exits_by, is_overruled
-from projections.companies.new_companies import is_founding
+from projections.arithmetic import ZERO
+from projections.companies.ancestry import is_founding, line_among
+from projections.companies.departures import coming_exit, exits_by, is_overruled
 from projections.review.basket import weighting_size
+from projections.review.dates import fixing_day
 from projections.review.figures import folded
-from projections.review.lines import LineChoice, company
+from projections.review.lines import LineChoice
 from projections.review.new_companies import ARRIVAL, NewCompanies
 from projections.review.roster import roster
 from projections.review.screens import Screening
+from projections.review.selection import RULE as SELECTION
 from projections.review.selection import Entrant, select
 from projections.review.trading import Trading, require_volumes
 from projections.review.universe import Universe
@@ -34,19 +36,21 @@ class Candidates:
         new_companies: NewCompanies,
         overrides: Sequence[Override],
     ) -> None:
-        members, self._handing_over = new_companies.members, new_companies.handing_over
-        self._pending = {a.other: a for a in new_companies.pending if is_founding(universe.facts, a)}
+        facts, members, self._handing_over = universe.facts, new_companies.members, new_companies.handing_over
+        self._pending = {a.other: a for a in new_companies.pending if is_founding(facts, a)}
         self._universe, self._dates, self._members, self._overrides = universe, dates, members, overrides
+        self._fixed_on = fixing_day(universe.rules, dates)
         unruled = sorted(new_companies.seated.keys() - (override.security for override in overrides))
         self._seated = {name: new_companies.seated[name] for name in unruled if not self._exit(name)}
-        self.added = [
-            *(override.security for override in overrides if override.action == "add"),
-            *self._seated,
-        ]
+        self.added = [*(one.security for one in overrides if one.action == "add"), *self._seated]
+        listed, self._companies = {*universe.profiles, *members}, set[str]()
+        if universe.review.one_line:
+            self._companies = {universe.line(security).company for security in members}
+            lines = {line for security in listed for line in facts.lines_of(security, universe.day)}
+            listed.update(line for line in lines - listed if facts.last_close(line, universe.day))
         self.verdicts: dict[str, list[Verdict]] = {
-            security: [] for security in sorted({*universe.profiles, *members, *self.added, *self._pending})
+            name: [] for name in sorted({*listed, *self.added, *self._pending})
         }
-        self._companies = {company(universe.facts.security(security)) for security in members}
         self._trading = Trading(universe, self.verdicts)
 
     def choose(self) -> tuple[list[str], list[str]]:
@@ -62,12 +66,48 @@ class Candidates:
             choice = LineChoice(rule, universe, self._trading, self._members)
             for security, verdict in choice.verdicts(self._eligible(), self.added).items():
                 self.verdicts[security].append(verdict)
-        seated = [Entrant(security, segment=self._segment(security)) for security in self.added]
-        ranking = select(universe.review.selection, [entrants[name] for name in self._eligible()], seated)
+        seated = [self._as_seated(security, entrants) for security in self.added]
+        ranked, following = {name: entrants[name] for name in self._eligible()}, self._following()
+        for security, lead in following.items():
+            own = ranked.pop(security)
+            if both := ranked.get(lead):
+                ranked[lead] = evolve(
+                    both, size=both.size + own.size, traded=both.traded + own.traded, member=True
+                )
+        ranking = select(universe.review.selection, list(ranked.values()), seated)
+        for security, lead in following.items():
+            passed = lead not in ranking or ranking[lead].passed
+            ranking[security] = Verdict(
+                SELECTION, passed, f"shares a place with {lead}", "as they are to merge"
+            )
         for security, verdict in ranking.items():
             self.verdicts[security].append(verdict)
         chosen = [security for security, verdict in ranking.items() if verdict.passed]
-        return chosen + self.added, [security for security, verdict in ranking.items() if not verdict.passed]
+        return chosen + self.added, [name for name in ranking if name not in chosen and name not in following]
+
+    def _following(self) -> dict[str, str]:
+        """The members that are to merge with another candidate, each with the one that holds the place."""
+        eligible, into = [*self.added, *self._eligible()], {a.security: a.other for a in self._handing_over}
+        leads, found = dict[str, str](), {}
+        for security in (name for name in into if name in eligible and name not in self.added):
+            survivor = security
+            for _ in into:
+                survivor = into.get(survivor, survivor)
+            survivor = line_among(
+                self._universe.facts, self._universe.rules, survivor, eligible, self._fixed_on
+            )
+            found[security] = leads.setdefault(survivor, survivor if survivor in eligible else security)
+        return {security: lead for security, lead in found.items() if security != lead}
+
+    def _as_seated(self, security: str, entrants: Mapping[str, Entrant]) -> Entrant:
+        """A company that takes a place unranked. Its size counts where it, or its founders, are eligible."""
+        size, rule = ZERO, self._universe.review.selection
+        if (action := self._seated.get(security)) and action.type == "merger" and isinstance(rule, Coverage):
+            founders = self._universe.companies[security].founded_by(action.ex_date)
+            size = sum((entrants[a.security].size for a in founders if a.security in entrants), ZERO)
+        elif security in entrants and all(verdict.passed for verdict in self.verdicts[security]):
+            size = entrants[security].size
+        return Entrant(security, size, segment=self._segment(security))
 
     def _eligible(self) -> list[str]:
         passing = (name for name, found in self.verdicts.items() if all(verdict.passed for verdict in found))
@@ -77,10 +117,16 @@ class Candidates:
         """Give each candidate its screens' verdicts, and return the figures that will rank them."""
         universe, dates = self._universe, self._dates
         month = dates.selection if dates.review == BASE else date.fromisoformat(f"{dates.review}-01")
-        screening = Screening(universe, self._trading, month, dates.effective, self._handing_over)
+        screening = Screening(
+            universe, self._trading, month, dates.effective, self._handing_over, self._fixed_on
+        )
         is_fixed = universe.review.selection.rule == "fixed"
         closed = is_fixed and bool(self._members)
-        fixed = roster(universe.facts, universe.rules.id, dates.implementation) if closed else set()
+        fixed = (
+            roster(universe.facts, universe.rules.id, max(self._fixed_on, universe.rules.base_date))
+            if closed
+            else set()
+        )
         entrants = {}
         for security, found in self.verdicts.items():
             member = security in self._members
@@ -96,7 +142,8 @@ class Candidates:
                 )
                 passed = member and security in fixed
                 found.append(Verdict("listed", passed, figure, "the index's fixed list"))
-            found += screening.verdicts(security, member, founding=is_fixed and dates.review == BASE)
+            of_a_member = universe.line(security).company in self._companies
+            found += screening.verdicts(security, member, of_a_member, is_fixed and dates.review == BASE)
             try:
                 entrants[security] = self._entrant(security)
             except CalculationError as error:
@@ -115,7 +162,7 @@ class Candidates:
         if not isinstance(rule, Everything) and not (size := universe.size(security, rule.by).value):
             raise CalculationError("its free float is zero")
         # A line that takes over from a member's keeps the company's place in the buffer.
-        takes_over = bool(line_rule) and company(universe.facts.security(security)) in self._companies
+        takes_over = universe.line(security).company in self._companies
         entrant = Entrant(security, size, takes_over or security in self._members)
         if not isinstance(rule, AverageRank):
             return entrant
@@ -132,11 +179,10 @@ class Candidates:
 
         A company created during the review takes its predecessor's segment if it has none of its own.
         """
-        profile, rule = self._universe.profiles.get(security), self._universe.review.selection
+        profile, rule = self._universe.profile(security), self._universe.review.selection
         if action := self._seated.get(security):
-            listed = self._universe.facts.in_force(Profile, self._dates.weight, self._universe.rules.id)
-            own = (listed[name,].fact for name in (security, action.security) if (name,) in listed)
-            profile = next((one for one in own if one.segment), None)
+            both = map(self._universe.profile, (security, action.security))
+            profile = next((one for one in both if one and one.segment), None)
         label = folded(profile.segment) if profile else ""
         named = rule.segments if isinstance(rule, AverageRank) else ()
         return next((name for name in named if folded(name) == label), label)
@@ -182,8 +228,6 @@ class Candidates:
         facts, rules, day = self._universe.facts, self._universe.rules, self._universe.day
         if left := exits_by(facts, rules, [security], day, day).get(security):
             return left.fact
-        own = (a for _, a in self._universe.actions(security) if a.security == security and a.type in EXITS)
-        due = (
-            a for a in own if a.ex_date <= self._dates.effective and (a.ex_date > day or a.type == "merger")
-        )
-        return next((action for action in due if not is_overruled(facts, rules.id, action)), None)
+        ended = coming_exit(facts, rules, security, day, self._dates.effective)
+        stands = ended and (ended.ex_date > day or ended.type == "merger") and ended not in self._handing_over
+        return ended if ended and stands and not is_overruled(facts, rules.id, ended) else None

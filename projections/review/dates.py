@@ -7,6 +7,8 @@ from typing import get_args
 from ledger.errors import CalculationError
 from ledger.events.reviews import ReviewDates
 from ledger.rulebook.review.schedule import DateRule, DayName, MonthEdge, Offset, Schedule
+from ledger.rulebook.review.weighting import Equal
+from ledger.rulebook.schema import Rulebook
 from projections.facts.calendars import DAY, Calendar
 
 
@@ -72,3 +74,14 @@ def _apply(rule: DateRule, month: date, business: Calendar, dated: Callable[[str
     if rule.holiday == "keep":
         return day
     return business.on_or_before(day) if rule.holiday == "earlier" else business.on_or_after(day)
+
+
+def has_weight_date(rules: Rulebook, dates: ReviewDates) -> bool:
+    """Whether a review's basket is fixed at a close. Equal weights at the implementation close are not."""
+    by_size = rules.review and not isinstance(rules.review.weighting, Equal) and rules.method != "price"
+    return bool(by_size) or dates.weight != dates.implementation
+
+
+def fixing_day(rules: Rulebook, dates: ReviewDates) -> date:
+    """The last close that a review's basket rests on. The calculation carries in what happens after it."""
+    return dates.weight if has_weight_date(rules, dates) else dates.selection

@@ -3,36 +3,79 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal, localcontext
-from typing import Literal
+
+from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.sessions import LOOKAHEAD
+from ledger.events.actions import Action, ActionRecorded
+from ledger.events.governance import FactsRetracted
 from ledger.rulebook.review.weighting import Equal
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import ONE, WORKING
+from projections.companies.departures import exits_by
 from projections.facts import Facts
 from projections.review.basket import weights_at
+from projections.review.lines import LineChoice
 from projections.review.screens import Screening
 from projections.review.trading import Trading
 from projections.review.universe import Universe
 from projections.review.weighting import CapsError, as_decimals
 
 
-def qualifies(
-    facts: Facts, rules: Rulebook, security: str, day: date, cause: Literal["merger", "spin_off"]
-) -> bool:
-    """Whether an acquirer or a spun-off company passes a newcomer's screens at the close of `day`."""
-    if not rules.review or rules.review.selection.rule == "fixed":
-        return False
-    ex_date = _spun_off_on(facts, rules, security, day) if cause == "spin_off" else day
+def successor(facts: Facts, rules: Rulebook, deal: Action, day: date, through: date) -> str:
+    """The line of an outside acquirer that takes its target's place in the night after `day`, or blank.
+
+    The company is screened as a newcomer, as it is after the deal: with the shares that it issues, and its
+    predecessors' trading. A new company with no profile yet has its predecessors' lowest, if they all have
+    one.
+    """
+    rule = rules.actions.outside_acquirer
+    allowed = rule == "replace" or (rule == "replace_for_stock" and deal.held)
+    if not (allowed and deal.other and _admits(rules)) or exits_by(facts, rules, [deal.other], day, through):
+        return ""
     with localcontext(WORKING):
-        universe = Universe(facts, rules, day, known_by=max(day, ex_date))
-        if security not in universe.profiles:
-            return False
-        screening = Screening(universe, Trading(universe, universe.profiles), day, day)
-        if cause == "spin_off":
-            return all(verdict.passed for verdict in screening.of_spin_off(security, ex_date))
-        return all(verdict.passed for verdict in screening.verdicts(security, member=False))
+        universe = Universe(_as_if_done(facts, deal, through), rules, day, through)
+        founders = [universe.profile(a.security) for a in universe.companies[deal.other].founded_by(through)]
+        if founders and all(founders) and not universe.profile(deal.other):
+            universe.profiles[deal.other] = min(filter(None, founders), key=lambda one: one.revenue_share)
+        if not universe.profile(deal.other):
+            return ""
+        one_line, trading = universe.review.one_line, Trading(universe, {*universe.profiles, deal.other})
+        screening = Screening(universe, trading, day, day)
+        lines = {
+            deal.other,
+            *(universe.profiles.keys() & facts.lines_of(deal.other, through) if one_line else ()),
+        }
+        eligible = [line for line in sorted(lines) if all(v.passed for v in screening.verdicts(line, False))]
+        if one_line and len(eligible) > 1:
+            chosen = LineChoice(one_line, universe, trading, ()).verdicts(eligible, ())
+            eligible = [line for line in eligible if chosen[line].passed]
+        return next(iter(eligible), "")
+
+
+def _as_if_done(facts: Facts, deal: Action, day: date) -> Facts:
+    """The facts with an acquirer's deals of one ex-date brought forward to `day`, for an early deletion."""
+    if deal.ex_date <= day:
+        return facts
+    deals = [
+        a for _, a in facts.on(Action, deal.ex_date).values() if (a.type, a.other) == ("merger", deal.other)
+    ]
+    done = (ActionRecorded(evolve(action, ex_date=day)) for action in deals)
+    return Facts(facts.log.plus([FactsRetracted(tuple(action.address for action in deals)), *done]))
+
+
+def spin_off_qualifies(facts: Facts, rules: Rulebook, security: str, day: date, through: date) -> bool:
+    """Whether a company that has been handed out by `through` passes a newcomer's screens on `day`."""
+    if not _admits(rules):
+        return False
+    with localcontext(WORKING):
+        universe = Universe(facts, rules, day, through)
+        screening = Screening(universe, Trading(universe, {*universe.profiles, security}), day, day)
+        return bool(universe.profile(security)) and all(v.passed for v in screening.of_spin_off(security))
+
+
+def _admits(rules: Rulebook) -> bool:
+    return rules.review is not None and rules.review.selection.rule != "fixed"
 
 
 def reweigh(facts: Facts, rules: Rulebook, members: Sequence[str], day: date) -> dict[str, Decimal]:
@@ -47,13 +90,3 @@ def reweigh(facts: Facts, rules: Rulebook, members: Sequence[str], day: date) ->
                 f"{rules.id} cannot be reweighted at the close of {day}: {error}.",
                 "Withdraw that decision, and import a basket instead.",
             ) from None
-
-
-def _spun_off_on(facts: Facts, rules: Rulebook, security: str, day: date) -> date:
-    """The ex-date of the spin-off that creates a security, or `day` if there is none.
-
-    The calculation asks on the eve of the ex-date, or once the spun-off line has traded for some days, so the
-    search runs from about a year back to the next calculation day.
-    """
-    actions = facts.actions(day - 12 * LOOKAHEAD, facts.calculation_days(rules.id).shift(day, 1))
-    return max((a.ex_date for _, a in actions if a.type == "spin_off" and a.other == security), default=day)

@@ -15,22 +15,17 @@ RULE = "one_line"
 _ONE_EACH = "one for each company"
 
 
-def company(line: Security) -> str:
-    """The id that all of a company's lines share: its issuer, or else the security's own id."""
-    return line.issuer or line.security
-
-
 class LineChoice:
     def __init__(self, rule: OneLine, universe: Universe, trading: Trading, members: Collection[str]) -> None:
         self._rule, self._universe, self._trading, self._members = rule, universe, trading, members
 
     def verdicts(self, eligible: Sequence[str], added: Sequence[str]) -> dict[str, Verdict]:
         """A verdict for each eligible line. A line that the committee adds displaces the company's others."""
-        security = self._universe.facts.security
-        chosen = {company(security(name)): name for name in added}
+        security = self._universe.line
+        chosen = {security(name).company: name for name in added}
         companies = defaultdict(list)
         for line in map(security, eligible):
-            companies[company(line)].append(line)
+            companies[line.company].append(line)
         found: dict[str, Verdict] = {}
         for name, lines in companies.items():
             if name in chosen:

@@ -9,11 +9,11 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import FastTrack, Liquidity
-from projections.arithmetic import ZERO
+from projections.arithmetic import ZERO, settled
 from projections.review.dates import month_end
 from projections.review.figures import amount
 from projections.review.trading import Traded, Trading, Window, require_volumes
-from projections.review.universe import Universe, settled
+from projections.review.universe import Universe
 
 NEW_LISTING = "new_listing"
 _QUARTER = 3
@@ -21,12 +21,11 @@ _DAYS_A_MONTH = 22
 
 
 class History(NamedTuple):
-    """Whose trading a candidate's liquidity is measured on, and from which day."""
+    """A candidate, and the day from which its liquidity is measured."""
 
     security: str
     since: date | None = None
     """The first trading day of a new listing, which is measured over its whole history as one window."""
-    predecessors: tuple[str, ...] = ()
 
 
 def new_listing(
@@ -55,14 +54,10 @@ def new_listing(
         return History(security, listed), verdict
 
     window = trading.window(_QUARTER)
-    if rule.predecessors and (formed_from := tuple(trading.predecessors(security, window))):
-        note = f"measured together with {', '.join(formed_from)}"
-        merged = Verdict(NEW_LISTING, True, "formed by a merger", "", note)
-        return History(security, None, formed_from), merged
     since = listed or trading.starts_late(security, window)
     if not since or since <= window.first:
         return History(security), None
-    days = sum(security in universe.facts.closes(day) for day in trading.days(window) if day >= since)
+    days = sum(bool(trading.closes(security, day)) for day in trading.days(window) if day >= since)
     note = "a recent listing, which is added at the committee's discretion"
     figures = (f"{days} trading days", f"above {rule.trading_days}")
     verdict = Verdict(NEW_LISTING, days > rule.trading_days, *figures, note)
@@ -92,7 +87,7 @@ def measure(
     span = Window(trading.window(screen.months, screen.days, backs[-1]).first, universe.day)
     figures = [_figure(universe, trading, screen, history, back) for back in backs]
     known = [figure for figure in figures if figure is not None]
-    whole = _traded(trading, history, span)
+    whole = trading.traded(history.security, span)
     if not any(known):
         require_volumes(whole, span)
     if not known:
@@ -109,26 +104,24 @@ def _figure(
 
     The figure is None for a time before the recorded closes begin, and 0 before the security was listed.
     """
-    listed = None if history.predecessors else universe.listing_date(history.security)
+    listed = universe.listing_date(history.security)
     if screen.rule == "traded_value":
         window = trading.window(screen.months, screen.days, months_back)
         if listed and listed > window.last:
             return ZERO
-        return _traded(trading, history, window).daily_value if trading.days(window) else None
+        return trading.traded(history.security, window).daily_value if trading.days(window) else None
     months = [trading.window(1, months_back=months_back + back) for back in range(screen.months)]
     if listed and listed > months[-1].last:
         return ZERO
-    return min((_traded(trading, history, m).shares for m in months if trading.covers(m)), default=None)
-
-
-def _traded(trading: Trading, history: History, window: Window) -> Traded:
-    return trading.traded(history.security, window, history.predecessors)
+    return min(
+        (trading.traded(history.security, m).shares for m in months if trading.covers(m)), default=None
+    )
 
 
 def _note_on_gaps(universe: Universe, trading: Trading, history: History, span: Window) -> str:
     if not trading.covers(span):
         return f"the recorded closes begin on {trading.days(span)[0]}, so liquidity is measured from then"
-    if history.predecessors or universe.listing_date(history.security):
+    if universe.listing_date(history.security):
         return ""
     if first := trading.starts_late(history.security, span):
         return f"earlier days count as untraded, as closes begin on {first} with no first_traded date"

@@ -1,20 +1,20 @@
-"""Companies that a merger or a spin-off creates while a review is under way."""
+"""What mergers and spin-offs do to the members while a review is under way."""
 
 from collections import Counter
 from datetime import date
 from typing import NamedTuple
 
 from ledger.events.actions import DISTRIBUTIONS, Action
-from ledger.events.candidates import Profile
 from ledger.events.reviews import ReviewDates
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
-from projections.companies.departures import early_close
-from projections.companies.new_companies import is_founding
+from projections.companies.ancestry import is_founding, line_among
+from projections.companies.departures import first_day_out
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.current_members import CurrentMembers
-from projections.review.interim import qualifies
+from projections.review.dates import fixing_day
+from projections.review.interim import spin_off_qualifies, successor
 from projections.review.roster import roster
 
 ARRIVAL = "arrival"
@@ -29,53 +29,55 @@ class NewCompanies(NamedTuple):
     """Actions that create a company too late to weight. Its shares follow from its predecessors' lines."""
     handing_over: list[Action]
     """Mergers whose targets stay in the basket, so that their shares pass to the survivor."""
+    done: list[Action]
+    """The mergers and spin-offs that go ex after the selection, but in time for the weights."""
 
 
 def new_companies_in(
     facts: Facts, rules: Rulebook, dates: ReviewDates, current: CurrentMembers
 ) -> NewCompanies:
-    """Sort the companies created around a review by whether they can still be weighted.
+    """Sort the deals around a review by whether their companies can still be weighted.
 
     Say a review selects on 29 February and weights on 6 March. A member spun off on 4 March is seated if it
     has a close by the 6th, and passes any test that the rulebook sets for spin-offs. One spun off on 11
     March, before the review takes effect, is pending.
     """
-    members = current.members
-    held = {*members, *current.weights, *roster(facts, rules.id, dates.selection)}
+    members, fixed_on = current.members, fixing_day(rules, dates)
+    held = {*members, *roster(facts, rules.id, dates.selection)}
     near = (action for _, action in facts.actions(dates.selection - LOOKAHEAD, dates.effective + LOOKAHEAD))
-    actions = [action for action in near if _booked(facts, rules, action) <= dates.effective]
-    creating = [action for action in actions if _creates(facts, rules, action)]
-    merging = Counter(a.other for a in creating if a.type == "merger" and a.security in held)
-    seated, pending = {}, []
-    for action in creating:
-        new, priced = action.other, facts.last_close(action.other, dates.weight)
-        if action.ex_date <= dates.weight and priced:
+    actions = [a for a in near if a.other and first_day_out(facts, rules, a) <= dates.effective]
+    merging = Counter(a.other for a in actions if a.type == "merger" and a.held and a.security in held)
+    seated, pending, handing_over = {}, [], list[Action]()
+    for action in actions:
+        new, creates = action.other, _creates(facts, rules, action)
+        priced = facts.last_close(new, fixed_on)
+        if action.ex_date <= fixed_on and (priced or not creates):
             on_trial = action.type != "merger" and rules.actions.spin_off_days
-            unscreened = new in members and action.ex_date > dates.selection and is_founding(facts, action)
-            if unscreened and (not on_trial or qualifies(facts, rules, new, dates.weight, "spin_off")):
+            unscreened = (
+                creates and new in members and action.ex_date > dates.selection and is_founding(facts, action)
+            )
+            if unscreened and (not on_trial or spin_off_qualifies(facts, rules, new, fixed_on, fixed_on)):
                 seated[new] = action
         elif action.security not in held:
             continue
-        elif action.type == "merger":
-            listed = facts.latest(Profile, (new,), _booked(facts, rules, action), rules.id)
-            if new in members or (listed and rules.actions.new_company == "join" and merging[new] > 1):
-                pending.append(action)
-        elif not (priced and new in current.weights):
+        elif action.type != "merger":
+            pending += [action] * (creates and not (priced and new in members))
+        elif creates and (new in members or (rules.actions.new_company == "join" and merging[new] > 1)):
             pending.append(action)
-    deals = [action for action in pending if action.type == "merger"]
-    members = members - {action.other for action in pending} | {deal.security for deal in deals}
-    that_night = (
-        a for a in actions if a.type == "merger" and _booked(facts, rules, a) > dates.implementation
-    )
-    if rules.actions.member_acquirer != "freeze":
-        deals += [deal for deal in that_night if deal.held and {deal.security, deal.other} <= members]
-    return NewCompanies(members, seated, pending, deals)
+        elif action.security in members and _passes_on(facts, rules, action, members, fixed_on):
+            (pending if creates else handing_over).append(action)
+    founding = [action for action in pending if action.type == "merger"]
+    members = members - {action.other for action in pending} | {deal.security for deal in founding}
+    done = [action for action in actions if dates.selection < action.ex_date <= fixed_on]
+    return NewCompanies(members, seated, pending, [*founding, *handing_over], done)
 
 
-def _booked(facts: Facts, rules: Rulebook, action: Action) -> date:
-    """The day from which the index reflects an action: its ex-date, or the day after an early deletion."""
-    close = early_close(facts, rules, action)
-    return close + DAY if close else action.ex_date
+def _passes_on(facts: Facts, rules: Rulebook, deal: Action, members: frozenset[str], day: date) -> bool:
+    """Whether a member's line will pass to its acquirer, as far as can be told on a day."""
+    if line_among(facts, rules, deal.other, members, day) not in members:
+        return bool(successor(facts, rules, deal, day, day + DAY))
+    rule = rules.actions.member_acquirer
+    return rule == "whole_value" or (rule == "by_terms" and bool(deal.held))
 
 
 def _creates(facts: Facts, rules: Rulebook, action: Action) -> bool:

@@ -4,18 +4,21 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from ledger.errors import CalculationError, RefusedError
-from ledger.events.composition import Basket
+from ledger.events.candidates import Profile
+from ledger.events.composition import Basket, BasketReview
 from ledger.events.market import Close
 from ledger.events.reviews import BASE, Candidate, Override, ReviewDates, ReviewRecorded
 from ledger.rulebook.review.weighting import Equal
 from projections.arithmetic import WORKING, ZERO, trimmed
 from projections.facts import Facts
+from projections.facts.announced import Announced
 from projections.review.basket import basket_of, weights_at
 from projections.review.candidates import Candidates
 from projections.review.current_members import CurrentMembers
+from projections.review.dates import fixing_day
 from projections.review.new_companies import new_companies_in
 from projections.review.universe import Universe
 from projections.review.warnings import about_data, about_new_companies, about_rules, commonest_failures
@@ -37,6 +40,7 @@ def conduct(
 ) -> ProForma:
     """Run one review: screen and select on the selection date, and weight on the weight date.
 
+    It sees only what was announced by its own dates, so one that is back-filled equals one held on time.
     A review with no candidates, or no closes as late as its selection date, is refused. One that chooses
     nobody or cannot weight its members comes back `stopped`.
     """
@@ -49,8 +53,16 @@ def _conduct(
 ) -> ProForma:
     rules = facts.rules(index, dates.effective)
     title = f"The {dates.review} review of {index}"
-    selecting = Universe(facts, rules, dates.selection)
+    known_by = max(fixing_day(rules, dates), dates.approval)
+    facts = Announced(facts, known_by)
     new_companies = new_companies_in(facts, rules, dates, current)
+    selecting = Universe(facts, rules, dates.selection, deals=new_companies.done)
+    # A deal can change what a member does, so it is judged on its profile since.
+    for party in new_companies.members & {
+        name for deal in new_companies.done for name in deal.named_securities()
+    }:
+        if profile := facts.latest(Profile, (party,), known_by, index):
+            selecting.profiles[party] = profile.fact
     candidates = Candidates(selecting, dates, new_companies, overrides)
     if not candidates.verdicts:
         raise RefusedError(
@@ -83,6 +95,7 @@ def _conduct(
         if chosen:
             exact = weights_at(weighing, chosen)
             basket = basket_of(weighing, dates, exact, reserves if rules.actions.minimum_members else ())
+            basket = evolve(basket, review=_summary(dates, chosen, new_companies.members))
             weights = as_decimals(exact)
         else:
             cause = f"{title} leaves no member: {commonest_failures(candidates.verdicts)}."
@@ -106,6 +119,13 @@ def _conduct(
     turnover = _turnover(current.weights, weights)
     recorded = ReviewRecorded(index, dates, listed, tuple(overrides), turnover, tuple(warnings))
     return ProForma(recorded, basket, indicative, CalculationError(cause, fix) if cause else None)
+
+
+def _summary(dates: ReviewDates, chosen: Sequence[str], members: frozenset[str]) -> BasketReview:
+    additions = tuple(name for name in chosen if name not in members)
+    return BasketReview(
+        dates.selection, dates.announcement, additions, tuple(sorted(members.difference(chosen)))
+    )
 
 
 def _last_priced(facts: Facts, listed: Sequence[str]) -> date | None:

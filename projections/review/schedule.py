@@ -169,4 +169,4 @@ def _member_exchanges(facts: Facts, index: str, month: date) -> list[str]:
                 members.discard(action.security)
     else:
         members = {security for (security,) in facts.in_force(Profile, month, index)}
-    return sorted({facts.security(security).exchange for security in members} - {""})
+    return sorted({facts.security(security, month).exchange for security in members} - {""})

@@ -7,12 +7,12 @@ from decimal import Decimal
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.actions import EXITS, Action
+from ledger.events.actions import Action
 from ledger.events.composition import REMOVALS, Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
-from projections.companies.departures import deletion_due, is_overruled
+from projections.companies.departures import coming_exit, is_overruled
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
 from projections.review.liquidity import History
@@ -30,42 +30,51 @@ class Screening:
         month: date,
         effective: date,
         handing_over: Collection[Action] = (),
+        fixed_on: date = date.max,
     ) -> None:
-        self._handing_over = handing_over
+        self._handing_over, self._fixed_on = handing_over, fixed_on
         self._universe, self._trading, self._month, self._effective = universe, trading, month, effective
         named = [(name, screen) for name, screen in universe.review.screens.items() if screen]
         self._screens = dict(sorted(named, key=lambda pair: (_ORDER.index(type(pair[1])), pair[0])))
         self._alternatives = {s.unless for s in self._screens.values() if isinstance(s, Liquidity)}
-        self._decisions = universe.facts.between(Decision, last=effective, index=universe.rules.id)
 
-    def verdicts(self, security: str, member: bool, founding: bool = False) -> list[Verdict]:
+    def verdicts(
+        self, security: str, member: bool, of_a_member: bool = False, founding: bool = False
+    ) -> list[Verdict]:
         """A candidate's verdict on each screen that applies to it, as a member or as a newcomer.
 
-        A `founding` member is named by the rulebook, so it passes a liquidity screen that lacks its data.
+        Another line `of_a_member` company has a member's limit on revenue. A `founding` member is named by
+        the rulebook, so it passes a liquidity screen that lacks its data.
         """
         history, seasoning = liquidity.new_listing(self._universe, self._trading, security, self._month)
         found = [self._still_trading(security, member)]
-        for verdict in self._screened(history, member):
+        for verdict in self._screened(history, member, of_a_member):
             excused = (
                 founding and verdict.data == "missing" and isinstance(self._screens[verdict.rule], Liquidity)
             )
             found.append(evolve(verdict, passed=True, data="assumed") if excused else verdict)
         return [*found, seasoning] if seasoning and not member else found
 
-    def of_spin_off(self, security: str, ex_date: date) -> list[Verdict]:
+    def of_spin_off(self, security: str) -> list[Verdict]:
         """A spun-off company's verdicts: a newcomer's, but with no waiting time.
 
-        The liquidity screens are left out until the company has traded.
+        The liquidity screens are left out until the company has traded. One that was listed before has its
+        own.
         """
-        untraded = not self._trading.traded(security, Window(ex_date, self._universe.day)).closes
+        universe = self._universe
+        if not (founding := universe.companies[security].founded_by(universe.through)):
+            return self.verdicts(security, member=False)
+        ex_date = founding[0].ex_date
+        untraded = not self._trading.traded(security, Window(ex_date, universe.day)).closes
         verdicts = self._screened(History(security, ex_date), member=False)
         found = [v for v in verdicts if not (untraded and isinstance(self._screens[v.rule], Liquidity))]
         return [self._still_trading(security, member=False), *found]
 
-    def _screened(self, history: History, member: bool) -> Iterator[Verdict]:
+    def _screened(self, history: History, member: bool, of_a_member: bool = False) -> Iterator[Verdict]:
         """The screens' verdicts. A screen and its `unless` alternative share one, and either can pass it."""
         for name, screen in self._screens.items():
-            if screen.applies_to == ("newcomers" if member else "members") or name in self._alternatives:
+            is_held = member or (of_a_member and isinstance(screen, Revenue))
+            if screen.applies_to == ("newcomers" if is_held else "members") or name in self._alternatives:
                 continue
             verdict = self._judged(name, screen, history)
             if isinstance(screen, Liquidity) and screen.unless:
@@ -94,7 +103,7 @@ class Screening:
         return Verdict(name, passed, figure, threshold, assumed, "assumed" if assumed else "")
 
     def _revenue(self, name: str, screen: Revenue, security: str) -> Verdict:
-        if not (profile := self._universe.profiles.get(security)):
+        if not (profile := self._universe.profile(security)):
             raise CalculationError(f"no profile is recorded by {self._universe.day} (import profiles)")
         passed, figure = screen.admits(profile.revenue_share), percent(profile.revenue_share)
         if not passed and screen.exceptions and profile.exception:
@@ -107,9 +116,9 @@ class Screening:
         A value that is not recorded passes a `deny` list and fails an `allow` list. An unknown country of
         listing passes both.
         """
-        line, assumed = self._universe.facts.security(security), ""
+        line, assumed = self._universe.line(security), ""
         if screen.rule == "segment":
-            profile = self._universe.profiles.get(security)
+            profile = self._universe.profile(security)
             value = profile.segment if profile else ""
         elif screen.rule != "listing_country":
             value = getattr(line, screen.rule)
@@ -148,44 +157,30 @@ class Screening:
         return words + clause
 
     def _still_trading(self, security: str, member: bool) -> Verdict:
-        """Fail a candidate that exits by the effective date, even if that is after the selection date.
+        """Fail a candidate that exits by the effective date, or that the committee deletes after selection.
 
-        A deletion by the committee after the selection date fails it too. An emergence undoes any exit but a
-        merger, and the committee can keep a member through any exit but a merger.
+        A member stays in the basket if its place is to pass to a successor. The committee can keep a member
+        through any exit but a merger.
         """
-        ended: Action | None = None
-        for _, action in self._universe.actions(security):
-            if action.security != security or (ended and ended.type == "merger"):
-                continue
-            if action.type in EXITS and self._leaves_by_then(action):
-                ended = action
-            elif action.type == "emergence" and action.ex_date <= self._universe.day:
-                ended = None
-        decisions = [decision for _, decision in self._decisions if decision.security == security]
+        facts, rules, day = self._universe.facts, self._universe.rules, self._universe.day
+        named = (decision for _, decision in facts.naming(Decision, security, rules.id))
+        decisions = [one for one in named if one.security == security and one.effective <= self._effective]
         threshold = f"not merged, delisted, nationalised or bankrupt by {self._effective}"
         for decision in decisions:
-            if decision.type in REMOVALS and decision.effective > self._universe.day:
-                figure = f"deleted by the committee on {decision.effective}"
-                return Verdict("trading", False, figure, threshold)
-        if not ended:
+            if decision.type in REMOVALS and decision.effective > day:
+                passes_on = member and decision.type == "substitute" and self._fixed_on < decision.effective
+                note = f"its place passes to {decision.other}" if passes_on else ""
+                return Verdict(
+                    "trading", passes_on, f"deleted by the committee on {decision.effective}", threshold, note
+                )
+        if not (ended := coming_exit(facts, rules, security, day, self._effective)):
             return Verdict("trading", True, "trading", threshold)
+        figure = f"{ended.type} on {ended.ex_date}"
         if ended in self._handing_over:
-            figure = f"{ended.type} on {ended.ex_date}"
             return Verdict("trading", True, figure, threshold, f"its shares become those of {ended.other}")
-        kept_later = any(
-            decision.type == "keep" and decision.effective > ended.ex_date for decision in decisions
-        )
-        overruled = is_overruled(self._universe.facts, self._universe.rules.id, ended)
-        kept = member and ended.type != "merger" and (overruled or kept_later)
-        note = "kept by the committee" if kept else ""
-        return Verdict("trading", kept, f"{ended.type} on {ended.ex_date}", threshold, note)
-
-    def _leaves_by_then(self, action: Action) -> bool:
-        """Whether an exit comes by the basket's effective date, on its ex-date or by an early deletion."""
-        if action.ex_date <= self._effective:
-            return True
-        due = deletion_due(self._universe.facts, self._universe.rules, action)
-        return due is not None and due < self._effective
+        kept_later = any(one.type == "keep" and one.effective > ended.ex_date for one in decisions)
+        kept = member and ended.type != "merger" and (kept_later or is_overruled(facts, rules.id, ended))
+        return Verdict("trading", kept, figure, threshold, "kept by the committee" if kept else "")
 
 
 def _shown(screen: Minimum, figure: Decimal) -> str:

@@ -41,7 +41,7 @@ def select(
                 for rank, e in enumerate(ranked, 1)
             }
         case Coverage():
-            return _by_coverage(rule, ranked, max(0, rule.minimum - len(seated)))
+            return _by_coverage(rule, ranked, seated)
         case AverageRank():
             verdicts: dict[str, Verdict] = {}
             for segment in sorted({entrant.segment for entrant in ranked}):
@@ -50,27 +50,30 @@ def select(
             return verdicts
 
 
-def _by_coverage(rule: Coverage, ranked: list[Entrant], minimum: int) -> dict[str, Verdict]:
+def _by_coverage(rule: Coverage, entrants: list[Entrant], seated: Sequence[Entrant]) -> dict[str, Verdict]:
     """Select by cumulative size. The security that crosses a coverage line is inside it.
 
     Take sizes of 50, 30, 15 and 5, with a core of 85% and a buffer of 98%. The third is in, as only 80% is
     covered before it. The fourth, with 95% before it, is in if it is a member, or if it is needed to reach
-    the target coverage or the minimum count.
+    the target coverage or the minimum count. The seated count towards both.
     """
+    ranked = sorted([*entrants, *seated], key=lambda entrant: (-entrant.size, entrant.security))
     *larger, total = accumulate((entrant.size for entrant in ranked), initial=Decimal(0))
     lines = [rule.buffer if entrant.member else rule.core for entrant in ranked]
-    inside = [before < line * total for before, line in zip(larger, lines, strict=True)]
+    inside = [
+        e in seated or before < line * total for e, before, line in zip(ranked, larger, lines, strict=True)
+    ]
     count, covered = sum(inside), sum(e.size for e, chosen in zip(ranked, inside, strict=True) if chosen)
     verdicts = {}
     for at, entrant in enumerate(ranked):
         note = ""
-        if not inside[at] and (covered < rule.target * total or count < minimum):
+        if not inside[at] and (covered < rule.target * total or count < rule.minimum):
             note = f"added to reach {percent(rule.target)} coverage and {rule.minimum} members"
             count, covered = count + 1, covered + entrant.size
         figure = f"rank {at + 1}, with {percent(larger[at], of=total)} covered before it"
         threshold = f"under {percent(lines[at])}, unless it is needed to fill"
         verdicts[entrant.security] = Verdict(RULE, inside[at] or bool(note), figure, threshold, note)
-    return verdicts
+    return {entrant.security: verdicts[entrant.security] for entrant in entrants}
 
 
 def _by_average_rank(ranked: list[Entrant], places: int) -> dict[str, Verdict]:

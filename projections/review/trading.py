@@ -1,6 +1,6 @@
 """How much of each candidate was traded, day by day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.events.market import Close
-from projections.arithmetic import ZERO
+from projections.arithmetic import ZERO, settled
 from projections.facts.calendars import DAY
 from projections.review.dates import month_end, month_start
-from projections.review.universe import Universe, settled
+from projections.review.universe import Universe
 
 _A_FEW_DAYS = timedelta(days=6)
 
@@ -48,7 +48,7 @@ class Trading:
         self._closes, self._venues = cache(self._facts.closes), cache(self._open_venues)
         self._rates: dict[tuple[str, date], Decimal] = {}
         self.days, self._piece = cache(self._days), cache(self._traded)
-        self._months = cache(self._split)
+        self._months, self._predecessors = cache(self._split), cache(universe.predecessors)
         next_day = self._facts.business_days(universe.rules).shift(universe.day, 1)
         self._at_month_end = next_day.month != universe.day.month
 
@@ -65,30 +65,26 @@ class Trading:
         """Whether the recorded closes reach back to a window's start, give or take six days."""
         return bool(self.days(Window(window.first - _A_FEW_DAYS, window.first + _A_FEW_DAYS)))
 
+    def closes(self, security: str, day: date) -> list[Close]:
+        """A day's closes of a security and of the predecessors that were still trading."""
+        names = (security, *(name for name, until in self._predecessors(security).items() if day < until))
+        return [cited.fact for cited in map(self._closes(day).get, names) if cited]
+
     def starts_late(self, security: str, window: Window) -> date | None:
-        """A security's first close ever, if that is in the window and after the other candidates' first."""
-        days = self.days(window)
-        first = next((day for day in days if security in self._closes(day)), None)
-        return (
-            first if first and first > days[0] and not self._facts.last_close(security, first - DAY) else None
+        """A company's first close ever, if that is in the window and after the other candidates' first."""
+        days, names = self.days(window), (security, *self._predecessors(security))
+        first = next((day for day in days if self.closes(security, day)), None)
+        is_first = (
+            first and first > days[0] and not any(self._facts.last_close(s, first - DAY) for s in names)
         )
+        return first if is_first else None
 
-    def predecessors(self, security: str, window: Window) -> list[str]:
-        """The companies that merged to form a security, within the window or up to six days after it."""
-        return [
-            action.security
-            for _, action in self._universe.actions(security)
-            if action.type == "merger" and action.other == security
-            if window.first < action.ex_date <= window.last + _A_FEW_DAYS
-            if not self._facts.last_close(security, action.ex_date - _A_FEW_DAYS - DAY)
-        ]
-
-    def traded(self, security: str, window: Window, predecessors: tuple[str, ...] = ()) -> Traded:
+    def traded(self, security: str, window: Window) -> Traded:
         """A security's totals over a window, with any predecessors' trading added in.
 
         The totals are summed from months, which are cached because a review's windows overlap.
         """
-        pieces = [self._piece(security, month, predecessors) for month in self._months(window)]
+        pieces = [self._piece(security, month) for month in self._months(window)]
         return Traded._make(map(sum, zip(Traded(), *pieces, strict=True)))
 
     def _split(self, window: Window) -> list[Window]:
@@ -101,9 +97,8 @@ class Trading:
             back += 1
         return pieces
 
-    def _traded(self, security: str, window: Window, predecessors: Sequence[str]) -> Traded:
-        listed = None if predecessors else self._universe.listing_date(security)
-        line = self._facts.security(security)
+    def _traded(self, security: str, window: Window) -> Traded:
+        listed, line = self._universe.listing_date(security), self._facts.security(security, window.last)
         exchange = self._facts.exchange(line.exchange)
         full_only = self._universe.review.schedule.full_sessions
         days = closes = volumes = 0
@@ -111,8 +106,7 @@ class Trading:
         for day in self.days(window):
             if (listed and day < listed) or (full_only and exchange.closes_early(day)):
                 continue
-            found = [cited.fact for cited in map(self._closes(day).get, (security, *predecessors)) if cited]
-            if not found:
+            if not (found := self.closes(security, day)):
                 venue = line.exchange, line.currency
                 days += exchange.is_open(day) if exchange.covers(day) else venue in self._venues(day)
                 continue
@@ -125,7 +119,7 @@ class Trading:
         return Traded(days, closes, volumes, shares, value)
 
     def _rate(self, close: Close) -> Decimal:
-        key = (self._facts.securities[close.security].currency, close.day)
+        key = (self._facts.currency(close.security, close.day), close.day)
         if key not in self._rates:
             self._rates[key] = self._universe.rate(close.security, close.day)
         return self._rates[key]
@@ -140,7 +134,7 @@ class Trading:
 
         An exchange with no recorded calendar counts as open on such a day.
         """
-        lines = (self._facts.security(name) for name in self._candidates if name in self._closes(day))
+        lines = (self._facts.security(name, day) for name in self._candidates if name in self._closes(day))
         return {(line.exchange, line.currency) for line in lines}
 
     def _months_ago(self, months: int) -> date:

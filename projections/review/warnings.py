@@ -14,7 +14,7 @@ from projections.review.universe import Universe
 
 Verdicts = Mapping[str, Sequence[Verdict]]
 _JUMPED = "the share count is far from last quarter's, and no recorded action explains it"
-_TOO_FREE = "the supplied free float is used, though its foreign limit or later holders give a lower one"
+_TOO_FREE = "its foreign limit or later holders give a lower free float than the supplied one"
 
 
 def about_rules(universe: Universe, candidates: Candidates, chosen: Sequence[str]) -> Iterator[str]:
@@ -67,7 +67,9 @@ def about_data(
             by_size and security in chosen and weighing.count_jumped(security)
         ):
             notes.append(("Doubtful", _JUMPED))
-        if sized and (weighing if security in chosen else selecting).floats.is_doubtful(security):
+        if sized and selecting.companies[security].is_disputed(
+            (weighing if security in chosen else selecting).day
+        ):
             notes.append(("Doubtful", _TOO_FREE))
         for word, note in notes:
             for part in filter(None, note.split(BETWEEN_ASSUMPTIONS) if word == "Assumed" else [note]):

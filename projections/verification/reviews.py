@@ -63,7 +63,8 @@ def _problems(
             if not state and month != BASE:
                 with suppress(CalculationError):  # The review itself says what it does without a calculation.
                     deque(
-                        checkpoints.replay(facts, dates.weight - DAY, dates.weight - DAY, date.min), maxlen=0
+                        checkpoints.replay(facts, dates.selection - DAY, dates.selection - DAY, date.min),
+                        maxlen=0,
                     )
                 state = state_before(checkpoints.resume, facts, index, dates)
             current, state = members_before(facts, index, dates, state)
@@ -90,7 +91,8 @@ def _change(review: ReviewRecorded, basket: Basket | None, again: ProForma, revi
         return f"stopped ({again.stopped.cause.rstrip('.')})"
     if change := difference(review.weights, again.record.weights):
         return change
-    if basket != again.basket:
+    summaries = [one.review for one in (basket, again.basket) if one and revision == REVISION]
+    if basket != again.basket or len(set(summaries)) > 1:
         return "given another basket"
     # A later revision may word its verdicts in another way.
     return (

@@ -135,7 +135,12 @@ def _members(calculation: Calculation, figures: Day) -> Table:
         members = calculation.state.books[series.ticker].members
         for holding in calculation.holdings(series.ticker):
             held = {"index_shares": trimmed(members[holding.security].index_shares)}
-            rows.append(heading | fields_of(facts.security(holding.security)) | fields_of(holding) | held)
+            rows.append(
+                heading
+                | fields_of(facts.security(holding.security, figures.date))
+                | fields_of(holding)
+                | held
+            )
     return rows
 
 
@@ -153,7 +158,7 @@ def _coming(facts: Facts, index: str, day: date, held: set[str]) -> Table:
         for position, action in facts.actions(day, day + AHEAD)
         if action.security in securities or (action.type == "merger" and action.other in securities)
         if (action.announced or day) <= day or action.ex_date <= next_day
-        for security in [facts.security(action.security)]
+        for security in [facts.security(action.security, day)]
     ]
 
 

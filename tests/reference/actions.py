@@ -93,7 +93,7 @@ def drop_spun_off_lines(book, reserves):
             days = [day for day in book.history.closes[name] if line.spun_off.ex_date <= day <= book.day]
             if len(days) >= book.rules.spin_off_days:
                 with book.same_level():
-                    value = book.value(name)
+                    value = book.common_value(name)
                     del book.lines[name]
                     spare = next((reserve for reserve in reserves if reserve not in book.lines), None)
                     if spare and len(book.lines) < book.rules.minimum_members:

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from tests.reference import actions, exits, formulas
+from tests.reference import actions, counts, exits, formulas
 from tests.reference.book import Book, Line
 from tests.reference.history import DAY
 from tests.reference.rules import half_up
@@ -44,7 +44,7 @@ def install(book, basket, value):
             book.enter(name, carried.get(name) or book.pricing.quote(name, book.day), value=weight)
         for name, line in late.items():
             derive(book, name, line, book.day)
-        total = book.total()
+        total = sum(map(book.common_value, book.lines))
         for line in book.lines.values():
             line.shares *= value / total
     if book.rules.method == "price":
@@ -75,26 +75,18 @@ def derive(book, name, old, day, action=None):
 
 
 def keep_issued(book, shadow, basket, fixed):
-    """The shares that a member has issued for another, which the basket leaves out."""
-    named = {row.security for row in basket.lines}
-    for row in basket.lines:
-        old, line = book.lines.get(row.security), shadow.lines.get(row.security)
-        if not old or not line:
-            continue
-        earlier = [(day, n) for deal, day, n in old.issued if old.counted < deal.ex_date <= fixed]
-        issued = sum(n * book.pricing.growth(row.security, day, fixed) for day, n in earlier)
-        if row.shares > book.pricing.count(row.security, fixed)[0] + issued:
-            continue
-        if book.rules.share_changes == "never" and not old.own_count:
-            continue  # an index of weights that follows no counts knows of no issue
-        for deal, booked, shares in old.issued:
-            if deal.ex_date > max(fixed, old.counted) and deal.security not in named:
-                more = shares * book.pricing.growth(row.security, booked, book.day)
-                line.shares, line.outstanding = (
-                    book.pricing.derived(line.shares + more),
-                    line.outstanding + more,
-                )
-                line.issued = [*line.issued, (deal, booked, shares)]
+    """The shares that a company has issued for another, which the basket leaves out."""
+    for row in (row for row in basket.lines if row.security in shadow.lines):
+        line, old = shadow.lines[row.security], book.lines.get(row.security)
+        deals = [a for a in book.history.actions if a.type == "merger" and a.other == row.security]
+        for deal in (a for a in deals if a.ex_date > fixed and all(i[0] is not a for i in line.issued)):
+            issue = next((issue for issue in (old.issued if old else ()) if issue[0] is deal), None)
+            if not issue and deal.ex_date <= book.day and book.rules.share_changes != "never":
+                issue = counts.outside_issue(book, line, deal, book.day)
+            if issue and row.shares >= book.pricing.count(row.security, fixed)[0] + 1:
+                line.issued = [*line.issued, issue]  # the basket allows for it
+            elif issue:
+                counts.grow(book, line, issue, book.day)
 
 
 def aged(book, basket, late):
@@ -112,6 +104,7 @@ def aged(book, basket, late):
             )
     day = fixed
     while True:
+        shadow.through = day
         for name, line in shadow.lines.items():
             line.price = book.pricing.quote(name, shadow.day) or line.price
         for name, line in late.items() if day == fixed else ():
@@ -137,3 +130,26 @@ def aged(book, basket, late):
                 line.price = book.pricing.quote(name, day)
             return shadow.lines
         shadow.day, day = day, history.step(day, 1, rules.exchanges)
+
+
+def fill(book, basket):
+    """MVBJK 5.4, for the securities that left before the basket took effect."""
+    fixed = basket.weight_date or book.day
+    reserves = [name for name in basket.reserves if name not in gone(book, book.day + DAY)]
+    for row in (row for row in basket.lines if row.security not in book.lines):
+        deal = next(
+            (a for a in book.history.actions if (a.security, a.type) == (row.security, "merger")), None
+        )
+        survivor = book.lines.get(deal.other) if deal else None
+        if len(book.lines) >= book.rules.minimum_members or (survivor and survivor.arrived):
+            continue
+        if row.weight:
+            value = sum(map(book.common_value, book.lines)) * row.weight / (1 - row.weight)
+        else:
+            units = row.shares * half_up(row.free_float, book.rules.float_places) * (row.cap_factor or 1)
+            value = units * book.pricing.growth(row.security, fixed, book.day)
+            value *= book.pricing.plain.quote(row.security, book.day) * book.pricing.fx(
+                row.security, book.day
+            )
+        merged = bool(survivor) and deal.ex_date > fixed
+        exits.replace(book, book.day, reserves, value, merged)

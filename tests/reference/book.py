@@ -18,7 +18,7 @@ class Line:
     state: str = "trading"  # or "frozen", or "insolvent"
     spun_off: object = None  # the action that brought it in
     unpriced: bool = False
-    issued: tuple = ()  # (merger, day booked, shares) for each member taken over
+    issued: tuple = ()  # (merger, day booked, shares, free float) for each company taken over
     arrived: object = None  # the merger or spin-off that brought it in since the last basket
 
     @property
@@ -30,11 +30,15 @@ class Book:
     def __init__(self, pricing, day):
         self.pricing, self.rules, self.history = pricing, pricing.rules, pricing.history
         self.day = day  # of the prices and rates
+        self.through = day  # of the actions that the prices reflect
         self.lines = {}
         self.divisor = Fraction(1)
 
     def value(self, name):
         return self.lines[name].price * self.lines[name].units * self.pricing.fx(name, self.day)
+
+    def common_value(self, name):
+        return self.value(name) * self.pricing.common(name, self.day, self.through)
 
     def total(self):
         return sum(self.value(name) for name in self.lines)
@@ -70,8 +74,15 @@ class Book:
 
     def enter(self, name, price, *, value=None, units=None, day=None):
         """A line whose shares are not the company's own count."""
-        day = day or self.day
-        units = value / price / self.pricing.fx(name, self.day) if units is None else units
-        outstanding, free_float = self.pricing.count(name, day) or (None, Fraction(1))
+        day = day or self.through
+        if units is None:
+            units = (
+                value
+                / price
+                / self.pricing.common(name, self.day, self.through)
+                / self.pricing.fx(name, self.day)
+            )
+        follows = self.rules.share_changes != "never"
+        outstanding, free_float = (follows and self.pricing.count(name, day)) or (None, Fraction(1))
         self.lines[name] = Line(price, units, Fraction(1), outstanding, free_float, day)
         return self.lines[name]

@@ -26,62 +26,89 @@ def next_month(day):
     return (day.replace(day=1) + timedelta(days=32)).replace(day=1)
 
 
-def update(book, day):
-    """Each member's latest count that falls due tonight, if it is far enough from the index's own."""
+def is_news(book, name, day):
+    """Whether a day's rows say anything that its actions do not."""
+    now, implied = book.pricing.company(name, day), book.pricing.company(name, day, False)
+    floats = {half_up(one.free_float, book.rules.float_places) for one in (now, implied) if one}
+    return not implied or abs(now.shares - implied.shares) >= 1 or len(floats) > 1
+
+
+def update(book, day, after=None, through=None):
+    """Each member's latest change that falls due, if it is far enough from the count that the index has."""
     if book.rules.share_changes == "never":
         return
-    rows = sorted(
-        (row for row in book.history.counts if book.day < due(book, row) <= day), key=lambda r: r.day
-    )
-    for row in {row.security: row for row in rows}.values():
-        if row.security in book.lines and row.day > book.lines[row.security].counted:
-            take(book, row, day, whatever_its_size=False)
+    rows = [row for row in book.history.counts if (after or book.day) < due(book, row) <= (through or day)]
+    rows = sorted((row for row in rows if is_news(book, row.security, row.day)), key=lambda row: row.day)
+    for name, dated in {row.security: row.day for row in rows if row.security in book.lines}.items():
+        take(book, name, dated, day, whatever_its_size=False)
 
 
 def update_basket(book, basket, day):
-    """The counts that fell due between a new basket's weight date and its implementation."""
-    if book.rules.share_changes == "never" or not basket.weight_date:
+    """The changes that fell due between a new basket's weight date and its implementation."""
+    if basket.weight_date:
+        update_acquirers(book, basket.weight_date, book.day, day)
+        update(book, day, basket.weight_date, book.day)
+
+
+def update_acquirers(book, after, through, day):
+    """WAGR X.v takes the survivor's whole count. MVBJK 5.1 and 5.2 take the new shares alone."""
+    mergers = [a for a in book.history.actions if a.type == "merger" and after < a.ex_date <= through]
+    for deal in mergers if book.rules.share_changes != "never" else ():
+        if deal.other not in book.lines:
+            continue
+        if issue := outside_issue(book, book.lines[deal.other], deal, day):
+            book.price_tonights_lines(deal.other)
+            with book.same_level():
+                grow(book, book.lines[deal.other], issue, day)
+        if book.rules.share_changes == "over 5%" or is_news(book, deal.other, deal.ex_date):
+            take(book, deal.other, deal.ex_date, day, whatever_its_size=True)
+
+
+def outside_issue(book, line, deal, day):
+    if not deal.held or line.counted >= deal.ex_date or any(issue[0] is deal for issue in line.issued):
+        return None
+    target = book.pricing.company(deal.security, deal.ex_date, False)
+    return deal, deal.ex_date, target.shares * deal.received / deal.held, target.free_float
+
+
+def grow(book, line, issue, day):
+    deal, booked, shares, free_float = issue
+    shares *= book.pricing.growth(deal.other, booked, day)
+    total, floating = line.outstanding + shares, line.outstanding * line.free_float + shares * free_float
+    restate(line, book.pricing.derived(total), half_up(floating / total, book.rules.float_places))
+    line.issued = [*line.issued, issue]
+
+
+def restate(line, shares, free_float):
+    line.shares *= shares / line.outstanding
+    line.factor *= free_float / line.free_float
+    line.outstanding, line.free_float = shares, free_float
+
+
+def take(book, name, dated, day, whatever_its_size):
+    """A basket overrules what is dated before it. Shares issued since `dated` are left out of the test."""
+    line, pricing, places = book.lines[name], book.pricing, book.rules.float_places
+    if dated <= line.counted:
         return
-    mergers = {(a.other, a.ex_date) for a in book.history.actions if a.type == "merger"}
-    rows = sorted(
-        (r for r in book.history.counts if basket.weight_date < r.day <= book.day), key=lambda r: r.day
-    )
-    latest = {row.security: row for row in rows if due(book, row) <= book.day}
-    for row in rows:
-        merged = (row.security, row.day) in mergers
-        if row.security in book.lines and (merged or latest.get(row.security) is row):
-            take(book, row, day, whatever_its_size=merged)
-
-
-def update_acquirers(book, day):
-    """WAGR X.v and MVBJK 5.1."""
-    mergers = {(a.other, a.ex_date) for a in book.history.actions if a.type == "merger"}
-    for row in book.history.counts if book.rules.share_changes != "never" else ():
-        line = book.lines.get(row.security)
-        if line and max(book.day, line.counted) < row.day <= day and (row.security, row.day) in mergers:
-            take(book, row, day, whatever_its_size=True)
-
-
-def take(book, row, day, whatever_its_size):
-    line, shares = book.lines[row.security], book.pricing.grown(row, day)
-    free_float = (
-        line.free_float if row.free_float is None else half_up(row.free_float, book.rules.float_places)
-    )
-    later = [(booked, n) for deal, booked, n in line.issued if deal.ex_date > row.day]
-    issued = sum(n * book.pricing.growth(row.security, booked, day) for booked, n in later)
-    if line.outstanding:
-        change = shares / (line.outstanding - issued)
-        if not (whatever_its_size or is_large(book.rules, change, free_float / line.free_float)):
-            return
-        shares += issued
-        book.price_tonights_lines(row.security)
+    later = [issue for issue in line.issued if issue[0].ex_date > dated]
+    issued = [(n * pricing.growth(name, booked, day), free_float) for _, booked, n, free_float in later]
+    more, more_floating = sum(n for n, _ in issued), sum(n * free_float for n, free_float in issued)
+    held = line.outstanding - more
+    held_float = (line.outstanding * line.free_float - more_floating) / held
+    true, then = pricing.company(name, dated), pricing.company(name, line.counted)
+    shares = true.shares * pricing.growth(name, dated, day) if true.counted > line.counted else held
+    free_float, as_held = half_up(true.free_float, places), half_up(held_float, places)
+    if free_float == as_held or (
+        true.floated <= line.counted and half_up(then.free_float, places) != as_held
+    ):
+        free_float = held_float
+    if abs(shares - held) < 1 and abs(free_float - held_float) < 1e-20:
+        return
+    if whatever_its_size or is_large(book.rules, shares / held, free_float / held_float):
+        book.price_tonights_lines(name)
         with book.same_level():
-            if not line.own_count:
-                line.shares *= shares / line.outstanding
-            else:
-                line.shares = line.shares + shares - line.outstanding if issued else shares
-            line.factor *= free_float / line.free_float
-    line.outstanding, line.free_float, line.counted = shares, free_float, row.day
+            restate(line, shares + more, (shares * free_float + more_floating) / (shares + more))
+        line.counted, line.issued = dated, later
 
 
 def is_large(rules, shares, free_float):

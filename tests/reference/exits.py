@@ -64,44 +64,36 @@ def freeze(book, action):
 
 def remove(book, action, day, reserves, admits=None):
     """`admits` limits the outside acquirers that may come in."""
-    value, target = book.value(action.security), book.lines.pop(action.security)
+    value, target = book.common_value(action.security), book.lines.pop(action.security)
     units = target.units * action.received / action.held if action.held else None
     acquirer = book.lines.get(action.other)
     if units:  # the terms count the acquirer's shares as they were on the ex-date
         growth = book.pricing.growth(action.other, action.ex_date, day)
         units *= growth
     if acquirer and book.rules.whole_value_mergers:
-        acquirer.shares *= 1 + value / book.value(action.other)
+        acquirer.shares *= 1 + value / book.common_value(action.other)
     elif acquirer and units:
         acquirer.shares = book.pricing.derived(acquirer.shares + units / acquirer.factor)
         acquirer.own_count = acquirer.own_count and target.own_count
         if acquirer.outstanding and target.outstanding:
             issued = target.outstanding * action.received / action.held * growth
+            acquirer.issued = [*acquirer.issued, (action, day, issued, target.free_float)]
+            floating = acquirer.outstanding * acquirer.free_float + issued * target.free_float
             acquirer.outstanding += issued
-            acquirer.issued = [*acquirer.issued, (action, day, issued)]
+            acquirer.free_float = floating / acquirer.outstanding
         else:
-            acquirer.outstanding, acquirer.counted = None, action.ex_date - DAY
+            acquirer.outstanding = None
     elif not acquirer and succeeds(book, action) and (admits is None or action.other in admits):
         line = book.enter(action.other, book.pricing.at_open(action.other, day), value=value, units=units)
         line.arrived = action
-        if units:
-            count_successor(
-                book, line, action, day, target.outstanding and target.outstanding * units / target.units
-            )
+        if units:  # it stands for the company as it is after the deal
+            line.counted, line.issued = action.ex_date, [(action, day, 0, 0)]
+            shares, line.free_float = book.pricing.count(action.other, action.ex_date)
+            line.outstanding = shares * book.pricing.growth(action.other, action.ex_date, day)
+            line.outstanding /= book.pricing.growth(action.other, day, action.ex_date)
         return
     if len(book.lines) < book.rules.minimum_members:
         replace(book, day, reserves, value, merged=bool(acquirer))
-
-
-def count_successor(book, line, action, day, issued):
-    """Its count on the ex-date, or else the one before with the shares that it issues."""
-    rows = [row for row in book.history.counts if row.security == action.other]
-    dated = action.ex_date <= day and any(row.day == action.ex_date for row in rows)
-    line.counted, line.outstanding = action.ex_date if dated else action.ex_date - DAY, None
-    if (count := book.pricing.count(action.other, line.counted)) and (dated or issued):
-        shares = count[0] * book.pricing.growth(action.other, line.counted, day)
-        line.outstanding, line.free_float = shares + (0 if dated else issued), count[1]
-        line.issued = [] if dated else [(action, day, issued)]
 
 
 def succeeds(book, action):
@@ -112,7 +104,7 @@ def succeeds(book, action):
 def replace(book, day, reserves, value, merged):
     """MVBJK 5.4: at the leaver's weight, or uncapped where two members merged."""
     if (value or merged) and (name := next((name for name in reserves if name not in book.lines), None)):
-        price = book.pricing.at_open(name, day)
+        price = book.pricing.quote(name, book.day, through=day)
         if merged and any(line.own_count for line in book.lines.values()):
             shares, free_float = book.pricing.count(name, day)
             book.lines[name] = Line(price, shares, free_float, shares, free_float, day, own_count=True)

@@ -67,6 +67,7 @@ class Series:
         actions.drop_spun_off_lines(
             book, [name for name in self.reserves if name not in baskets.gone(book, day)]
         )
+        book.through = day
         tonight = [action for action in history.actions if book.day < action.ex_date <= day]
         for action in tonight:
             if action.type == "dividend_true_up":
@@ -87,13 +88,14 @@ class Series:
         )
         # One that left tonight was sold at its close, with the dividend still in it.
         self.entitled = [e for e in self.entitled if e[1] < day or e[0].security in book.lines]
-        counts.update_acquirers(book, day)
+        counts.update_acquirers(book, book.day, day, day)
         book.scale(1 - self.rules.fee / 360 * (day - book.day).days)
 
     def rebalance(self, basket):
-        book, before = self.book, self.book.total()
+        book, before = self.book, sum(map(self.book.common_value, self.book.lines))
         with book.same_level():
             baskets.install(book, basket, before)
+            baskets.fill(book, basket)
         self.reserves = basket.reserves
 
     def is_estimate(self, action):

@@ -1,15 +1,28 @@
 """Prices, rates and taxes as one series of one rulebook sees them."""
 
+from datetime import date
 from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 from tests.reference import formulas
-from tests.reference.history import DAY, latest
+from tests.reference.history import DAY
 from tests.reference.rules import half_up
+
+
+class Company(NamedTuple):
+    shares: Fraction
+    free_float: Fraction
+    counted: date  # of the latest count behind the shares
+    floated: date
+    supplied: Fraction | None  # the vendor's last factor, which is no news if it comes again
 
 
 class Pricing:
     def __init__(self, history, rules, currency, returns):
         self.history, self.rules, self.currency, self.returns = history, rules, currency, returns
+        self.plain = self if returns == "price" else Pricing(history, rules, currency, "price")
+        self.company = cache(self._company)
 
     def eve(self, day):
         return self.history.step(day, -1, self.rules.exchanges)
@@ -69,9 +82,10 @@ class Pricing:
         """Whether an offer is out of the money, as the price series sees it."""
         if action.price is None or (action.type != "rights" and action.type not in formulas.COMBINATIONS):
             return True
-        if self.returns != "price":
-            plain = Pricing(self.history, self.rules, self.currency, "price")
-            price += plain.met_by(action) - self.met_by(action)
+        if self.history.last_traded(action.security, action.ex_date - DAY) > self.eve(action.ex_date):
+            price = self.plain.met_by(action)  # its own market has closed since the index did
+        elif self.returns != "price":
+            price += self.plain.met_by(action) - self.met_by(action)
         return self.money(action, action.price) >= price
 
     def met_by(self, action):
@@ -130,15 +144,40 @@ class Pricing:
                 shares *= self.adjusted(action, self.met_by(action), self.tendered_from(action))[1]
         return shares
 
-    def grown(self, row, day):
-        return row.shares * self.growth(row.security, row.day, day)
-
     def count(self, security, day):
         """The company's shares and free float, if any are recorded."""
-        rows = [row for row in self.history.counts if row.security == security]
-        if not (row := latest(rows, day)):
+        company = self.company(security, day)
+        return company and (company.shares, half_up(company.free_float, self.rules.float_places))
+
+    def _company(self, security, day, reported=True):
+        """The company of the day before, with the day's actions, its mergers, and then what was `reported`."""
+        rows = [row for row in self.history.counts if row.security == security and row.day <= day]
+        if not rows:
             return None
-        floated = latest([row for row in rows if row.free_float is not None], day)
-        return self.grown(row, day), half_up(
-            floated.free_float, self.rules.float_places
-        ) if floated else Fraction(1)
+        if now := self.company(security, day - DAY):
+            now = now._replace(shares=now.shares * self.growth(security, day - DAY, day))
+        for deal in self.history.actions if now else ():
+            if (deal.type, deal.other, deal.ex_date) == ("merger", security, day) and deal.held:
+                target = self.company(deal.security, day, False)
+                issued = target.shares * deal.received / deal.held
+                floating = (
+                    now.shares * now.free_float + issued * self.company(deal.security, day - DAY).free_float
+                )
+                counted, floated = max(now.counted, target.counted), max(now.floated, target.floated)
+                now = Company(now.shares + issued, floating / (now.shares + issued), counted, floated, None)
+        for row in (row for row in rows if row.day == day and reported):
+            now = (
+                now._replace(shares=row.shares, counted=day)
+                if now
+                else Company(row.shares, 1, day, day, None)
+            )
+            if row.free_float not in (None, now.supplied):
+                now = now._replace(free_float=row.free_float, floated=day, supplied=row.free_float)
+        return now
+
+    def common(self, security, day, through):
+        """The price series' price over this series' own. All series size their holdings by the former."""
+        if self.rules.method != "divisor" or self.returns == "price" or self.rules.series[0][1] != "price":
+            return 1
+        own = self.quote(security, day, through)
+        return self.plain.quote(security, day, through) / own if own else 1

@@ -50,7 +50,7 @@ def explained(
         members.append(
             ExplainedMember(
                 **{name: getattr(held, name) for name in _AS_HELD},
-                name=facts.security(held.security).name,
+                name=facts.security(held.security, calculation.state.day).name,
                 close=close.fact.close if close else None,
                 close_date=held.price_date,
                 close_event=close_event,

@@ -21,7 +21,8 @@ _RECENT_COUNT = timedelta(days=92)
 
 def directory(facts: Facts) -> Directory:
     """The recorded securities, aliases and indices, against which the names in a file are read."""
-    return Directory(facts.securities, [cited.fact for cited in facts.between(Alias)], facts.indices())
+    aliases = [cited.fact for cited in facts.between(Alias)]
+    return Directory(facts.securities, aliases, facts.indices(), facts.dated_securities)
 
 
 def calendars_for(facts: Facts, events: Sequence[Event]) -> list[CalendarRecorded]:
@@ -79,7 +80,7 @@ def _fault(facts: Facts, action: Action) -> str:
     count is at most 92 days old and no action has changed it since.
     """
     security = action.security
-    if action.type in PAID_IN_CASH and action.currency in ("", facts.security(security).currency):
+    if action.type in PAID_IN_CASH and action.currency in ("", facts.currency(security, action.ex_date)):
         eve = action.ex_date - DAY * (3 if action.ex_date.weekday() == 0 else 1)
         if action.amount and (close := facts.closes(eve).get(security)) and action.amount >= close.fact.close:
             return (
@@ -90,7 +91,7 @@ def _fault(facts: Facts, action: Action) -> str:
         counted = count.fact
         is_recent = action.ex_date - counted.day <= _RECENT_COUNT
         if is_recent and action.shares and action.shares >= counted.shares:
-            since = facts.actions(counted.day, action.ex_date - DAY)
-            if not any(a.security == security and a.type in SHARE_CHANGING for _, a in since):
+            since = facts.actions_of(security, counted.day, action.ex_date - DAY)
+            if not any(a.type in SHARE_CHANGING for _, a in since):
                 return f"{security} cannot buy back {action.shares:f} of its {counted.shares:f} shares"
     return ""

@@ -171,7 +171,7 @@ def _require_market(opening: Opening) -> None:
     """Refuse a session if every market is closed, or if the last trading day's closes are not recorded."""
     facts, rules, day = opening.facts, opening.rules, opening.day
     members = sorted(opening.books[0].positions)
-    mics = {facts.security(security).exchange for security in members}
+    mics = {facts.security(security, day).exchange for security in members}
 
     def trades(on: date, also: set[str]) -> bool:
         return any(facts.trades_on(mic, rules, on) for mic in mics | also)

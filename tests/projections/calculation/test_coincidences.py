@@ -123,8 +123,8 @@ def test_nor_the_count_of_an_acquirer(market):
 
 
 @pytest.mark.parametrize("rulebook", ["wagr", "stream", "mvbjk"])
-@pytest.mark.parametrize(("listed", "level"), [(True, "1666.67"), (False, "1000.00")])
-def test_two_members_that_form_a_company_on_the_list_are_replaced_by_it(market, rulebook, listed, level):
+@pytest.mark.parametrize("listed", [True, False])
+def test_two_members_that_form_a_company_are_replaced_by_it_with_no_test(market, rulebook, listed):
     start(market, rulebook, COG=100)
     market.action(TUESDAY, "ACME", "merger", other="NEWCO", held=1, received=4)
     market.action(TUESDAY, "BOLT", "merger", other="NEWCO", held=1, received=2)
@@ -133,7 +133,7 @@ def test_two_members_that_form_a_company_on_the_list_are_replaced_by_it(market, 
     market.closes(TUESDAY, COG=100)
     market.closes(WEDNESDAY, NEWCO=50, COG=100)
 
-    assert [near(figure, 2) for figure in levels(market)] == [1000, 1000, number(level)]
+    assert [near(figure, 2) for figure in levels(market)] == [1000, 1000, number("1666.67")]
 
 
 def test_a_spun_off_line_that_leaves_too_few_members_is_replaced(market):

@@ -210,12 +210,16 @@ def test_a_basket_does_not_bring_forward_a_count_that_missed_the_turn_of_the_mon
     assert [shares(market, day)["ACME"] for day in ("2024-04-30", "2024-05-01")] == [1_000_000, 2_000_000]
 
 
-def test_a_placement_raises_the_count_and_lowers_the_float_on_one_night(market):
+@pytest.mark.parametrize(
+    ("count", "held"), [(1_250_000, (1_000_000, 1)), (1_500_000, (1_500_000, Decimal("0.8")))]
+)
+def test_a_placement_is_tested_on_its_count_and_float_together(market, count, held):
+    """A block of 20% leaves 1,000,000 of 1,250,000 shares floating, as before, or 1,200,000 of 1,500,000."""
     start(market, "wagr")
-    market.count(TUESDAY, "ACME", 1_250_000)
+    market.count(TUESDAY, "ACME", count)
     market.record(HolderBlock(date(2024, 3, 5), "ACME", "Partner", "corporate", Decimal("0.2")))
     market.closes(FRIDAY, ACME=100)
 
     line = market.holdings("PRICE", FRIDAY)["ACME"]
 
-    assert (line.shares, line.free_float) == (1_250_000, Decimal("0.8"))
+    assert (line.shares, line.free_float) == held

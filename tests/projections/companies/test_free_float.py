@@ -3,11 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from ledger.events.candidates import HolderBlock
-from ledger.intake.rulebooks import load_rulebook
-from projections.companies.free_float import free_float
-
-RULES = {name: load_rulebook(name)[0].review.free_float for name in ("wagr", "mvbjk")}
+from ledger.events.candidates import ForeignLimit, HolderBlock
+from projections.companies.history import Companies
 
 
 @pytest.mark.parametrize(
@@ -28,10 +25,12 @@ RULES = {name: load_rulebook(name)[0].review.free_float for name in ("wagr", "mv
         ("mvbjk", ["corporate 0.60"], "0.49", "0.40"),
     ],
 )
-def test_closely_held_shares_and_foreign_limits_reduce_the_float(rulebook, holders, limit, factor):
-    blocks = [
-        HolderBlock(date(2024, 1, 2), "ACME", f"holder {at}", group, Decimal(stake), *related)
-        for at, (group, stake, *related) in enumerate(map(str.split, holders))
-    ]
+def test_closely_held_shares_and_foreign_limits_reduce_the_float(market, rulebook, holders, limit, factor):
+    rules, day = market.adopt("2024-01-02", rulebook), date(2024, 1, 2)
+    market.security("ACME")
+    for at, (group, stake, *related) in enumerate(map(str.split, holders)):
+        market.record(HolderBlock(day, "ACME", f"holder {at}", group, Decimal(stake), *related))
+    if limit:
+        market.record(ForeignLimit(day, "ACME", Decimal(limit)))
 
-    assert free_float(RULES[rulebook], blocks, limit and Decimal(limit)) == Decimal(factor)
+    assert Companies(market.facts, rules)["ACME"].free_float(day).factor == Decimal(factor)

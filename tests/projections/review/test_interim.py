@@ -23,7 +23,7 @@ def listing(request, market):
 
 @pytest.mark.parametrize(
     ("buyer", "joins"),
-    [({}, True), ({"revenue": "0.4"}, False), ({"revenue": None}, False), ({"volume": 99_999}, False)],
+    [({}, True), ({"revenue": "0.4"}, False), ({"revenue": None}, False), ({"volume": 99_999}, True)],
 )
 def test_an_outside_acquirer_comes_in_only_as_a_newcomer_would(market, listing, buyer, joins):
     listing.company("BUYER", **buyer)

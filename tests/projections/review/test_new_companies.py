@@ -66,11 +66,11 @@ def test_a_new_company_has_the_float_of_the_shares_that_it_comes_of(market, list
     assert [line.free_float for line in listing.review().basket.lines] == [1, Decimal("0.65")]
 
 
-def test_members_that_merge_into_a_company_with_no_profile_hold_no_place_for_it(market, listing):
+def test_members_that_merge_into_a_company_with_no_profile_hold_its_place(market, listing):
     for name in ("ACME", "BOLT"):
         market.action("2024-03-12", name, "merger", other="NEW", held=1, received=1)
 
-    assert list(listing.review().record.weights) == ["CORE"]
+    assert list(listing.review().record.weights) == ["ACME", "BOLT", "CORE"]
 
 
 def test_closes_that_come_after_a_proposal_and_would_seat_a_company_change_it(market, listing):

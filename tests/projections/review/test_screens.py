@@ -208,8 +208,9 @@ def test_an_approved_list_of_exchanges_needs_the_exchange(market):
     assert listing.failures() == {"ON": [], "OFF": ["exchange"], "BLANK": ["exchange"]}
 
 
-def test_holders_give_the_float_only_where_no_factor_is_supplied(market):
-    listing = Listing(market, "mvbjk")
+@pytest.mark.parametrize(("setting", "given"), [("", "66.7%"), ("share_changes.latest_float = false", "90%")])
+def test_later_holders_go_before_a_supplied_factor_where_the_rulebook_says_so(market, setting, given):
+    listing = Listing(market, "mvbjk", setting + UNCAPPED)
     for name, supplied in (("GIVEN", "0.9"), ("HELD", None), ("LIMITED", None)):
         listing.company(name, free_float=supplied)
         market.record(HolderBlock(date(2024, 1, 5), name, "Founder", "insider", Decimal("0.333")))
@@ -217,7 +218,7 @@ def test_holders_give_the_float_only_where_no_factor_is_supplied(market):
 
     floats = [listing.verdict(name, "free_float").figure for name in ("GIVEN", "HELD", "LIMITED")]
 
-    assert floats == ["90%", "66.7%", "49%"]
+    assert floats == [given, "66.7%", "49%"]
 
 
 @pytest.mark.parametrize(("earlier", "figure"), [("0.3", "30%"), ("0.9", "49%")])
@@ -238,7 +239,7 @@ def test_a_supplied_float_above_what_its_limit_or_later_holders_allow_is_doubtfu
         market.record(HolderBlock(date(2024, 1, 5), name, "Founder", "insider", Decimal(stake)))
     market.record(ForeignLimit(date(2020, 1, 1), "LIMITED", Decimal("0.49")))
 
-    doubts = [warning for warning in listing.review().record.warnings if "supplied free float" in warning]
+    doubts = [warning for warning in listing.review().record.warnings if "than the supplied one" in warning]
 
     assert [doubt.split(":")[0] for doubt in doubts] == ["Doubtful for HELD, LIMITED"]
 

@@ -1,0 +1,221 @@
+"""What a company is on a day: its shares, float, price, listing date and predecessors."""
+
+from bisect import bisect_right
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from functools import cached_property, lru_cache
+
+from ledger.errors import CalculationError
+from ledger.events.actions import Action
+from ledger.events.candidates import ForeignLimit, HolderBlock
+from ledger.events.composition import Decision
+from ledger.events.market import Close, ShareCount
+from ledger.rulebook.schema import Rulebook, Series
+from projections.arithmetic import ONE, ZERO, rounded, settled
+from projections.companies import ancestry
+from projections.companies.carry import Shares, carry, issued, outstanding, price_on
+from projections.companies.free_float import Float, float_changes
+from projections.companies.treatments import Treatment, ratio, term
+from projections.facts import Cited, Facts
+from projections.facts.calendars import DAY
+
+_DAYS_KEPT = 4
+
+
+class Companies(dict[str, "Company"]):
+    """Every company's history under one version of a rulebook, by security. Each is read on demand.
+
+    The rulebook says which holders count, and whether a tender changes the count.
+    """
+
+    def __init__(self, facts: Facts, rules: Rulebook) -> None:
+        self.facts, self.rules = facts, rules
+        self.treatment = Treatment(facts, rules, Series(rules.id, rules.series[0].currency))
+
+    def __missing__(self, security: str) -> "Company":
+        return self.setdefault(security, Company(self, security))
+
+
+class Company:
+    """One line of a company. No answer about a day rests on a fact of a later day."""
+
+    def __init__(self, companies: Companies, security: str) -> None:
+        self._companies, self._facts, self.security = companies, companies.facts, security
+        self.rules, self.treatment = companies.rules, companies.treatment
+        self.shares = lru_cache(_DAYS_KEPT)(self._shares)
+        self.changed_on = lru_cache(_DAYS_KEPT)(self._changed_on)
+
+    @cached_property
+    def origins(self) -> list[Cited[Action]]:
+        return ancestry.origins(self._facts, self.security)
+
+    @cached_property
+    def takeovers(self) -> list[Cited[Action]]:
+        return ancestry.takeovers(self._facts, self.security)
+
+    def founded_by(self, day: date) -> list[Action]:
+        """The spin-off or the mergers that founded the company, if they had gone ex by a day."""
+        return [action for _, action in self.origins if action.ex_date <= day]
+
+    def predecessors(self, day: date) -> dict[str, date]:
+        """The companies taken over for stock by a day, and theirs in turn, each with its first day out."""
+        found: dict[str, date] = {}
+        for _, deal in self.takeovers:
+            if deal.ex_date <= day:
+                found |= self._companies[deal.security].predecessors(deal.ex_date - DAY)
+                found[deal.security] = deal.ex_date
+        return found
+
+    def listing_date(self, day: date, inherited: bool = False) -> date | None:
+        """The day of the first trade, or else the ex-date of the founding action, if either is known.
+
+        With `inherited`, a company that mergers founded is as old as its oldest predecessor. The history of a
+        blank-cheque company starts again with its merger.
+        """
+        line, founding = self._facts.security(self.security, day), self.founded_by(day)
+        for _, deal in self._facts.naming(Action, self.security):
+            parties = (self._facts.security(name, deal.ex_date - DAY) for name in deal.named_securities())
+            acquires = deal.type == "merger" and deal.other == self.security and deal.ex_date <= day
+            if acquires and any(party.kind == "spac" for party in parties):
+                return max(deal.ex_date, line.first_traded or date.min)
+        if inherited and founding and founding[0].type == "merger":
+            dates = [self._companies[a.security].listing_date(a.ex_date - DAY, inherited) for a in founding]
+            return min(filter(None, dates)) if all(dates) else None
+        return line.first_traded or (founding[0].ex_date if founding else None)
+
+    def _shares(self, day: date) -> Shares | None:
+        return outstanding(self.treatment, self.security, day)
+
+    def free_float(self, day: date, by_terms: bool = False) -> Float:
+        """The latest float that holders, a vendor, the committee or a deal gave, capped by the foreign limit.
+
+        A limit does not cap a later decision. `by_terms` sets aside all facts of `day` itself but its deals.
+        """
+        last, changes = day - DAY * by_terms, self._float_changes
+        changes = changes[: bisect_right(changes, last, key=lambda change: change.day)]
+        limits = [c for c in self._facts.naming(ForeignLimit, self.security) if c.fact.day <= last]
+        if not self.rules.share_changes.latest_float and self._supplied_with_count(last) is not None:
+            changes, limits = [change for change in changes if change.source != "holders"], []
+        latest = changes[-1] if changes else Float()
+        if by_terms and self._deals_on(day):
+            latest = self._after_deals(day)
+        elif latest.source == "deal":
+            latest = self._after_deals(latest.day)
+        if not limits:
+            return latest
+        limit = limits[-1].fact.limit
+        position, since = next(c for c in reversed(limits) if self._is_new_limit(c.fact))
+        if latest.source == "decided" and latest.day >= since.day:
+            return latest
+        events = (*latest.events, position) if limit < latest.factor else latest.events
+        return latest._replace(factor=min(latest.factor, limit), events=events, limit=limit)
+
+    def _is_new_limit(self, limit: ForeignLimit) -> bool:
+        earlier = [
+            c.fact.limit for c in self._facts.naming(ForeignLimit, self.security) if c.fact.day < limit.day
+        ]
+        return earlier[-1:] != [limit.limit]
+
+    def rounded_float(self, factor: Decimal) -> Decimal:
+        return rounded(factor, self.rules.rounding.free_float)
+
+    def is_disputed(self, day: date) -> bool:
+        """Whether the last count's factor is above the foreign limit, or above what later holders leave."""
+        if (supplied := self._supplied_with_count(day)) is None:
+            return False
+        known = [c for c in self._float_changes if c.day <= day and c.source in ("holders", "supplied")]
+        limit = self._facts.latest(ForeignLimit, (self.security,), day)
+        return supplied > min(known[-1].factor, limit.fact.limit if limit else ONE)
+
+    def _supplied_with_count(self, day: date) -> Decimal | None:
+        count = self._facts.share_count(self.security, day)
+        return count.fact.free_float if count else None
+
+    @cached_property
+    def _float_changes(self) -> list[Float]:
+        return float_changes(self._facts, self.rules, self.security)
+
+    def _deals_on(self, day: date) -> list[Cited[Action]]:
+        return [
+            cited for cited in dict.fromkeys([*self.origins, *self.takeovers]) if cited.fact.ex_date == day
+        ]
+
+    def _after_deals(self, day: date) -> Float:
+        """The float that a day's deals leave: 300 shares at 0.5 and 100 new ones at 0.9 give 0.6.
+
+        A party whose float is not recorded is left out. If that is the acquirer, the result is unknown too.
+        """
+        deals, founds = self._deals_on(day), any(cited.fact.ex_date == day for cited in self.origins)
+        own = Float() if founds else self.free_float(day - DAY)
+        sizes = [shares.number if (shares := issued(self.treatment, deal)) else ZERO for _, deal in deals]
+        parts = [
+            (size or ONE * founds, theirs._replace(events=(position, *theirs.events)))
+            for size, (position, deal) in zip(sizes, deals, strict=True)
+            if (theirs := self._companies[deal.security].free_float(day - DAY)).source != "none"
+        ]
+        if not founds:
+            if own.source == "none" or not (whole := self._shares_by_terms(day)):
+                return own
+            parts.append((whole.number - sum(sizes), own))
+        if not (total := sum(size for size, _ in parts)):
+            return own
+        factor = settled(sum(size * part.factor for size, part in parts) / Decimal(total))
+        events = tuple(event for _, part in parts for event in part.events)
+        return Float(max(part.day for _, part in parts), factor, "deal", events)
+
+    def _shares_by_terms(self, day: date) -> Shares | None:
+        with suppress(CalculationError):  # An older count that cannot be carried forward is no yardstick.
+            return outstanding(self.treatment, self.security, day, by_terms=True)
+        return None
+
+    def _changed_on(self, day: date) -> bool:
+        """Whether a day's facts give another count or float than was already true, after its actions."""
+        if self.origins and day < self.origins[0].fact.ex_date:
+            return False
+        now, before = self.shares(day), self._shares_by_terms(day)
+        if now and (not before or abs(now.number - before.number) >= 1):
+            return True
+        new, old = self.free_float(day), self.free_float(day, by_terms=True)
+        differs = self.rounded_float(new.factor) != self.rounded_float(old.factor)
+        return differs or (old.source == "none") != (new.source == "none")
+
+    def is_reported_on(self, day: date) -> bool:
+        """Whether a share count, a holder or a limit is dated on a day, even if it changes nothing."""
+        kinds = (ShareCount, HolderBlock, ForeignLimit)
+        return any(c.fact.day == day for kind in kinds for c in self._facts.naming(kind, self.security))
+
+    def last_price(self, day: date) -> Close | None:
+        """The last close by a day, unless the committee has set a price for that close or a later one."""
+        cited = self._facts.last_close(self.security, day)
+        for _, decision in reversed(self._facts.naming(Decision, self.security, self.rules.id)):
+            if (
+                decision.type == "price"
+                and (cited.fact.day if cited else date.min) <= decision.effective <= day
+            ):
+                price = term(decision.price) or self.rules.actions.worthless_price
+                return Close(decision.effective, self.security, price)
+        return cited.fact if cited else None
+
+    def price(self, day: date, through: date) -> Decimal | None:
+        """The last price by `day`, adjusted for the actions through `through`, in that day's currency.
+
+        A company that is founded in between is priced by the terms. A target at 30 that is paid 6 in cash and
+        2 shares gives (30 − 6) ÷ 2 = 12.
+        """
+        treatment, currency = self.treatment, self._facts.currency(self.security, through)
+        if last := self.last_price(day):
+            return carry(treatment, last, through)[0]
+        if not self.origins or not day < (action := self.origins[0].fact).ex_date <= through:
+            return None
+        if action.type == "spin_off":
+            return treatment.distributed_price(self.origins[0], day, currency)
+        held, received = ratio(action)
+        cash = treatment.local(action.amount or ZERO, action, day)
+        in_stock = price_on(treatment, action.security, day, through) - cash
+        return (
+            in_stock
+            * held
+            / received
+            * treatment.rate(self._facts.currency(action.security, through), currency, day)
+        )

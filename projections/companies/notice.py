@@ -1,0 +1,73 @@
+"""When a change in a company's count or float falls due in an index, between reviews."""
+
+from datetime import date, timedelta
+
+from ledger.events.candidates import ForeignLimit, HolderBlock
+from ledger.events.market import SecurityFact, ShareCount
+from ledger.rulebook.schema import Rulebook
+from projections.facts import Cited, Facts
+from projections.facts.calendars import DAY
+
+_LATEST_NOTICE = timedelta(days=183)
+"""How long after its date a count can still fall due."""
+
+
+def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[SecurityFact]:
+    """The counts, holders and limits that fall due between two calculation days, the latest first.
+
+    Holders and limits count where the rulebook tests float-adjusted shares after a notice, which starts on
+    their date.
+    """
+    changes, found = rules.share_changes, list[SecurityFact]()
+    if changes.timing == "review" or rules.method != "divisor":
+        return []
+    counts = (_next_month if changes.timing == "next_month" else _after_notice)(facts, rules, previous, day)
+    if (changes.timing, changes.measure) == ("after_notice", "float_shares"):
+        for kind in (HolderBlock, ForeignLimit):
+            for dated in facts.days(kind, previous - timedelta(weeks=changes.notice_days + 1), day - DAY):
+                if previous <= facts.business_days(rules).shift(dated, changes.notice_days) < day:
+                    found += (fact for _, fact in facts.on(kind, dated).values())
+    return sorted([*found, *(count for _, count in counts)], key=lambda fact: fact.day, reverse=True)
+
+
+def _after_notice(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[ShareCount]]:
+    """The counts that apply at the close of their date, or of the last day of notice if that is later.
+
+    Notice starts on the announcement, or else on the count's date. With two business days, a count dated
+    Monday applies at Wednesday's close, or at Monday's if it was announced by the Thursday before.
+    """
+    business, counts = facts.business_days(rules), []
+    for counted in facts.days(ShareCount, previous - _LATEST_NOTICE, day - DAY):
+        for announced, group in _by_announcement(facts, counted).items():
+            close = max(counted, business.shift(announced or counted, rules.share_changes.notice_days))
+            counts += group if previous <= close < day else []
+    return counts
+
+
+def _by_announcement(facts: Facts, day: date) -> dict[date | None, list[Cited[ShareCount]]]:
+    def grouped() -> dict[date | None, list[Cited[ShareCount]]]:
+        groups: dict[date | None, list[Cited[ShareCount]]] = {}
+        for cited in facts.on(ShareCount, day).values():
+            groups.setdefault(cited.fact.announced, []).append(cited)
+        return groups
+
+    return facts.log.derive("notices", facts.positions(ShareCount, day), grouped)
+
+
+def _next_month(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[ShareCount]]:
+    """The counts that apply on the first calculation day of the month after their date, given enough notice.
+
+    With three business days of notice, a count dated 20 March applies on April's first calculation day. If it
+    is announced only two business days before that day, it waits for May's.
+    """
+    if (month := day.replace(day=1)) <= previous:
+        return []
+    business, last_month = facts.business_days(rules), previous.replace(day=1)
+    last_turn, turn = map(facts.calendar(rules.calendar).on_or_after, (last_month, month))
+    counts = []
+    for cited in facts.between(ShareCount, last_month - _LATEST_NOTICE, month - DAY):
+        announced = cited.fact.announced
+        ready = business.shift(announced, rules.share_changes.notice_days) if announced else date.min
+        if ready <= turn <= day and (cited.fact.day >= last_month or ready > last_turn):
+            counts.append(cited)
+    return counts
