@@ -93,7 +93,7 @@ def caught_up(
     issues = [_carried(company, issue.count, day) for issue in lacking]
     before = after = reduce(lambda count, issue: count.plus(issue, -1), issues, old)
     if shares and shares.counted_on > member.since:
-        after = _carried(company, Count(dated, shares.number, before.free_float), day, whole=True)
+        after = _carried(company, Count(dated, shares.number, before.free_float), day)
     after = evolve(after, free_float=_float_to_take(company, member, before.free_float, dated))
     if abs(after.shares - before.shares) < 1 and after.free_float == before.free_float:
         return None

@@ -1,5 +1,6 @@
 """Works out the versions of a rulebook that a corrected text replaces."""
 
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -60,17 +61,41 @@ def corrected_rules(
         rules = Rules(effective, new, announced=today)
     if not retract:
         wanted[rules.address] = rules, source
-    warnings, before, after = [], old.rulebook, new
-    for later in (version for version in versions if version.effective > effective):
-        before, after = later.rulebook, carried_into(later.rulebook, before, after)
-        if carried := differing(before, after):
-            wanted[later.address] = evolve(later, rulebook=after), source
-            warnings.append(
-                f"The version from {later.effective} has the same {some(carried)}, and is corrected too."
-            )
+    later = _carried_on([version for version in versions if version.effective > effective], old.rulebook, new)
+    wanted |= {version.address: (version, source) for version in later}
     changes = (f"{key} from {was} to {now}" for key, (was, now) in differing(old.rulebook, new).items())
     summary = f"rulebook of {index} from {effective} ({some(changes, _MOST_NAMED) or 'no setting changes'})"
-    return CorrectedRules(wanted, calendars_of(facts, new), summary, warnings)
+    return CorrectedRules(wanted, calendars_of(facts, new), summary, list(_also_corrected(facts, later)))
+
+
+def undone_in_later_versions(facts: Facts, before: Facts, addresses: Collection[Address]) -> list[Rules]:
+    """The versions that were written since a rulebook was corrected, without what they took from it.
+
+    `addresses` are the facts that the correction changed, and `before` the facts that it found.
+    """
+    last = {address.index: address.day for address in sorted(addresses) if address.kind == Rules.KIND}
+    return [
+        version
+        for index, day in last.items()
+        for since in [[later for _, later in facts.rulebooks(index) if later.effective > day]]
+        for version in _carried_on(since, facts.rules(index, day), before.rules(index, day))
+    ]
+
+
+def _carried_on(versions: Sequence[Rules], old: Rulebook, new: Rulebook) -> list[Rules]:
+    """The later versions that left a corrected setting alone, with that correction."""
+    found = []
+    for later in versions:
+        old, new = later.rulebook, carried_into(later.rulebook, old, new)
+        if differing(old, new):
+            found.append(evolve(later, rulebook=new))
+    return found
+
+
+def _also_corrected(facts: Facts, versions: Sequence[Rules]) -> Iterator[str]:
+    for later in versions:
+        carried = differing(facts.rules(later.rulebook.id, later.effective), later.rulebook)
+        yield f"The version from {later.effective} has the same {some(carried)}, and is corrected too."
 
 
 def _nearest(versions: list[Rules], rulebook: Rulebook, source: Source) -> date:

@@ -4,11 +4,12 @@ from ledger.errors import RefusedError, require_reason
 from ledger.events.base import MARKET, Source
 from ledger.store import Store
 from ledger.wording import listing
-from projections.corrections.changes import Wanted, outcome_of
+from projections.corrections.changes import outcome_of
 from projections.corrections.restatement import recalculated
 from projections.corrections.staleness import changed_since
 from projections.facts import Facts
 from projections.proposals import approved, proposal
+from replay.governance.correct_rulebook import undone_in_later_versions
 from replay.governance.propose import Assessment, propose
 from replay.operations.imports.aliases import with_moved_closes
 
@@ -27,7 +28,8 @@ def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
                 "was not undone.",
                 "Undo the later proposal first, or give the right facts to: index-ledger correct KIND FILE",
             )
-        wanted: Wanted = {a: (cited.fact if (cited := before.find(a)) else None, source) for a in addresses}
+        wanted = {a: (cited.fact if (cited := before.find(a)) else None, source) for a in addresses}
+        wanted |= {one.address: (one, source) for one in undone_in_later_versions(now, before, addresses)}
         if not (changes := with_moved_closes(now, wanted, exactly=True)):
             fix = "To decide a review again, add --replace when you propose it."
             if recalculated(events):

@@ -150,7 +150,7 @@ class Pricing:
         return company and (company.shares, half_up(company.free_float, self.rules.float_places))
 
     def _company(self, security, day, reported=True):
-        """The company of the day before, with the day's actions, its mergers, and then what was `reported`."""
+        """The company of the day before, with the day's actions, its mergers, and what was `reported`."""
         rows = [row for row in self.history.counts if row.security == security and row.day <= day]
         if not rows:
             return None

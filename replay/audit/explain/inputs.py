@@ -39,6 +39,7 @@ def positions(found: Explanation) -> Iterator[int | None]:
         yield from (tax.event for tax in found.night.taxes)
     if found.history:
         yield from (found.history.basket_event, *found.history.pending_actions)
+        yield from (*found.history.count_events, *found.history.float_events)
         yield from (step.event for step in found.history.adjustments)
     yield from (event for change in found.lineage for event in change.events)
     yield from (version.event for version in found.published)

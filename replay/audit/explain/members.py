@@ -1,14 +1,18 @@
 """The event behind each member's price, share count and factors."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
+from decimal import localcontext
 
 from attrs import fields
 
-from ledger.errors import RefusedError
+from ledger.errors import CalculationError, RefusedError
 from ledger.events.composition import Basket
 from ledger.wording import nearest
+from projections.arithmetic import WORKING, trimmed
 from projections.calculation import Calculation, Holding
+from projections.companies.history import Companies
 from projections.descriptions import line_terms
 from projections.facts import Cited, Facts
 from replay.audit.explain.history import History
@@ -75,4 +79,19 @@ def member_history(
         for step in history.back(basket.fact.effective)
         if step.security == security or (not step.security and step.cause in ("reweight", "share_scale"))
     ]
-    return MemberHistory(basket.position, line_terms(line) if line else "", pending, steps[::-1])
+    facts, day = calculation.facts, calculation.state.day
+    company, shares = Companies(facts, facts.rules(calculation.index, day))[security], None
+    with localcontext(WORKING):
+        free_float = company.free_float(day)
+        with suppress(CalculationError):  # A count that cannot be carried forward is not known.
+            shares = company.shares(day)
+    return MemberHistory(
+        basket.position,
+        line_terms(line) if line else "",
+        pending,
+        steps[::-1],
+        trimmed(shares.number) if shares else None,
+        sorted(set(shares.events)) if shares else [],
+        trimmed(free_float.factor) if free_float.events else None,
+        sorted(set(free_float.events)),
+    )

@@ -100,6 +100,13 @@ class MemberHistory:
     pending_actions: list[int]
     """The events of the member's corporate actions between the basket's weight date and implementation."""
     adjustments: list[Adjustment]
+    company_shares: Decimal | None
+    """The company's shares outstanding on the day, which the index may not have caught up with."""
+    count_events: list[int]
+    """The counts, actions and deals that give those shares."""
+    company_free_float: Decimal | None
+    float_events: list[int]
+    """The supplied factor, holders, limit, decision or deals that give that float."""
 
 
 @frozen

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from ledger.wording import MOST_LISTED, the_rest
+from projections.companies.treatments import shown
 from replay.cli.printing.output import IN_JSON, Format, counted, print_result, table, warn
 from replay.output.plaintext import cell
 
@@ -87,6 +88,10 @@ def _history(found: "Explanation") -> Iterator[str]:
         if history.pending_actions:
             yield f"  Adjusted, before it took effect, for {_cite(history.pending_actions)}"
         yield from _steps(history.adjustments, "date")
+        if history.company_shares is not None:
+            yield f"  The company has {shown(history.company_shares)} shares, from {_cite(history.count_events)}"
+        if history.company_free_float is not None:
+            yield f"  Its free float is {shown(history.company_free_float)}, from {_cite(history.float_events)}"
 
 
 def _rates(found: "Explanation") -> Iterator[str]:

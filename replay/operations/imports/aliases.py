@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from attrs import evolve
 
 from ledger.entry import Stamp
-from ledger.events.base import MARKET, UNDATED, Address, Event, Fact, Source
+from ledger.events.base import MARKET, UNDATED, Address, Delivery, Event, Fact, Source
 from ledger.events.governance import Change, FactsRetracted
 from ledger.events.market import Close, file_events
 from ledger.events.reference import Alias, AliasesRecorded, AliasesUsed
@@ -64,7 +64,7 @@ def misread(facts: Facts, events: Sequence[Event]) -> list[Misread]:
     )
     for name, security in sorted(pair for pair in recorded if pair[0] != pair[1]):
         for cited in (cited for cited in _about(facts, security) if cited.position > since):
-            day, stamp = cited.fact.about.day, stamp_of(cited.position)
+            day, stamp = cited.fact.about.day, stamp_of(_first_recorded(facts, cited))
             moves = _meaning(before, name, day) == security != (meant := _meaning(after, name, day))
             if moves and (came := _came_through(uses, stamp, name, security, day)):
                 found.append(Misread(cited, stamp.source, name, security, meant, came))
@@ -154,6 +154,16 @@ def _meaning(names: Names, alias: str, day: date) -> str:
         return names.resolve(alias, day.isoformat(), "tickers")
     except CellError:
         return ""
+
+
+def _first_recorded(facts: Facts, cited: Cited[Fact]) -> int:
+    """The event that brought a fact in. One that an `undo` has put back came with an earlier event."""
+    position, fact = cited
+    if facts.log.entry(position).stamp.source.sha256:
+        return position
+    events = facts.events_on(type(fact), *fact.about)
+    bringing = [at for at, event in events if isinstance(event, Delivery) and fact in event.unpack()]
+    return max((at for at in bringing if facts.log.entry(at).stamp.source.sha256), default=position)
 
 
 def _came_through(

@@ -105,3 +105,15 @@ def test_undoing_it_moves_the_closes_that_have_come_since(swapped):
     swapped.approve(swapped.json(f"undo {number} --reason x")["proposal"])
 
     assert list(swapped.levels().values()) == ["1000.00", "810.00", "800.00", "810.00"]
+
+
+@pytest.mark.parametrize("undone", ["aliases", "prices"])
+def test_closes_that_an_undo_has_put_back_still_follow_their_alias(swapped, undone):
+    rows = swapped.file(RIGHT) if undone == "aliases" else f"{swapped.file(BY_TICKER)} --retract"
+    number = swapped.json(f"correct {undone} {rows} --reason x")["proposal"]
+    swapped.approve(number)
+    swapped.approve(swapped.json(f"undo {number} --reason x")["proposal"])
+
+    swapped.approve(propose(swapped, RIGHT)["proposal"])
+
+    assert published(swapped) == ["1000.00", "795.00", "800.00"]

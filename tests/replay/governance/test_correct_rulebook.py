@@ -186,3 +186,16 @@ def test_adopting_a_shipped_rulebook_again_does_not_take_up_a_setting_that_it_ha
 
     assert (again.status, desk.position) == (0, before)
     assert "lack corrections.allow_forward" in again.err
+
+
+def test_an_undo_reaches_a_later_amendment_that_took_the_mistake_over(desk):
+    """With the base value at 1000 again, 7 March is 1100 to the amendment's four places."""
+    number = correct(run(desk), text(value=100))["proposal"]
+    desk.approve(number)
+    assert amend(desk, text(FOUR_PLACES, value=100), "2024-03-07").status == 0
+
+    desk.approve(desk.json(f"undo {number} --reason x")["proposal"])
+
+    desk.closes("2024-03-07", ACME=120, BOLT=50)
+    desk.publish("2024-03-07")
+    assert published(desk) == ["1000.00", "1050.00", "1100.00", "1100.0000"]
