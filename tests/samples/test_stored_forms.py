@@ -304,7 +304,9 @@ DECISION_DIGESTS = {
     ),
     "keep TEST ACME": "be926c6d2022d487c26bd9bb6713e7c5a2ed5876eb1c102860e164770374fef1",
     "price TEST ACME --price 95.5": "3b9eca2a0f092b4b5d25ca1b7ad7b0e0e9bfdc36f7de6bbeaf78e14bbbc3b4bf",
-    "float TEST 'BÖ|LT' --free-float 0.6": "779ad909f49f6eba74c85d00b9519fff55485ef278e06c1f5f7045e0c038b639",
+    "float TEST ACME --free-float 0.6 --effective 2024-03-11": (
+        "a7132c3812135773349a7529558a763d2e767d3d24be0feae0e033cc8f2dd245"
+    ),
     "reweight TEST ACME --weight 0.3": "c0573fca3a5cf023de52886e767287376adeaf5f9818db7fed8d9afd464131cc",
     "reweight TEST": "120e457e9193d9b7f5a22ac975771071e9c288d106f11ed3abbc5d1582a2e966",
     "disruption TEST": "36e6340339c2f25c5c4fd4c6067905d90ca10e61db44ae1151d80948faf95a8d",
