@@ -13,7 +13,7 @@ from projections.calculation.night import Night, stored_divisor, usable_divisor
 from projections.calculation.pending_basket import PendingBasket, carry_forward, pending_basket
 from projections.calculation.replacements import replace_if_short
 from projections.calculation.state import Cause
-from projections.companies.carry import carried_shares, carry, common_price, price_on, required_close
+from projections.companies.carry import carried_shares, common_price, price_on
 from projections.companies.member import Member
 from projections.companies.treatments import term
 from projections.facts import Cited
@@ -98,6 +98,7 @@ def _fill(night: Night, cause: Cause, basket: Basket, pending: PendingBasket) ->
         elif night.facts.last_close(line.security, night.previous):
             each = carried_shares(night.treatment, line.security, ONE, pending.fixed_on, night.previous)
             price = price_on(night.companies.treatment, line.security, night.previous)
+            price = night.treatment.requoted(price, line.security, night.previous, night.day)
             value = night.worth(_member(night, line, pending.fixed_on), each * price)
         replace_if_short(night, cause, value, merged.get(line.security, "") in members, leaving=0)
 
@@ -143,6 +144,8 @@ def _lines(
         listed = (line for line in basket.held if line.security in counted)
         members = {line.security: _member(night, line, fixed_on) for line in listed}
         carry_forward(night, members, pending)
+    if night.facts.dated_securities:
+        members = {name: evolve(member, currency=night.currency(name)) for name, member in members.items()}
     worths = {name: night.worth(members[name], price) for name, price in prices.items() if name in members}
     rest = _positive(cited, sum(worths.values(), ZERO))
     members |= {
@@ -224,10 +227,7 @@ def _member(night: Night, line: BasketLine, fixed_on: date) -> Member:
     security, rounding, treatment = line.security, night.rules.rounding, night.treatment
     if line.weight is not None:
         rate = treatment.rate(night.facts.currency(security, fixed_on), treatment.series.currency, fixed_on)
-        last = night.companies[security].last_price(fixed_on) or required_close(
-            night.facts, security, fixed_on
-        )
-        price = common_price(treatment, security, carry(treatment, last, fixed_on)[0], fixed_on, fixed_on)
+        price = common_price(treatment, security, price_on(treatment, security, fixed_on), fixed_on, fixed_on)
         return night.notional(security, line.weight / (price * rate))
     free_float = ONE if line.free_float is None else rounded(line.free_float, rounding.free_float)
     cap_factor = ONE if line.cap_factor is None else rounded(line.cap_factor, rounding.cap_factor)

@@ -1,7 +1,6 @@
 """Carries out the committee's decisions about members."""
 
 from collections.abc import Collection, Sequence
-from datetime import date
 from decimal import Decimal
 
 from attrs import evolve
@@ -21,7 +20,6 @@ from projections.companies.member import Member
 from projections.companies.stakes import own_line, with_decided_float
 from projections.companies.treatments import term
 from projections.facts import Cited
-from projections.facts.calendars import DAY
 from projections.review.interim import reweigh
 
 _BEFORE_ACTIONS = ("keep", "substitute", "add", "delete", "float", "reweight", "disruption", "resume")
@@ -58,13 +56,6 @@ def before_actions(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
         apply(night, cited)
     if len(early) > 1:
         _meet_weights(night, early)
-
-
-def float_again(night: Night, after: date) -> None:
-    """Set again the floats that the committee has decided since a day, which a new basket would undo."""
-    for cited in night.facts.between(Decision, after + DAY, night.previous, night.rules.id):
-        if cited.fact.type == "float" and night.is_live(cited.fact.security):
-            apply(night, cited)
 
 
 def _meet_weights(night: Night, decisions: Sequence[Cited[Decision]]) -> None:
@@ -169,7 +160,7 @@ def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal 
 def _at_its_share_count(night: Night, cited: Cited[Decision], security: str) -> Member:
     decision, company = cited.fact, night.companies[security]
     given = decision.shares and Member(night.currency(security), decision.shares, night.previous)
-    if not (member := given or own_line(company, night.previous)):
+    if not (member := given or own_line(company, night.previous, night.currency(security))):
         raise _impossible(
             night, cited, f"{security} has no recorded share count, so it needs --shares or --weight"
         )
@@ -186,7 +177,7 @@ def _resized(night: Night, cited: Cited[Decision]) -> Member:
         weight, others = term(decision.weight), night.common_value() - night.common_value(security)
         return _member_worth(night, security, others * weight / (1 - weight))
     company = night.companies[security]
-    return with_decided_float(company, member, term(decision.free_float), decision.effective, night.previous)
+    return with_decided_float(company, member, term(decision.free_float), decision.effective, night.through)
 
 
 def _member_worth(night: Night, security: str, value: Decimal) -> Member:

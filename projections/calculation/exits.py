@@ -10,6 +10,7 @@ from projections.calculation.night import Night
 from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
 from projections.companies.carry import carried_shares
+from projections.companies.deals import in_order
 from projections.companies.departures import is_overruled
 from projections.facts import Cited
 
@@ -32,7 +33,7 @@ def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
             removals.append(cited)
     if night.rules.actions.new_company == "join":
         mergers.bring_in_new_companies(night, deals)
-    for cited in mergers.in_order(deals):
+    for cited in in_order(deals):
         if night.is_live(cited.fact.security):
             mergers.apply(night, cited)
     # The smallest goes first, so that a replacement stands in for the largest.

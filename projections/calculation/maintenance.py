@@ -83,16 +83,16 @@ def maintain(night: Night, agenda: Agenda) -> None:
         if step.series == night.treatment.series.ticker:
             note = f"carries on from the level that stands under proposal {step.proposal}"
             night.scale_level(Cause("continuity", position, note, clause="corrections"), step.factor)
+    if night.facts.dated_securities:
+        share_changes.change_currencies(night)
     decided = _rebalance(night, agenda) if agenda.baskets else agenda.decisions
     if decided:
         decisions.before_actions(night, decided)
     if night.book.spun_off:
         spin_offs.remove_unqualified(night)
     night.through = night.day
-    if night.facts.dated_securities:
-        share_changes.change_currencies(night)
     _apply_actions(night, agenda)
-    _apply_exits(night, agenda, [cited for cited in decided if cited.fact.type == "price"])
+    _apply_exits(night, agenda, decided)
     if rules.fee.rate:
         days = (night.day - night.previous).days
         cause = Cause("fee", note=f"{rules.fee.rate} a year for {days}/{rules.fee.day_basis}")
@@ -117,8 +117,6 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
     priced = exits.settle_dropped(night, [*agenda.actions, *agenda.early_exits], dropped)
     spin_offs.require_prices(night, dropped - priced)
     baskets.implement(night, cited, pending, agenda.sized)
-    if weight_date := cited.fact.weight_date:
-        decisions.float_again(night, weight_date)
     return remaining
 
 
@@ -148,12 +146,13 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
     share_changes.apply_due(night, agenda.share_changes)
 
 
-def _apply_exits(night: Night, agenda: Agenda, prices: list[Cited[Decision]]) -> None:
+def _apply_exits(night: Night, agenda: Agenda, decided: list[Cited[Decision]]) -> None:
     """Apply the night's exits, takeover bids and decided prices.
 
     A decided price stands for the coming close, so it is set after the exits. It is set before them only if
-    its own member has an exit or a bid tonight.
+    its own member has an exit or a bid tonight. A decided float is that of the merged company.
     """
+    prices = [cited for cited in decided if cited.fact.type == "price"]
     leaving = [cited for cited in agenda.actions if cited.fact.type in EXITS]
     bids = [cited for cited in agenda.actions if cited.fact.type == "takeover_bid"]
     concerned = {cited.fact.security for cited in (*leaving, *bids, *agenda.early_exits)}
@@ -162,6 +161,11 @@ def _apply_exits(night: Night, agenda: Agenda, prices: list[Cited[Decision]]) ->
     if leaving or agenda.early_exits:
         exits.apply(night, [*leaving, *agenda.early_exits])
         share_changes.apply_at_mergers(night, leaving)
+        acquirers = {
+            cited.fact.other for cited in leaving if cited.fact.held and night.is_live(cited.fact.other)
+        }
+        for cited in (one for one in decided if one.fact.type == "float" and one.fact.security in acquirers):
+            decisions.apply(night, cited)
     for bid in bids:
         exits.meet_bid(night, bid)
     for price in (cited for cited in prices if cited.fact.security not in concerned):

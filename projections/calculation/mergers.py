@@ -1,27 +1,16 @@
 """Mergers and takeovers of a member."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from ledger.events.actions import Action
 from projections.arithmetic import ONE, ZERO
 from projections.calculation.night import Night
 from projections.calculation.replacements import replace_if_short
 from projections.companies.ancestry import is_new
-from projections.companies.stakes import combined, exchanged_line, into_held_line, into_line
+from projections.companies.deals import combined, exchanged_line, into_held_line, into_line
 from projections.companies.treatments import untreatable
 from projections.facts import Cited
 from projections.review.interim import successor
-
-
-def in_order(deals: Sequence[Cited[Action]]) -> Iterator[Cited[Action]]:
-    """A night's mergers in order: if A buys B and B buys C, then C goes into B before B goes into A."""
-    waiting = list(deals)
-    while waiting:
-        acquirers = {deal.fact.other for deal in waiting}
-        if not (ready := next((deal for deal in waiting if deal.fact.security not in acquirers), None)):
-            raise untreatable(waiting[0], "is one of a ring of mergers that leaves no survivor")
-        waiting.remove(ready)
-        yield ready
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:

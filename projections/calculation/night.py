@@ -15,7 +15,7 @@ from ledger.rulebook.schema import Rounding
 from ledger.wording import command
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
 from projections.calculation.state import Adjustment, Cause, State
-from projections.companies.carry import carry, common_price, required_close
+from projections.companies.carry import carry, common_price, required_price
 from projections.companies.history import Companies
 from projections.companies.member import Member
 from projections.companies.treatments import Treatment, Withholding, setting_a_price
@@ -33,14 +33,19 @@ def stored_divisor(divisor: Decimal, rounding: Rounding) -> Decimal:
 
 
 class Night:
-    """One series' adjustments, made at the prices and rates of `previous` and in effect from `day`."""
+    """One series' adjustments, made at the prices and rates of `previous` and in effect from `day`.
+
+    Every price is in the currency in which its security is quoted on `day`.
+    """
 
     def __init__(self, treatment: Treatment, companies: Companies, state: State, day: date) -> None:
+        if treatment.facts.dated_securities:
+            treatment = evolve(treatment, quoted_on=day)
         self.treatment, self.facts, self.rules = treatment, treatment.facts, treatment.rules
         self.state, self.book = state, state.books[treatment.series.ticker]
         self.companies, self.previous, self.day = companies, state.day, day
         self.through = self.previous
-        """The day whose actions and currencies the prices reflect. It is `day` once tonight's are applied."""
+        """The day whose actions the prices reflect. It is `day` once tonight's are applied."""
         self.value, self.divisor = self.book.value, self.book.divisor
         self.adjustments: list[Adjustment] = []
         self.taxes: list[Withholding] = []
@@ -75,7 +80,7 @@ class Night:
         return self._rates[currency]
 
     def currency(self, security: str) -> str:
-        return self.facts.currency(security, self.through)
+        return self.facts.currency(security, self.day)
 
     def worth(self, member: Member | None, price: Decimal) -> Decimal:
         """The market value of a member at a price, in the series' currency."""
@@ -112,11 +117,12 @@ class Night:
         """
         if self.is_live(security):
             return self.price(security)
-        close = required_close(self.facts, security, self.previous)
+        close = required_price(self.treatment, security, self.previous)
         self.state.set_close(security, round_price(close.close, self.rules.rounding.price))
         if close.day < self.previous:
             self.state.carried[security] = close.day
-        price, action = carry(self.treatment, close, through or self.through)
+        price, action = carry(self.treatment, close, through := through or self.through)
+        price = self.treatment.requoted(price, security, through, self.day)
         if action:
             self._entries[security, price] = Cause(action.fact.type, action.position)
         return price

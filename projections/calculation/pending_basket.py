@@ -9,15 +9,22 @@ from attrs import evolve
 from ledger.events.actions import DISTRIBUTIONS, PRICE_CHANGING, SHARE_CHANGING, Action
 from ledger.events.composition import Basket, Decision
 from projections.arithmetic import ONE
-from projections.calculation.mergers import in_order
 from projections.calculation.night import Night
 from projections.calculation.spin_offs import handed_out
 from projections.companies import carry
 from projections.companies.ancestry import is_new
+from projections.companies.deals import (
+    combined,
+    exchanged_line,
+    in_order,
+    into_held_line,
+    with_issues_since,
+)
 from projections.companies.departures import deleted, exits_by, first_day_out
 from projections.companies.formulas import Line
 from projections.companies.member import Member
-from projections.companies.stakes import combined, exchanged_line, into_held_line, outside_issue, with_issues
+from projections.companies.stakes import with_decided_float
+from projections.companies.treatments import term
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 
@@ -71,8 +78,8 @@ def pending_basket(night: Night, basket: Basket) -> PendingBasket:
     entry_actions = [cited for cited in given if late.get(cited.fact.other) == cited.fact.ex_date]
     entry_actions += [deal for deal in deals if deal.fact.other in late]
     kept = _decided_since(night, basket, chosen_on)
-    if basket.review and night.rules.review and night.rules.review.selection.rule == "all":
-        # Where every eligible company is a member, one that has passed the screens needs no predecessor.
+    if basket.review and night.rules.review and night.rules.review.selection.rule in ("all", "coverage"):
+        # Where the number of members is open, a company that has passed the screens needs no predecessor.
         tested = (name for name in late if len(night.companies[name].origins) < 2)
         kept |= {name: "" for name in tested if all(c.fact.other != name for c in entry_actions)}
     return PendingBasket(fixed_on, staying, deals, entry_actions, kept)
@@ -118,13 +125,19 @@ def carry_forward(night: Night, members: dict[str, Member], pending: PendingBask
     """
     treatment, fixed_on, entry_actions = night.treatment, pending.fixed_on, pending.entry_actions
     change_shares = PRICE_CHANGING if night.rules.method == "shares" else SHARE_CHANGING
-    announced = dict(members)
+    announced, decided = (
+        dict(members),
+        night.facts.between(Decision, fixed_on + DAY, night.previous, night.rules.id),
+    )
+    floats = [cited for cited in decided if cited.fact.type == "float"]
     handouts = [cited for cited in entry_actions if cited.fact.type != "merger"]
     steps = [cited for cited in handouts if cited.fact.ex_date <= fixed_on]
     since = night.facts.actions(fixed_on, night.previous)
     steps += [cited for cited in since if cited.fact.type in change_shares or cited in handouts]
     for cited in sorted([*steps, *in_order(pending.deals)], key=lambda cited: cited.fact.ex_date):
         action = cited.fact
+        while floats and floats[0].fact.effective <= action.ex_date:
+            _set_float(night, members, floats.pop(0))
         if not (member := members.get(action.security)):
             continue
         before = {name: members.get(name) for name in (action.security, action.other)}
@@ -143,14 +156,33 @@ def carry_forward(night: Night, members: dict[str, Member], pending: PendingBask
                 members[action.security] = evolve(member, shares=treatment.stored(shares))
         for name in (name for name, old in before.items() if members.get(name, old) is not old):
             _note(night, name, cited.position)
+    for decision in floats:
+        _set_float(night, members, decision)
     acquirers = {action.other for _, action in since} | {
         name for name, m in night.book.members.items() if m.issued
     }
     for security in acquirers & announced.keys() & members.keys():
         if not announced[security].notional:
-            members[security] = _with_shares_issued(
-                night, security, announced[security], members[security], fixed_on
-            )
+            lines = announced[security], members[security], night.book.members.get(security)
+            members[security], events = with_issues_since(night.companies, security, *lines, night.previous)
+            _note(night, security, *events)
+    for decision in decided:  # A float that is decided after a merger is that of the merged company.
+        if (name := decision.fact.security) in acquirers and night.companies[name].free_float(
+            night.previous
+        ).events == (decision.position,):
+            _set_float(night, members, decision, night.previous)
+
+
+def _set_float(
+    night: Night, members: dict[str, Member], cited: Cited[Decision], counted_on: date | None = None
+) -> None:
+    position, decision = cited
+    if (member := members.get(security := decision.security)) and (member.count or not member.notional):
+        factor, day = term(decision.free_float), decision.effective
+        members[security] = with_decided_float(
+            night.companies[security], member, factor, day, counted_on or day - DAY
+        )
+        _note(night, security, position)
 
 
 def _last_day_in(night: Night, deal: Action) -> date:
@@ -220,42 +252,9 @@ def _with_handout(
     return held.with_more(line.index_shares) if held else line
 
 
-def _with_shares_issued(
-    night: Night, security: str, announced: Member, member: Member, fixed_on: date
-) -> Member:
-    """An acquirer's line, with the shares issued since the weight date for companies outside the basket.
-
-    Say a company has 1,000,000 shares on the weight date, and then issues 200,000. A basket that lists
-    1,000,000 or fewer lacks the issue. One that lists more is taken to allow for it.
-    """
-    company, day, held = night.companies[security], night.previous, night.book.members.get(security)
-    issues = {issue.target: issue for issue in held.issued} if held else {}
-    recorded = company.shares(fixed_on)
-    earlier = (
-        sum(issues[deal.security].count.shares for deal in recorded.lacks if deal.security in issues)
-        if recorded
-        else 0
-    )
-    allows_for = announced.shares >= (recorded.number if recorded else 0) + earlier + 1
-    for position, deal in company.takeovers:
-        issue = issues.get(deal.security)
-        if not issue and deal.ex_date <= day and night.rules.share_changes.at_merger:
-            issue = outside_issue(night.companies, member, deal, day)
-        if (
-            not issue
-            or deal.ex_date <= fixed_on
-            or member.has_issued_for(deal)
-            or deal in company.founded_by(date.max)
-        ):
-            continue
-        if allows_for:
-            member = evolve(member, issued=(*member.issued, issue))
-        else:
-            member = with_issues(company, member, [issue], day)
-            _note(night, security, position)
-    return member
-
-
-def _note(night: Night, security: str, event: int) -> None:
-    """Note an action that changed a member's line while the basket was pending, for `explain` to cite."""
-    night.book.pending_actions[security] = (*night.book.pending_actions.get(security, ()), event)
+def _note(night: Night, security: str, *events: int) -> None:
+    """Note the actions that changed a member's line while the basket was pending, for `explain` to cite."""
+    if events:
+        night.book.pending_actions[security] = tuple(
+            dict.fromkeys((*night.book.pending_actions.get(security, ()), *events))
+        )

@@ -39,7 +39,9 @@ def replace_if_short(
     book.reserves = tuple(reserve for reserve in book.reserves if reserve != security)
     price = night.entry_price(security)
     holds_counts = by_float_value and not all(held.notional for held in book.members.values())
-    member = own_line(night.companies[security], night.through) if holds_counts else None
+    member = (
+        own_line(night.companies[security], night.through, night.currency(security)) if holds_counts else None
+    )
     night.through_divisor(
         Cause("replacement", cause.event), security, member or night.sized(security, value, price), price
     )

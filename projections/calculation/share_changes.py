@@ -12,6 +12,7 @@ from projections.calculation.night import Night
 from projections.calculation.spin_offs import resize
 from projections.calculation.state import Cause
 from projections.companies import notice, stakes
+from projections.companies.deals import outside_issue, with_issue
 from projections.companies.treatments import shown
 from projections.facts import Cited
 from projections.facts.closes import round_price
@@ -62,10 +63,10 @@ def apply_at_mergers(night: Night, actions: Iterable[Cited[Action]]) -> None:
     for position, deal in deals:
         company, member = night.companies[deal.other], night.book.members[deal.other]
         if deal.security not in night.book.members and (
-            issue := stakes.outside_issue(night.companies, member, deal, night.day)
+            issue := outside_issue(night.companies, member, deal, night.day)
         ):
             cause = Cause("share_change", position, f"issues shares for {deal.security}")
-            resize(night, cause, deal.other, stakes.with_issues(company, member, [issue], night.day))
+            resize(night, cause, deal.other, with_issue(company, member, issue, night.day))
     for security, ex_date in dict.fromkeys((deal.other, deal.ex_date) for _, deal in deals):
         company = night.companies[security]
         is_due = company.changed_on if changes.survivor else company.is_reported_on

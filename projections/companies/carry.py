@@ -14,13 +14,14 @@ from attrs import evolve
 
 from ledger.errors import CalculationError
 from ledger.events.actions import DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING, SPLITS, Action
+from ledger.events.composition import Decision
 from ledger.events.market import Close, ShareCount
 from projections.arithmetic import ONE, ZERO
 from projections.companies.ancestry import origins
 from projections.companies.formulas import Line
 from projections.companies.member import Member
 from projections.companies.treatments import Treatment, ratio, term
-from projections.facts import Cited, Facts
+from projections.facts import Cited
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price
 from projections.facts.resolved import in_nightly_order
@@ -39,15 +40,25 @@ class Shares(NamedTuple):
     """The mergers whose new shares are missing, because their targets have no recorded count."""
 
 
-def required_close(facts: Facts, security: str, day: date) -> Close:
-    """The last close on or before a day. The calculation stops if there is none."""
-    if not (close := facts.last_close(security, day)):
+def last_price(treatment: Treatment, security: str, day: date) -> Close | None:
+    """The last close by a day, unless the committee has set a price for that close or a later one."""
+    facts, rules = treatment.facts, treatment.rules
+    cited = facts.last_close(security, day)
+    for _, decision in reversed(facts.naming(Decision, security, rules.id)):
+        if decision.type == "price" and (cited.fact.day if cited else date.min) <= decision.effective <= day:
+            return Close(decision.effective, security, term(decision.price) or rules.actions.worthless_price)
+    return cited.fact if cited else None
+
+
+def required_price(treatment: Treatment, security: str, day: date) -> Close:
+    """That price. The calculation stops if there is none."""
+    if not (close := last_price(treatment, security, day)):
         raise CalculationError(
             f"{security} has no close on or before {day}, when the index needs one.",
             "Record it with",
             "index-ledger import prices FILE",
         )
-    return close.fact
+    return close
 
 
 def carry(treatment: Treatment, close: Close, through: date) -> tuple[Decimal, Cited[Action] | None]:
@@ -79,21 +90,23 @@ def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
     action = cited.fact
     if action.type in SPLITS:
         return ONE
-    close = required_close(treatment.facts, action.security, action.ex_date - DAY)
+    close = required_price(treatment, action.security, action.ex_date - DAY)
     actions = treatment.facts.actions_of(action.security, close.day, action.ex_date)
     return _carried(treatment, close, actions[: actions.index(cited)], action.ex_date)[0]
 
 
 def price_on(treatment: Treatment, security: str, day: date, through: date | None = None) -> Decimal:
-    """A security's last close by a day, adjusted for its actions through that day or a later one."""
-    return carry(treatment, required_close(treatment.facts, security, day), through or day)[0]
+    """A security's last price by a day, adjusted for its actions through that day or a later one."""
+    return carry(treatment, required_price(treatment, security, day), through or day)[0]
 
 
 def adjusted(treatment: Treatment, line: Line, cited: Cited[Action], member: Member | None = None) -> Line:
-    """A line after an action, at the rates of the calculation day before."""
+    """A line after an action, in its ex-date's currency and at the rates of the calculation day before."""
     action, eve = cited.fact, cited.fact.ex_date - DAY
     if action.currency or action.other:
         eve = treatment.facts.calendar(treatment.rules.calendar).on_or_before(eve)
+    if treatment.quoted_on:
+        treatment = evolve(treatment, quoted_on=None)
     return treatment.adjust(line, cited, eve, tendered_from(treatment, cited, member))
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Literal, NamedTuple, get_args
 
+from ledger.events.actions import Action
 from ledger.events.candidates import HolderBlock
 from ledger.events.composition import Decision
 from ledger.events.market import ShareCount
@@ -38,14 +39,15 @@ def float_changes(facts: Facts, rules: Rulebook, security: str) -> list[Float]:
     A source that repeats itself changes nothing. Say a vendor gives 1 every month, and a founder then buys
     30%. The float is 0.7 until the vendor gives another factor, or the holders change again.
     """
-    deals = sorted({cited.fact.ex_date for cited in (*origins(facts, security), *takeovers(facts, security))})
+    actions = [action for _, action in (*origins(facts, security), *takeovers(facts, security))]
+    deals = sorted({action.ex_date for action in actions})
     decided = (c for c in facts.naming(Decision, security, rules.id) if c.fact.type == "float")
     changes = [
         *_supplied(facts, security, deals),
         *(Float(d.effective, d.free_float or ZERO, "decided", (position,)) for position, d in decided),
     ]
     if rules.review and rules.review.free_float:
-        changes += _left_by_holders(facts, rules.review.free_float, security, changes)
+        changes += _left_by_holders(facts, rules.review.free_float, security, changes, actions)
     if origins(facts, security) and any(change.day < deals[0] for change in changes):
         del deals[0]  # A float from before the company was founded is already the new company's.
     changes += (Float(day, source="deal") for day in deals)
@@ -64,20 +66,32 @@ def _supplied(facts: Facts, security: str, deals: list[date]) -> Iterator[Float]
             yield (last := Float(count.day, count.free_float, "supplied", (position,)))
 
 
-def _left_by_holders(facts: Facts, rule: FloatRule, security: str, others: list[Float]) -> list[Float]:
-    """The float that the holders leave, each time that it changes.
+def _left_by_holders(
+    facts: Facts, rule: FloatRule, security: str, others: list[Float], deals: list[Action]
+) -> list[Float]:
+    """The float that the holders leave, each time that it changes or a deal's blocks are listed anew.
 
     A first list in which nobody holds enough to count says nothing against an earlier factor.
     """
     stakes: dict[str, Cited[HolderBlock]] = {}
     found: list[Float] = []
-    for day, listed in groupby(facts.naming(HolderBlock, security), lambda cited: cited.fact.day):
-        stakes.update((cited.fact.holder, cited) for cited in listed)
+    for day, rows in groupby(facts.naming(HolderBlock, security), lambda cited: cited.fact.day):
+        listed = {cited.fact.holder: cited for cited in rows}
+        stakes |= listed
         factor = free_float(rule, (block for _, block in stakes.values()))
-        is_first = not found and not any(other.day < day for other in others)
-        if is_first or factor != (found[-1].factor if found else ONE):
+        since = [deal for deal in deals if (found[-1].day if found else date.min) < deal.ex_date <= day]
+        is_first = not (found or since or any(other.day < day for other in others))
+        is_anew = any(not listed.keys().isdisjoint(_block_holders(facts, rule, deal)) for deal in since)
+        if is_first or is_anew or factor != (found[-1].factor if found else ONE):
             found.append(Float(day, factor, "holders", tuple(sorted({at for at, _ in stakes.values()}))))
     return found
+
+
+def _block_holders(facts: Facts, rule: FloatRule, deal: Action) -> Iterator[str]:
+    """The holders whose own stake in either party to a deal was large enough to count."""
+    for party in deal.named_securities():
+        rows = {row.holder: row for _, row in facts.naming(HolderBlock, party) if row.day < deal.ex_date}
+        yield from (holder for holder, row in rows.items() if free_float(rule, [row]) < 1)
 
 
 def free_float(rule: FloatRule, blocks: Iterable[HolderBlock]) -> Decimal:

@@ -9,14 +9,14 @@ from functools import cached_property, lru_cache
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.candidates import ForeignLimit, HolderBlock
-from ledger.events.composition import Decision
-from ledger.events.market import Close, ShareCount
+from ledger.events.market import ShareCount
+from ledger.rulebook.review.screens import ShortHistory
 from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import ONE, ZERO, rounded, settled
 from projections.companies import ancestry
-from projections.companies.carry import Shares, carry, issued, outstanding, price_on
+from projections.companies.carry import Shares, carry, issued, last_price, outstanding, price_on
 from projections.companies.free_float import Float, float_changes
-from projections.companies.treatments import Treatment, ratio, term
+from projections.companies.treatments import Treatment, ratio
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
@@ -31,7 +31,9 @@ class Companies(dict[str, "Company"]):
 
     def __init__(self, facts: Facts, rules: Rulebook) -> None:
         self.facts, self.rules = facts, rules
-        self.treatment = Treatment(facts, rules, Series(rules.id, rules.series[0].currency))
+        self.currency = (rules.review and rules.review.currency) or rules.series[0].currency
+        """The currency in which companies are compared."""
+        self.treatment = Treatment(facts, rules, Series(rules.id, self.currency))
 
     def __missing__(self, security: str) -> "Company":
         return self.setdefault(security, Company(self, security))
@@ -41,7 +43,7 @@ class Company:
     """One line of a company. No answer about a day rests on a fact of a later day."""
 
     def __init__(self, companies: Companies, security: str) -> None:
-        self._companies, self._facts, self.security = companies, companies.facts, security
+        self.companies, self._facts, self.security = companies, companies.facts, security
         self.rules, self.treatment = companies.rules, companies.treatment
         self.shares = lru_cache(_DAYS_KEPT)(self._shares)
         self.changed_on = lru_cache(_DAYS_KEPT)(self._changed_on)
@@ -63,15 +65,15 @@ class Company:
         found: dict[str, date] = {}
         for _, deal in self.takeovers:
             if deal.ex_date <= day:
-                found |= self._companies[deal.security].predecessors(deal.ex_date - DAY)
+                found |= self.companies[deal.security].predecessors(deal.ex_date - DAY)
                 found[deal.security] = deal.ex_date
         return found
 
-    def listing_date(self, day: date, inherited: bool = False) -> date | None:
+    def listing_date(self, day: date) -> date | None:
         """The day of the first trade, or else the ex-date of the founding action, if either is known.
 
-        With `inherited`, a company that mergers founded is as old as its oldest predecessor. The history of a
-        blank-cheque company starts again with its merger.
+        A company that mergers founded is as old as its oldest predecessor, unless the rulebook takes it as a
+        new listing. The history of a blank-cheque company starts again with its merger.
         """
         line, founding = self._facts.security(self.security, day), self.founded_by(day)
         for _, deal in self._facts.naming(Action, self.security):
@@ -79,8 +81,10 @@ class Company:
             acquires = deal.type == "merger" and deal.other == self.security and deal.ex_date <= day
             if acquires and any(party.kind == "spac" for party in parties):
                 return max(deal.ex_date, line.first_traded or date.min)
-        if inherited and founding and founding[0].type == "merger":
-            dates = [self._companies[a.security].listing_date(a.ex_date - DAY, inherited) for a in founding]
+        rule = self.rules.review.new_listings if self.rules.review else None
+        inherits = not isinstance(rule, ShortHistory) or rule.predecessors
+        if inherits and founding and founding[0].type == "merger":
+            dates = [self.companies[a.security].listing_date(a.ex_date - DAY) for a in founding]
             return min(filter(None, dates)) if all(dates) else None
         return line.first_traded or (founding[0].ex_date if founding else None)
 
@@ -120,6 +124,10 @@ class Company:
     def rounded_float(self, factor: Decimal) -> Decimal:
         return rounded(factor, self.rules.rounding.free_float)
 
+    def has_float(self, factor: Decimal, day: date) -> bool:
+        """Whether a factor is the company's float on a day, once both are rounded."""
+        return self.rounded_float(factor) == self.rounded_float(self.free_float(day).factor)
+
     def is_disputed(self, day: date) -> bool:
         """Whether the last count's factor is above the foreign limit, or above what later holders leave."""
         if (supplied := self._supplied_with_count(day)) is None:
@@ -144,25 +152,23 @@ class Company:
     def _after_deals(self, day: date) -> Float:
         """The float that a day's deals leave: 300 shares at 0.5 and 100 new ones at 0.9 give 0.6.
 
-        A party whose float is not recorded is left out. If that is the acquirer, the result is unknown too.
+        Founders with no recorded counts are taken as equals.
         """
         deals, founds = self._deals_on(day), any(cited.fact.ex_date == day for cited in self.origins)
-        own = Float() if founds else self.free_float(day - DAY)
-        sizes = [shares.number if (shares := issued(self.treatment, deal)) else ZERO for _, deal in deals]
-        parts = [
-            (size or ONE * founds, theirs._replace(events=(position, *theirs.events)))
-            for size, (position, deal) in zip(sizes, deals, strict=True)
-            if (theirs := self._companies[deal.security].free_float(day - DAY)).source != "none"
+        own, whole = (Float(), None) if founds else (self.free_float(day - DAY), self._shares_by_terms(day))
+        sizes = [
+            shares.number if (shares := issued(self.treatment, deal)) else ONE * founds for _, deal in deals
         ]
-        if not founds:
-            if own.source == "none" or not (whole := self._shares_by_terms(day)):
-                return own
-            parts.append((whole.number - sum(sizes), own))
-        if not (total := sum(size for size, _ in parts)):
+        parts = [self.companies[deal.security].free_float(day - DAY) for _, deal in deals]
+        if whole:
+            sizes, parts = [*sizes, whole.number - sum(sizes)], [*parts, own]
+        if not (founds or whole) or not any(part.events for part in parts):
             return own
-        factor = settled(sum(size * part.factor for size, part in parts) / Decimal(total))
-        events = tuple(event for _, part in parts for event in part.events)
-        return Float(max(part.day for _, part in parts), factor, "deal", events)
+        factor = settled(
+            sum((size * part.factor for size, part in zip(sizes, parts, strict=True)), ZERO) / sum(sizes)
+        )
+        events = (*(position for position, _ in deals), *(event for part in parts for event in part.events))
+        return Float(day, factor, "deal", events)
 
     def _shares_by_terms(self, day: date) -> Shares | None:
         with suppress(CalculationError):  # An older count that cannot be carried forward is no yardstick.
@@ -185,18 +191,6 @@ class Company:
         kinds = (ShareCount, HolderBlock, ForeignLimit)
         return any(c.fact.day == day for kind in kinds for c in self._facts.naming(kind, self.security))
 
-    def last_price(self, day: date) -> Close | None:
-        """The last close by a day, unless the committee has set a price for that close or a later one."""
-        cited = self._facts.last_close(self.security, day)
-        for _, decision in reversed(self._facts.naming(Decision, self.security, self.rules.id)):
-            if (
-                decision.type == "price"
-                and (cited.fact.day if cited else date.min) <= decision.effective <= day
-            ):
-                price = term(decision.price) or self.rules.actions.worthless_price
-                return Close(decision.effective, self.security, price)
-        return cited.fact if cited else None
-
     def price(self, day: date, through: date) -> Decimal | None:
         """The last price by `day`, adjusted for the actions through `through`, in that day's currency.
 
@@ -204,7 +198,7 @@ class Company:
         2 shares gives (30 − 6) ÷ 2 = 12.
         """
         treatment, currency = self.treatment, self._facts.currency(self.security, through)
-        if last := self.last_price(day):
+        if last := last_price(treatment, self.security, day):
             return carry(treatment, last, through)[0]
         if not self.origins or not day < (action := self.origins[0].fact).ex_date <= through:
             return None

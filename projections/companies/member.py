@@ -36,6 +36,8 @@ class Issue:
     target: str
     ex_date: date
     count: Count
+    since: date
+    """The day through which `count` had caught up with the target's own count and float."""
 
 
 @frozen(slots=False)  # Far quicker to build, and each basket builds hundreds.

@@ -82,6 +82,8 @@ class Treatment:
     facts: Facts
     rules: Rulebook
     series: Series
+    quoted_on: date | None = None
+    """The day in whose currencies the lines are priced, if that is not each action's own ex-date."""
 
     def rate(self, source: str, target: str, day: date) -> Decimal:
         return (
@@ -89,8 +91,8 @@ class Treatment:
         )
 
     def currency_of(self, action: Action) -> str:
-        """The currency in which an action's security is quoted on the ex-date."""
-        return self.facts.currency(action.security, action.ex_date)
+        """The currency in which the line of an action's security is priced."""
+        return self.facts.currency(action.security, self.quoted_on or action.ex_date)
 
     def requoted(self, price: Decimal, security: str, quoted_on: date, day: date) -> Decimal:
         """A price of one day in the currency of a later day, at the last rate before each change."""
@@ -121,9 +123,11 @@ class Treatment:
 
     def local(self, amount: Decimal | None, action: Action, day: date) -> Decimal:
         """An amount from an action's terms, converted into its security's listing currency."""
-        if not action.currency:
+        if not (action.currency or self.quoted_on):
             return term(amount)
-        return term(amount) * self.rate(action.currency, self.currency_of(action), day)
+        given_in = action.currency or self.facts.currency(action.security, action.ex_date)
+        rate = self.rate(given_in, self.currency_of(action), day)
+        return term(amount) if rate is ONE else term(amount) * rate
 
     def adjust(self, line: Line, cited: Cited[Action], day: date, outstanding: Decimal | None = None) -> Line:
         """The line after an action. If this series ignores the action, the very same object is returned."""
@@ -166,7 +170,9 @@ class Treatment:
         if not (close := self.facts.last_close(offer.security, offer.ex_date - DAY)):
             return self.local(offer.price, offer, day) >= line.price
         plain, is_later = evolve(self, series=evolve(self.series, returns="price")), close.fact.day > day
-        price = self.requoted(close.fact.close, offer.security, close.fact.day, offer.ex_date)
+        price = self.requoted(
+            close.fact.close, offer.security, close.fact.day, self.quoted_on or offer.ex_date
+        )
         latest, price = Line(price, ONE), price if is_later else line.price
         for cited in self.facts.actions_of(offer.security, close.fact.day, offer.ex_date):
             if (earlier := cited.fact) == offer:

@@ -54,7 +54,7 @@ class LiveLevels:
     def __init__(self, opening: Opening, corrections: Sequence[TickCorrection]) -> None:
         self._opening, self._quotes, self._rates = opening, Quotes(opening), SpotRates(opening)
         self._waiting: list[tuple[datetime, int, Tick]] = []
-        self._arrival = count()
+        self._arrival, self._untraded = count(), set(opening.insolvent)
         self._replaced: set[tuple[datetime, str]] = set()
         self.add(filter(None, (correction.tick for correction in corrections)))
         self._replaced = {(correction.time, correction.name) for correction in corrections}
@@ -73,6 +73,9 @@ class LiveLevels:
     def levels(self, at: datetime) -> dict[str, Decimal]:
         """The level of each series, keyed by ticker, from every tick up to and including `at`."""
         moved, places, levels = self._take(at), self._opening.rules.rounding.level, {}
+        self._untraded -= moved.keys()
+        if at >= self._opening.hours.closes:
+            moved |= dict.fromkeys(self._untraded, ZERO)
         with localcontext(EXACT):
             for book, prices, sums in zip(self._opening.books, self._prices, self._sums, strict=True):
                 for security, price in moved.items():

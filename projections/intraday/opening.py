@@ -42,6 +42,8 @@ class Opening:
     books: list[OpeningBook]
     prices: Mapping[str, Decimal]
     """The opening prices of the members that ticks can move: all but the frozen and the committee-priced."""
+    insolvent: frozenset[str] = frozenset()
+    """The members that close at zero if they do not trade."""
 
 
 def previous_day(facts: Facts, index: str, day: date) -> date:
@@ -70,12 +72,20 @@ def open_session(calculation: Calculation, day: date) -> Opening:
             book = state.books[series.ticker]
             take_closes_between(book, Treatment(facts, rules, series), between, day)
             books.append(OpeningBook(series, book.divisor, _positions(facts, state, book, between)))
-    fixed = {security for security, through in state.books[rules.tickers[0]].fixed.items() if through >= day}
+    first, before = state.books[rules.tickers[0]], calculation.state.books[rules.tickers[0]]
+    # A member that is frozen tonight stands at this day's close if it has one, so it still trades.
+    trading = {
+        s for s in first.fixed if not before.is_frozen(s) and first.price_causes[s].clause != "decision"
+    }
+    fixed = {security for security, through in first.fixed.items() if through >= day} - trading
     prices = {
         security: min(book.positions[security].price for book in books if security in book.positions)
         for security in {security for book in books for security in book.positions} - fixed
     }
-    return Opening(facts, rules, day, previous, Hours.of(facts, rules.intraday, day), books, prices)
+    hours = Hours.of(facts, rules.intraday, day)
+    return Opening(
+        facts, rules, day, previous, hours, books, prices, frozenset(first.insolvent.keys() - fixed)
+    )
 
 
 def _positions(facts: Facts, state: State, book: Book, repriced: Container[str]) -> dict[str, Position]:

@@ -13,6 +13,7 @@ from ledger.wording import command
 from projections.arithmetic import ZERO
 from projections.companies.ancestry import is_founding, line_among
 from projections.companies.departures import coming_exit, exits_by, is_overruled
+from projections.companies.trading import require_volumes
 from projections.review.basket import weighting_size
 from projections.review.dates import fixing_day
 from projections.review.figures import folded
@@ -22,7 +23,6 @@ from projections.review.roster import roster
 from projections.review.screens import Screening
 from projections.review.selection import RULE as SELECTION
 from projections.review.selection import Entrant, select
-from projections.review.trading import Trading, require_volumes
 from projections.review.universe import Universe
 
 
@@ -51,7 +51,7 @@ class Candidates:
         self.verdicts: dict[str, list[Verdict]] = {
             name: [] for name in sorted({*listed, *self.added, *self._pending})
         }
-        self._trading = Trading(universe, self.verdicts)
+        self._trading = universe.trading(self.verdicts)
 
     def choose(self) -> tuple[list[str], list[str]]:
         """The members after the review, and the eligible candidates that were left out, best first.

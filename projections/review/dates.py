@@ -9,16 +9,7 @@ from ledger.events.reviews import ReviewDates
 from ledger.rulebook.review.schedule import DateRule, DayName, MonthEdge, Offset, Schedule
 from ledger.rulebook.review.weighting import Equal
 from ledger.rulebook.schema import Rulebook
-from projections.facts.calendars import DAY, Calendar
-
-
-def month_start(day: date, months_later: int = 0) -> date:
-    year, month = divmod(day.year * 12 + day.month - 1 + months_later, 12)
-    return date(year, month + 1, 1)
-
-
-def month_end(day: date, months_later: int = 0) -> date:
-    return month_start(day, months_later + 1) - DAY
+from projections.facts.calendars import DAY, Calendar, month_end, month_start
 
 
 def review_dates(

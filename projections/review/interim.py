@@ -17,7 +17,6 @@ from projections.facts import Facts
 from projections.review.basket import weights_at
 from projections.review.lines import LineChoice
 from projections.review.screens import Screening
-from projections.review.trading import Trading
 from projections.review.universe import Universe
 from projections.review.weighting import CapsError, as_decimals
 
@@ -40,7 +39,7 @@ def successor(facts: Facts, rules: Rulebook, deal: Action, day: date, through: d
             universe.profiles[deal.other] = min(filter(None, founders), key=lambda one: one.revenue_share)
         if not universe.profile(deal.other):
             return ""
-        one_line, trading = universe.review.one_line, Trading(universe, {*universe.profiles, deal.other})
+        one_line, trading = universe.review.one_line, universe.trading({*universe.profiles, deal.other})
         screening = Screening(universe, trading, day, day)
         lines = {
             deal.other,
@@ -70,7 +69,7 @@ def spin_off_qualifies(facts: Facts, rules: Rulebook, security: str, day: date, 
         return False
     with localcontext(WORKING):
         universe = Universe(facts, rules, day, through)
-        screening = Screening(universe, Trading(universe, {*universe.profiles, security}), day, day)
+        screening = Screening(universe, universe.trading({*universe.profiles, security}), day, day)
         return bool(universe.profile(security)) and all(v.passed for v in screening.of_spin_off(security))
 
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from ledger.events.reference import Security
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.selection import OneLine, PricingSource
+from projections.companies.trading import Trading
 from projections.review.figures import amount, percent
-from projections.review.trading import Trading
 from projections.review.universe import Universe
 
 RULE = "one_line"

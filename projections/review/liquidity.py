@@ -10,9 +10,9 @@ from ledger.errors import CalculationError
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import FastTrack, Liquidity
 from projections.arithmetic import ZERO, settled
-from projections.review.dates import month_end
+from projections.companies.trading import Traded, Trading, Window, require_volumes
+from projections.facts.calendars import month_end
 from projections.review.figures import amount
-from projections.review.trading import Traded, Trading, Window, require_volumes
 from projections.review.universe import Universe
 
 NEW_LISTING = "new_listing"

@@ -12,9 +12,9 @@ from ledger.events.reviews import BASE, ReviewDates, ReviewRecorded
 from ledger.rulebook.review.schedule import Schedule
 from ledger.rulebook.schema import Rulebook
 from projections.facts import Facts
-from projections.facts.calendars import DAY
+from projections.facts.calendars import DAY, month_end, month_start
 from projections.publications import published_through
-from projections.review.dates import month_end, month_start, review_dates
+from projections.review.dates import review_dates
 from projections.review.roster import last_basket, roster
 
 

@@ -13,10 +13,10 @@ from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
 from projections.companies.departures import coming_exit, is_overruled
+from projections.companies.trading import Trading, Window
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
 from projections.review.liquidity import History
-from projections.review.trading import Trading, Window
 from projections.review.universe import Universe
 
 _ORDER = (Revenue, Category, Size, Liquidity)

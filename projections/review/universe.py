@@ -16,12 +16,12 @@ from ledger.events.candidates import Profile
 from ledger.events.reference import Security
 from ledger.events.reviews import BETWEEN_ASSUMPTIONS
 from ledger.rulebook.review import Review
-from ledger.rulebook.review.screens import ShortHistory
 from ledger.rulebook.schema import Rulebook, Treatments
 from projections.arithmetic import ONE, rounded, settled
 from projections.companies.ancestry import line_among
-from projections.companies.carry import carried_count
+from projections.companies.carry import carried_count, last_price
 from projections.companies.history import Companies
+from projections.companies.trading import Trading
 from projections.facts import Facts
 from projections.facts.calendars import DAY, Calendar
 
@@ -64,10 +64,10 @@ class Universe:
             raise CalculationError(f"{rules.id} has no [review] table.", "Amend its rulebook to add one.")
         self.facts, self.rules, self.day, self.through = facts, rules, day, through or day
         self.review: Review = rules.review
-        self.currency = self.review.currency or rules.series[0].currency
         # A company's own price and count follow the standard formulas, however the index treats an action.
         standard = Treatments(worthless_price=rules.actions.worthless_price)
         self.companies = Companies(facts, evolve(rules, actions=standard))
+        self.currency = self.companies.currency
         self.profiles = {p.security: p for _, p in facts.in_force(Profile, self.through, rules.id).values()}
         self._deals = [deal for deal in deals if deal.type == "merger" and deal.held]
         self.price, self._exact_float = cache(self._price), cache(self._free_float)
@@ -79,19 +79,11 @@ class Universe:
         """A line's own profile, or else that of the line that stands for its company."""
         return self.profiles.get(line_among(self.facts, self.rules, security, self.profiles, self.through))
 
-    def predecessors(self, security: str) -> dict[str, date]:
-        """The companies whose trading counts as a security's own, each with the day before which it does."""
-        coming = {deal.security: deal.ex_date for deal in self._deals if deal.other == security}
-        return self.companies[security].predecessors(self.through) | coming
-
     def listing_date(self, security: str) -> date | None:
-        rule = self.review.new_listings
-        is_own = isinstance(rule, ShortHistory) and not rule.predecessors
-        return self.companies[security].listing_date(self.through, inherited=not is_own)
+        return self.companies[security].listing_date(self.through)
 
-    def rate(self, security: str, day: date) -> Decimal:
-        """The day's rate from a security's listing currency into the review's."""
-        return self.companies.treatment.rate(self.facts.currency(security, day), self.currency, day)
+    def trading(self, candidates: Iterable[str]) -> Trading:
+        return Trading(self.companies, self.day, self.through, candidates, self._deals)
 
     def size(self, security: str, measure: str) -> Measured:
         """A security's `price`, `market_cap`, `float_cap` or unrounded `free_float`.
@@ -142,7 +134,10 @@ class Universe:
         if (price := company.price(self.day, self.through)) is None:
             raise CalculationError("no close is recorded by that day (import prices)")
         price *= self.companies.treatment.rate(self.line(security).currency, self.currency, self.day)
-        last, close = company.last_price(self.day), self.facts.last_close(security, self.day)
+        last, close = (
+            last_price(company.treatment, security, self.day),
+            self.facts.last_close(security, self.day),
+        )
         if last and last != (close and close.fact):
             return Measured(price, f"the committee's price of {last.day} stands in for a close")
         sessions = Calendar(partial(self.facts.trades_on, self.line(security).exchange, self.rules))

@@ -95,12 +95,13 @@ def take(book, name, dated, day, whatever_its_size):
     more, more_floating = sum(n for n, _ in issued), sum(n * free_float for n, free_float in issued)
     held = line.outstanding - more
     held_float = (line.outstanding * line.free_float - more_floating) / held
-    true, then = pricing.company(name, dated), pricing.company(name, line.counted)
+    true = pricing.company(name, dated)
     shares = true.shares * pricing.growth(name, dated, day) if true.counted > line.counted else held
     free_float, as_held = half_up(true.free_float, places), half_up(held_float, places)
-    if free_float == as_held or (
-        true.floated <= line.counted and half_up(then.free_float, places) != as_held
-    ):
+    overruled = not is_on_record(book, name, dated, day) and (
+        true.supplied is None or true.floated <= line.counted
+    )
+    if free_float == as_held or overruled:
         free_float = held_float
     if abs(shares - held) < 1 and abs(free_float - held_float) < 1e-20:
         return
@@ -115,3 +116,20 @@ def is_large(rules, shares, free_float):
     if rules.share_changes == "over 5%":
         return not Fraction(95, 100) < shares * free_float <= Fraction(105, 100)
     return abs(shares - 1) > Fraction(10, 100)
+
+
+def is_on_record(book, name, dated, day):
+    """Whether the floats that a line is made of were the recorded ones, and not a basket's own."""
+    line, company, places = book.lines[name], book.pricing.company, book.rules.float_places
+    shares, floating = line.outstanding, line.outstanding * line.free_float
+    for deal, booked, issued, free_float in (
+        issue for issue in line.issued if issue[0].ex_date > line.counted
+    ):
+        recorded = (company(deal.security, on).free_float for on in (line.counted, deal.ex_date - DAY))
+        if deal.ex_date <= dated and half_up(free_float, places) not in (
+            half_up(f, places) for f in recorded
+        ):
+            return False
+        issued *= book.pricing.growth(name, booked, day)
+        shares, floating = shares - issued, floating - issued * free_float
+    return abs(floating / shares - company(name, line.counted).free_float) < Fraction(1, 10 ** (places or 20))

@@ -163,8 +163,8 @@ class Pricing:
                 floating = (
                     now.shares * now.free_float + issued * self.company(deal.security, day - DAY).free_float
                 )
-                counted, floated = max(now.counted, target.counted), max(now.floated, target.floated)
-                now = Company(now.shares + issued, floating / (now.shares + issued), counted, floated, None)
+                counted = max(now.counted, target.counted)
+                now = Company(now.shares + issued, floating / (now.shares + issued), counted, day, None)
         for row in (row for row in rows if row.day == day and reported):
             now = (
                 now._replace(shares=row.shares, counted=day)

@@ -89,9 +89,14 @@ def _history(found: "Explanation") -> Iterator[str]:
             yield f"  Adjusted, before it took effect, for {_cite(history.pending_actions)}"
         yield from _steps(history.adjustments, "date")
         if history.company_shares is not None:
-            yield f"  The company has {shown(history.company_shares)} shares, from {_cite(history.count_events)}"
+            yield (
+                f"  The company has {shown(history.company_shares)} shares, from "
+                f"{_cite(history.count_events)}"
+            )
         if history.company_free_float is not None:
-            yield f"  Its free float is {shown(history.company_free_float)}, from {_cite(history.float_events)}"
+            yield (
+                f"  Its free float is {shown(history.company_free_float)}, from {_cite(history.float_events)}"
+            )
 
 
 def _rates(found: "Explanation") -> Iterator[str]:

@@ -1,17 +1,17 @@
-"""How much of each candidate was traded, day by day."""
+"""How much of each company was traded, day by day, with its predecessors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
+from ledger.events.actions import Action
 from ledger.events.market import Close
 from projections.arithmetic import ZERO, settled
-from projections.facts.calendars import DAY
-from projections.review.dates import month_end, month_start
-from projections.review.universe import Universe
+from projections.companies.history import Companies
+from projections.facts.calendars import DAY, month_end, month_start
 
 _A_FEW_DAYS = timedelta(days=6)
 
@@ -37,28 +37,39 @@ class Traded(NamedTuple):
 
 
 class Trading:
-    """The candidates' volumes and traded values, over any window up to the universe's day.
+    """The candidates' volumes and traded values, over any window up to a day.
 
     A day on which no candidate has a close is a gap in the data, and does not count as a day without trades.
     """
 
-    def __init__(self, universe: Universe, candidates: Iterable[str]) -> None:
-        self._universe, self._facts = universe, universe.facts
-        self._candidates = sorted(candidates)
+    def __init__(
+        self,
+        companies: Companies,
+        day: date,
+        through: date,
+        candidates: Iterable[str],
+        deals: Sequence[Action],
+    ) -> None:
+        """A company's predecessors are those that it has taken over by `through`, or does in `deals`."""
+        self._companies, self._facts, self._rules = companies, companies.facts, companies.rules
+        self._day, self._through, self._deals, self._candidates = day, through, deals, sorted(candidates)
         self._closes, self._venues = cache(self._facts.closes), cache(self._open_venues)
         self._rates: dict[tuple[str, date], Decimal] = {}
         self.days, self._piece = cache(self._days), cache(self._traded)
-        self._months, self._predecessors = cache(self._split), cache(universe.predecessors)
-        next_day = self._facts.business_days(universe.rules).shift(universe.day, 1)
-        self._at_month_end = next_day.month != universe.day.month
+        self._months, self._predecessors = cache(self._split), cache(self._taken_over)
+        self._at_month_end = self._facts.business_days(self._rules).shift(day, 1).month != day.month
+
+    def _taken_over(self, security: str) -> dict[str, date]:
+        coming = {deal.security: deal.ex_date for deal in self._deals if deal.other == security}
+        return self._companies[security].predecessors(self._through) | coming
 
     def window(self, months: int, days: int = 0, months_back: int = 0) -> Window:
-        """A window of so many months, or calendar days, that ends `months_back` before the universe's day.
+        """A window of so many months, or calendar days, that ends `months_back` before the day.
 
         Three months to 15 March start on 16 December. From a month's last business day, windows are whole
         calendar months: three months to Friday 28 June 2024 start on 1 April.
         """
-        last = min(self._months_ago(months_back), self._universe.day)
+        last = min(self._months_ago(months_back), self._day)
         return Window((last - DAY * days if days else self._months_ago(months_back + months)) + DAY, last)
 
     def covers(self, window: Window) -> bool:
@@ -98,9 +109,12 @@ class Trading:
         return pieces
 
     def _traded(self, security: str, window: Window) -> Traded:
-        listed, line = self._universe.listing_date(security), self._facts.security(security, window.last)
+        listed, line = (
+            self._companies[security].listing_date(self._through),
+            self._facts.security(security, window.last),
+        )
         exchange = self._facts.exchange(line.exchange)
-        full_only = self._universe.review.schedule.full_sessions
+        full_only = self._rules.review and self._rules.review.schedule.full_sessions
         days = closes = volumes = 0
         shares = value = ZERO
         for day in self.days(window):
@@ -121,12 +135,12 @@ class Trading:
     def _rate(self, close: Close) -> Decimal:
         key = (self._facts.currency(close.security, close.day), close.day)
         if key not in self._rates:
-            self._rates[key] = self._universe.rate(close.security, close.day)
+            self._rates[key] = self._companies.treatment.rate(key[0], self._companies.currency, close.day)
         return self._rates[key]
 
     def _days(self, window: Window) -> list[date]:
         """The days in a window on which any candidate has a close."""
-        recorded = self._facts.days(Close, window.first, min(window.last, self._universe.day))
+        recorded = self._facts.days(Close, window.first, min(window.last, self._day))
         return [day for day in recorded if any(map(self._closes(day).__contains__, self._candidates))]
 
     def _open_venues(self, day: date) -> set[tuple[str, str]]:
@@ -138,7 +152,7 @@ class Trading:
         return {(line.exchange, line.currency) for line in lines}
 
     def _months_ago(self, months: int) -> date:
-        day = self._universe.day
+        day = self._day
         end = month_end(day, -months)
         return end if self._at_month_end else min(end, month_start(day, -months) + DAY * (day.day - 1))
 
