@@ -49,6 +49,15 @@ class Security(Fact):
         """The id that all of a company's lines share: its issuer, or else the security's own id."""
         return self.issuer or self.security
 
+    def lists_the_same_shares(self, other: "Security") -> bool:
+        """Whether another line is a listing of this one's shares, and not another class or company.
+
+        Lines that name no class are taken as classes if they are of one kind and exchange.
+        """
+        if (self.company, self.share_class) != (other.company, other.share_class):
+            return False
+        return bool(self.share_class) or (self.exchange, self.kind) != (other.exchange, other.kind)
+
     def following(self, earlier: "Security | None") -> "Security":
         """This row with its blanks filled from the row before it."""
         given = {name: value for name, value in asdict(self, recurse=False).items() if value}

@@ -10,9 +10,10 @@ from ledger.errors import CalculationError
 from ledger.events.composition import Basket, BasketLine
 from projections.arithmetic import ONE, ZERO, rounded
 from projections.calculation.night import Night, stored_divisor, usable_divisor
-from projections.calculation.pending_basket import PendingBasket, carry_forward, pending_basket
+from projections.calculation.pending_basket import pending_basket
 from projections.calculation.replacements import replace_if_short
 from projections.calculation.state import Cause
+from projections.companies.announced_lines import AnnouncedLines, PendingBasket
 from projections.companies.carry import carried_shares, common_price, price_on
 from projections.companies.member import Member
 from projections.companies.treatments import term
@@ -136,16 +137,14 @@ def _lines(
                 sized[key] = prices, _at_weights(night, cited, weights, prices, target)
             return {security: (member, own[security]) for security, member in sized[key][1].items()}
         members = {name: night.sized(name, weight, own[name]) for name, weight in weights.items()}
-        carry_forward(night, members, pending._replace(deals=[]))
+        _carry_forward(night, members, pending._replace(deals=[]))
     elif night.rules.method == "price":
         members = {security: night.notional(security, ONE) for security in prices}
     else:
         counted = prices.keys() | pending.predecessors
         listed = (line for line in basket.held if line.security in counted)
         members = {line.security: _member(night, line, fixed_on) for line in listed}
-        carry_forward(night, members, pending)
-    if night.facts.dated_securities:
-        members = {name: evolve(member, currency=night.currency(name)) for name, member in members.items()}
+        _carry_forward(night, members, pending)
     worths = {name: night.worth(members[name], price) for name, price in prices.items() if name in members}
     rest = _positive(cited, sum(worths.values(), ZERO))
     members |= {
@@ -159,6 +158,13 @@ def _lines(
         for security, price in own.items()
         for member in [members[security]]
     }
+
+
+def _carry_forward(night: Night, members: dict[str, Member], pending: PendingBasket) -> None:
+    lines = AnnouncedLines(night.treatment, night.companies, pending, members, night.previous)
+    night.book.pending_actions = lines.carry_forward(night.book.members)
+    for security in members.keys() & night.facts.dated_securities.keys():
+        members[security] = evolve(members[security], currency=night.currency(security))
 
 
 def _kept(night: Night, basket: Basket, pending: PendingBasket, security: str, rest: Decimal) -> Member:

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from ledger.errors import CalculationError
 from ledger.events.actions import DISTRIBUTIONS
-from ledger.events.composition import DISRUPTIONS, REMOVALS, Decision
+from ledger.events.composition import ADDITIONS, DISRUPTIONS, REMOVALS, Decision
 from ledger.events.sessions import LOOKAHEAD
 from ledger.wording import command
 from projections.arithmetic import ONE
@@ -28,10 +28,16 @@ _BEFORE_ACTIONS = ("keep", "substitute", "add", "delete", "float", "reweight", "
 def settle_dropped(
     night: Night, decisions: Sequence[Cited[Decision]], listed: Collection[str]
 ) -> list[Cited[Decision]]:
-    """Book the decisions on members that tonight's basket drops anyway, and return the other decisions."""
+    """Book the decisions that tonight's basket carries out anyway, and return the other decisions."""
     others = []
     for cited in decisions:
         decision = cited.fact
+        joining = decision.other or decision.security
+        if decision.type in ADDITIONS and joining in listed and joining not in night.book.members:
+            night.record(_cause(cited)._replace(note="it joins with the new basket"), joining)
+            if decision.type == "add":
+                continue
+            cited = cited._replace(fact=(decision := evolve(decision, type="delete", other="", weight=None)))
         dropped = decision.security in night.book.members and decision.security not in listed
         if not dropped or (decision.type == "substitute" and decision.other not in listed):
             others.append(cited)

@@ -23,6 +23,8 @@ def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
     removals, deals = [], []
     for cited in sorted(leaving, key=lambda cited: cited.fact.type == "delisting"):
         action = cited.fact
+        if action.type == "merger" and action.security in night.book.deleted_early:
+            mergers.succeed_late(night, cited)
         if not night.is_live(action.security):
             continue
         spin_offs.price_new_lines(night, action.security, action.other)

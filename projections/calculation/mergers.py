@@ -8,7 +8,7 @@ from projections.calculation.night import Night
 from projections.calculation.replacements import replace_if_short
 from projections.companies.ancestry import is_new
 from projections.companies.deals import combined, exchanged_line, into_held_line, into_line
-from projections.companies.treatments import untreatable
+from projections.companies.treatments import term, untreatable
 from projections.facts import Cited
 from projections.review.interim import successor
 
@@ -46,8 +46,29 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     if not acquirer and (line := successor(night.facts, night.rules, deal, night.previous, night.day)):
         _bring_in(night, cited._replace(fact=into_line(night.companies, deal, line, night.previous)))
         return
+    if not acquirer and deal.ex_date > night.day:
+        night.book.deleted_early[target] = members[target], value
     replace_if_short(night, cause, value, by_float_value=acquirer is not None)
     night.through_divisor(cause, target, None, night.price(target))
+
+
+def succeed_late(night: Night, cited: Cited[Action]) -> None:
+    """Bring in an acquirer that qualifies on the ex-date, though it did not when its target was deleted."""
+    (target, value), deal = night.book.deleted_early.pop(cited.fact.security), cited.fact
+    qualifying = successor(night.facts, night.rules, deal, night.previous, night.day)
+    if qualifying and qualifying == deal.other and qualifying not in night.book.members:
+        price = term(night.companies[deal.other].price(night.previous, night.day))
+        price = night.entry_price(deal.other) if night.facts.last_close(deal.other, night.previous) else price
+        by_terms = deal.held and night.rules.method != "price"
+        line = (
+            exchanged_line(night.companies, target, deal, night.day)
+            if by_terms
+            else night.sized(deal.other, value, price)
+        )
+        night.through_divisor(
+            night.cause(cited)._replace(note=f"replaces {deal.security}"), deal.other, line, price
+        )
+        night.book.arrivals[deal.other] = deal.ex_date
 
 
 def _bring_in(night: Night, cited: Cited[Action], joins: bool = False) -> None:

@@ -12,6 +12,7 @@ from projections.calculation.night import Night
 from projections.calculation.spin_offs import resize
 from projections.calculation.state import Cause
 from projections.companies import notice, stakes
+from projections.companies.ancestry import line_among
 from projections.companies.deals import outside_issue, with_issue
 from projections.companies.treatments import shown
 from projections.facts import Cited
@@ -56,19 +57,22 @@ def _catch_up(night: Night, security: str, dated: date, whatever_its_size: bool 
 
 def apply_at_mergers(night: Night, actions: Iterable[Cited[Action]]) -> None:
     """Give each member the shares that it has issued for outsiders, and then its count after the deal."""
-    changes = night.rules.share_changes
+    changes, members, survivors = night.rules.share_changes, night.book.members, {}
     if not changes.at_merger or night.rules.method != "divisor":
         return
-    deals = [cited for cited in actions if cited.fact.type == "merger" and night.is_live(cited.fact.other)]
-    for position, deal in deals:
-        company, member = night.companies[deal.other], night.book.members[deal.other]
-        if deal.security not in night.book.members and (
-            issue := outside_issue(night.companies, member, deal, night.day)
+    for cited in (cited for cited in actions if cited.fact.type == "merger"):
+        deal = cited.fact
+        if not night.is_live(
+            security := line_among(night.facts, night.rules, deal.other, members, deal.ex_date)
         ):
-            cause = Cause("share_change", position, f"issues shares for {deal.security}")
-            resize(night, cause, deal.other, with_issue(company, member, issue, night.day))
-    for security, ex_date in dict.fromkeys((deal.other, deal.ex_date) for _, deal in deals):
-        company = night.companies[security]
+            continue
+        company = survivors[security, deal.ex_date] = night.companies[security]
+        if deal.security not in members and (
+            issue := outside_issue(company, members[security], cited, night.day)
+        ):
+            cause = Cause("share_change", cited.position, f"issues shares for {deal.security}")
+            resize(night, cause, security, with_issue(company, members[security], issue, night.day))
+    for (security, ex_date), company in survivors.items():
         is_due = company.changed_on if changes.survivor else company.is_reported_on
         if changes.survivor == "whole_count" or is_due(ex_date):
             _catch_up(night, security, ex_date, whatever_its_size=True)

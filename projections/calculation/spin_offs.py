@@ -15,14 +15,14 @@ from projections.calculation.night import Night
 from projections.calculation.replacements import remove
 from projections.calculation.state import Cause, SpunOff
 from projections.companies import formulas
-from projections.companies.ancestry import line_among
+from projections.companies.deals import handed_out
 from projections.companies.departures import kept_since
 from projections.companies.formulas import Line
 from projections.companies.member import Count, Member
 from projections.companies.treatments import ratio, untreatable
 from projections.facts import Cited
 from projections.facts.calendars import DAY
-from projections.review import interim
+from projections.review.interim import spin_off_qualifies
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:
@@ -32,12 +32,20 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     the index keeps the shares, in a line of their own or in the line that it already has.
     """
     action, rules, members = cited.fact, night.rules, night.book.members
-    cause, line = Cause(action.type, cited.position), handed_out(night, members[action.security], action)
+    cause, line = (
+        Cause(action.type, cited.position),
+        handed_out(members[action.security], action, night.currency(action.other)),
+    )
     if rules.actions.spin_off == "reduce_price" or rules.method == "price":
         actions.apply(night, cited)
-        joins = rules.actions.spin_off_joins and action.type == "spin_off" and action.other not in members
-        if joins and qualifies(night, action.other):
+        if not rules.actions.spin_off_joins or action.type != "spin_off":
+            return
+        if night.book.arrivals.get(action.other) == action.ex_date:  # Another member hands it out as well.
+            grown = members[action.other].with_more(line.index_shares * (rules.method != "price"))
+            night.through_divisor(cause, action.other, grown, night.price(action.other))
+        elif action.other not in members and qualifies(night, action.other):
             price = night.treatment.distributed_price(cited, night.previous, line.currency)
+            line = night.notional(action.other, ONE) if rules.method == "price" else line
             night.through_divisor(cause._replace(note="qualifies, and joins"), action.other, line, price)
             night.book.arrivals[action.other] = action.ex_date
     elif other := members.get(action.other):
@@ -48,16 +56,6 @@ def apply(night: Night, cited: Cited[Action]) -> None:
         _open_line(night, cited, line)
         if rules.actions.spin_off_days:  # a line with no test to pass leaves at the next basket
             night.book.arrivals[action.other] = action.ex_date
-
-
-def handed_out(night: Night, parent: Member, action: Action, growth: Decimal = ONE) -> Member:
-    """The line that a parent's holding receives: at 1 for 4, 1,000 shares of the parent give 250.
-
-    `growth` is the number of shares that one parent share, as the terms count it, has since become.
-    """
-    held, received = ratio(action)
-    line = night.notional(action.other, parent.shares * received / held / growth, action.ex_date)
-    return evolve(line, free_float=parent.free_float, cap_factor=parent.cap_factor)
 
 
 def _open_line(night: Night, cited: Cited[Action], line: Member) -> None:
@@ -149,10 +147,12 @@ def resize(night: Night, cause: Cause, security: str, member: Member) -> None:
 
 def qualifies(night: Night, security: str) -> bool:
     """Whether a spun-off company may be a member, as judged at the previous close."""
-    held = night.book.members.keys() - {security}
-    if line_among(night.facts, night.rules, security, held, night.day) != security:
-        return False
-    return interim.spin_off_qualifies(night.facts, night.rules, security, night.previous, night.through)
+    facts, rules, book = night.facts, night.rules, night.book
+    lines = facts.lines_of(security, night.day) if rules.review and rules.review.one_line else ()
+    held = (book.members.keys() & lines) - {security}
+    return held <= book.spun_off.keys() and spin_off_qualifies(
+        facts, rules, security, night.previous, night.through, held
+    )
 
 
 def remove_unqualified(night: Night) -> None:

@@ -80,6 +80,8 @@ class Book:
     """The securities that can replace a deleted member, in the order in which they are drawn."""
     arrivals: dict[str, date] = field(factory=dict)
     """The members that a merger or spin-off has brought in since the last basket, each with the ex-date."""
+    deleted_early: dict[str, tuple[Member, Decimal]] = field(factory=dict)
+    """The line and value of each target that has left ahead of its merger with no successor."""
     price_causes: dict[str, Cause] = field(factory=dict)
     """What set each of `prices`. No figure depends on this table or on the two below."""
     term_events: dict[str, dict[str, int | None]] = field(factory=dict)

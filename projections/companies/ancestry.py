@@ -33,10 +33,44 @@ def is_founding(facts: Facts, action: Action) -> bool:
     return is_new(facts, action.other, action.security, action.ex_date - DAY)
 
 
+def listings(facts: Facts, security: str, day: date) -> list[str]:
+    """The other listings of a security's shares on a day."""
+    line = facts.security(security, day)
+    others = (name for name in facts.lines_of(security, day) if name != security)
+    return [name for name in others if line.lists_the_same_shares(facts.security(name, day))]
+
+
+def main_listing(facts: Facts, action: Action) -> str:
+    """Of the listings on which one deal is recorded, the one that counts: an ordinary share, if any."""
+    eve, table = action.ex_date - DAY, facts.on(Action, action.ex_date)
+    also = (name for name in listings(facts, action.security, eve) if (name, *action.key[1:]) in table)
+    return min([action.security, *also], key=lambda name: (facts.security(name, eve).kind != "common", name))
+
+
+def _handing_out(facts: Facts, security: str) -> list[Cited[Action]]:
+    """The spin-offs and mergers that hand out a security, each once however many listings record it."""
+    named = (c for c in facts.naming(Action, security) if c.fact.other == security and c.fact.held)
+    return [
+        c
+        for c in named
+        if c.fact.type in ("spin_off", "merger") and main_listing(facts, c.fact) == c.fact.security
+    ]
+
+
 def takeovers(facts: Facts, security: str) -> list[Cited[Action]]:
-    """The mergers in which a company pays with its own shares, by ex-date."""
-    named = facts.naming(Action, security)
-    return [c for c in named if c.fact.type == "merger" and c.fact.other == security and c.fact.held]
+    """The mergers in which a company issues the shares of a security, in any of their listings, by ex-date.
+
+    One that only folds a listing into another issues none.
+    """
+    found = []
+    for line in facts.lines_of(security, date.max):
+        for cited in (cited for cited in _handing_out(facts, line) if cited.fact.type == "merger"):
+            same = {security, *listings(facts, security, cited.fact.ex_date - DAY)}
+            if cited in origins(facts, line):
+                found += [cited] * (line == security)
+            elif line in same and cited.fact.security not in same:
+                found.append(cited)
+    return sorted(found, key=lambda cited: cited.fact.ex_date)
 
 
 def origins(facts: Facts, security: str) -> list[Cited[Action]]:
@@ -44,8 +78,7 @@ def origins(facts: Facts, security: str) -> list[Cited[Action]]:
 
     A company that is already listed is not founded by someone handing out its shares.
     """
-    named = (c for c in facts.naming(Action, security) if c.fact.other == security)
-    found = [c for c in named if c.fact.type == "spin_off" or (c.fact.type == "merger" and c.fact.held)]
+    found = _handing_out(facts, security)
     if not found or not is_founding(facts, first := found[0].fact):
         return []
     return [c for c in found if (c.fact.ex_date, c.fact.type) == (first.ex_date, first.type)]

@@ -17,7 +17,7 @@ from ledger.events.actions import DIVIDENDS, PRICE_CHANGING, SHARE_CHANGING, SPL
 from ledger.events.composition import Decision
 from ledger.events.market import Close, ShareCount
 from projections.arithmetic import ONE, ZERO
-from projections.companies.ancestry import origins
+from projections.companies.ancestry import origins, takeovers
 from projections.companies.formulas import Line
 from projections.companies.member import Member
 from projections.companies.treatments import Treatment, ratio, term
@@ -152,7 +152,7 @@ def outstanding(
         return None
     shares = Shares(ZERO, date.min, ())
     for cited in origins(facts, security):
-        shares = _with_issue(shares, cited, issued(treatment, cited.fact, (*seen, security)))
+        shares = _with_issue(shares, cited, issued(treatment, cited.fact, security, (*seen, security)))
     return _since(treatment, security, shares, founded, day, seen) if shares.number else None
 
 
@@ -174,13 +174,17 @@ def _since(
     treatment: Treatment, security: str, shares: Shares, after: date, day: date, seen: tuple[str, ...]
 ) -> Shares:
     facts = treatment.facts
-    for cited in in_nightly_order(c for c in facts.naming(Action, security) if after < c.fact.ex_date <= day):
-        action = cited.fact
-        if action.security == security:
-            if (number := _shares_after(treatment, shares.number, cited, whole=True)) != shares.number:
-                shares = shares._replace(number=number, events=(*shares.events, cited.position))
-        elif action.type == "merger" and action.held and cited not in origins(facts, security):
-            shares = _with_issue(shares, cited, issued(treatment, action, (*seen, security)))
+    own = [cited for cited in facts.actions_of(security, after, day) if cited.fact.type in SHARE_CHANGING]
+    deals = [
+        c
+        for c in takeovers(facts, security)
+        if after < c.fact.ex_date <= day and c not in origins(facts, security)
+    ]
+    for cited in in_nightly_order([*own, *deals]):
+        if cited in deals:
+            shares = _with_issue(shares, cited, issued(treatment, cited.fact, security, (*seen, security)))
+        elif (number := _shares_after(treatment, shares.number, cited, whole=True)) != shares.number:
+            shares = shares._replace(number=number, events=(*shares.events, cited.position))
     return shares
 
 
@@ -191,18 +195,25 @@ def _with_issue(shares: Shares, cited: Cited[Action], new: Shares | None) -> Sha
     return Shares(number, counted_on, (*shares.events, cited.position, *new.events), True, shares.lacks)
 
 
-def issued(treatment: Treatment, action: Action, seen: tuple[str, ...] = ()) -> Shares | None:
-    """The shares of `action.other` that a merger or a spin-off hands out in all, or None if that is unknown.
+def issued(treatment: Treatment, action: Action, line: str, seen: tuple[str, ...] = ()) -> Shares | None:
+    """The shares that a merger or a spin-off hands out in all, as `line` counts them, if that is known.
 
-    A spin-off's terms count the parent's shares of the day before, and a merger's those of its ex-date.
+    A spin-off's terms count the parent's shares of the day before, and a merger's those of its ex-date. Say
+    they give 100 ordinary shares of a company that has 500, or 100 receipts. That is 20 more receipts.
     """
-    (held, received), merges = ratio(action), action.type == "merger"
+    (held, received), merges, eve = ratio(action), action.type == "merger", action.ex_date - DAY
     with suppress(CalculationError):
-        day = action.ex_date if merges else action.ex_date - DAY
-        if action.security not in seen and (
-            own := outstanding(treatment, action.security, day, merges, seen)
-        ):
+        own = action.security not in seen and outstanding(
+            treatment, action.security, action.ex_date if merges else eve, merges, seen
+        )
+        if own and line == action.other:
             return own._replace(number=own.number * received / held)
+        if (
+            own
+            and (ours := outstanding(treatment, line, eve))
+            and (theirs := outstanding(treatment, action.other, eve))
+        ):
+            return own._replace(number=own.number * received / held * ours.number / theirs.number)
     return None
 
 

@@ -1,4 +1,4 @@
-"""What a merger does to an index's stakes in its parties."""
+"""What a merger or a spin-off does to an index's stakes in its parties."""
 
 from collections.abc import Container, Iterator, Sequence
 from datetime import date
@@ -7,8 +7,8 @@ from decimal import Decimal
 from attrs import evolve
 
 from ledger.events.actions import Action
-from projections.arithmetic import ZERO
-from projections.companies.ancestry import line_among
+from projections.arithmetic import ONE, ZERO
+from projections.companies.ancestry import line_among, main_listing
 from projections.companies.carry import Shares, carried_shares, issued, price_on
 from projections.companies.history import Companies, Company
 from projections.companies.member import Count, Issue, Member
@@ -31,7 +31,9 @@ def _issue_for(companies: Companies, target: Member, deal: Action, day: date) ->
     if not (count := counted(companies[deal.security], target, day)):
         return None
     shares = count.shares * exchanged(companies, deal, day)
-    return Issue(deal.security, deal.ex_date, evolve(count, shares=shares), target.since)
+    return Issue(
+        main_listing(companies.facts, deal), deal.ex_date, evolve(count, shares=shares), target.since
+    )
 
 
 def combined(
@@ -82,21 +84,20 @@ def exchanged_line(
     return evolve(line, since=target.since, count=issue.count) if joins else line
 
 
-def outside_issue(companies: Companies, member: Member, deal: Action, day: date) -> Issue | None:
+def outside_issue(company: Company, member: Member, cited: Cited[Action], day: date) -> Issue | None:
     """The shares that a member has issued for a company that the index did not hold, if its line lacks them.
 
     They have that company's float. Any count of a new company already includes them.
     """
-    company = companies[deal.other]
-    if not deal.held or member.since >= deal.ex_date or member.has_issued_for(deal):
+    deal, eve = cited.fact, cited.fact.ex_date - DAY
+    if member.since > eve or member.has_issued_for(deal) or cited not in company.takeovers:
         return None
-    if (deal in company.founded_by(day) and not member.issued) or not (
-        shares := issued(company.treatment, deal)
+    if (cited in company.origins and not member.issued) or not (
+        shares := issued(company.treatment, deal, company.security)
     ):
         return None
-    free_float = companies[deal.security].free_float(deal.ex_date - DAY).factor
-    count = carried_to(company, Count(deal.ex_date, shares.number, free_float), day)
-    return Issue(deal.security, deal.ex_date, count, deal.ex_date - DAY)
+    count = Count(deal.ex_date, shares.number, company.companies[deal.security].free_float(eve).factor)
+    return Issue(deal.security, deal.ex_date, carried_to(company, count, day), eve)
 
 
 def with_issue(company: Company, member: Member, issue: Issue, day: date) -> Member:
@@ -131,7 +132,7 @@ def with_issues_since(
             continue
         issue = known.get(deal.security)
         if not issue and deal.ex_date <= day and companies.rules.share_changes.at_merger:
-            issue = outside_issue(companies, member, deal, day)
+            issue = outside_issue(company, member, Cited(position, deal), day)
         if issue and allows_for:
             member = evolve(member, issued=(*member.issued, issue))
         elif issue:
@@ -149,21 +150,21 @@ def into_held_line(companies: Companies, deal: Action, held: Container[str], day
 def into_line(companies: Companies, deal: Action, line: str, day: date) -> Action:
     """A merger as paid in another line of the acquirer, of the same value at the close of `day`.
 
-    Say it pays 1 share at 5, and the company's receipt is at 20. It then pays a quarter of a receipt.
+    Say it pays 1 share at 5, and the company's receipt is at 20. It then pays a quarter of a receipt. Stock
+    that has no price is worth what the target is.
     """
     if line == deal.other or not deal.held:
         return evolve(deal, other=line)
     treatment, (held, received) = companies.treatment, ratio(deal)
 
     def worth(security: str) -> Decimal:
-        currency = companies.facts.currency(security, day)
-        return price_on(treatment, security, day) * treatment.rate(currency, treatment.series.currency, day)
+        price = companies[security].price(day, deal.ex_date) or price_on(treatment, security, day)
+        return price * treatment.rate(
+            companies.facts.currency(security, deal.ex_date), companies.currency, day
+        )
 
-    paid = (
-        received * worth(deal.other)
-        if companies.facts.last_close(deal.other, day)
-        else held * worth(deal.security)
-    )
+    is_priced = companies[deal.other].price(day, deal.ex_date)
+    paid = received * worth(deal.other) if is_priced else held * worth(deal.security)
     return evolve(deal, other=line, received=paid / worth(line))
 
 
@@ -176,3 +177,13 @@ def in_order(deals: Sequence[Cited[Action]]) -> Iterator[Cited[Action]]:
             raise untreatable(waiting[0], "is one of a ring of mergers that leaves no survivor")
         waiting.remove(ready)
         yield ready
+
+
+def handed_out(parent: Member, action: Action, currency: str, growth: Decimal = ONE) -> Member:
+    """The line that a parent's holding receives: at 1 for 4, 1,000 shares of the parent give 250.
+
+    `growth` is the number of shares that one parent share, as the terms count it, has since become.
+    """
+    held, received = ratio(action)
+    shares = parent.shares * received / held / growth
+    return Member(currency, shares, action.ex_date, parent.free_float, parent.cap_factor, notional=True)

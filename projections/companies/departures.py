@@ -81,6 +81,11 @@ def first_day_out(facts: Facts, rules: Rulebook, action: Action) -> date:
     return close + DAY if close else action.ex_date
 
 
+def last_day_in(facts: Facts, rules: Rulebook, action: Action) -> date:
+    """The last close at which an index holds a security that exits."""
+    return facts.calculation_days(rules.id).on_or_before(first_day_out(facts, rules, action) - DAY)
+
+
 def coming_exit(facts: Facts, rules: Rulebook, security: str, day: date, effective: date) -> Action | None:
     """The exit that ends a security by `effective`, even by an early deletion, unless it is back by `day`.
 

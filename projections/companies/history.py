@@ -157,7 +157,8 @@ class Company:
         deals, founds = self._deals_on(day), any(cited.fact.ex_date == day for cited in self.origins)
         own, whole = (Float(), None) if founds else (self.free_float(day - DAY), self._shares_by_terms(day))
         sizes = [
-            shares.number if (shares := issued(self.treatment, deal)) else ONE * founds for _, deal in deals
+            shares.number if (shares := issued(self.treatment, deal, self.security)) else ONE * founds
+            for _, deal in deals
         ]
         parts = [self.companies[deal.security].free_float(day - DAY) for _, deal in deals]
         if whole:

@@ -36,7 +36,8 @@ class Candidates:
         new_companies: NewCompanies,
         overrides: Sequence[Override],
     ) -> None:
-        facts, members, self._handing_over = universe.facts, new_companies.members, new_companies.handing_over
+        facts, members, self._conditional = universe.facts, new_companies.members, new_companies.conditional
+        self._handing_over = [*new_companies.handing_over, *self._conditional]
         self._pending = {a.other: a for a in new_companies.pending if is_founding(facts, a)}
         self._universe, self._dates, self._members, self._overrides = universe, dates, members, overrides
         self._fixed_on = fixing_day(universe.rules, dates)
@@ -62,6 +63,7 @@ class Candidates:
         universe = self._universe
         entrants = self._screen()
         self._apply_overrides()
+        self._drop_without_survivor()
         if rule := universe.review.one_line:
             choice = LineChoice(rule, universe, self._trading, self._members)
             for security, verdict in choice.verdicts(self._eligible(), self.added).items():
@@ -72,7 +74,10 @@ class Candidates:
             own = ranked.pop(security)
             if both := ranked.get(lead):
                 ranked[lead] = evolve(
-                    both, size=both.size + own.size, traded=both.traded + own.traded, member=True
+                    both,
+                    size=both.size + own.size,
+                    traded=both.traded + own.traded,
+                    member=both.member or own.member,
                 )
         ranking = select(universe.review.selection, list(ranked.values()), seated)
         for security, lead in following.items():
@@ -84,6 +89,18 @@ class Candidates:
             self.verdicts[security].append(verdict)
         chosen = [security for security, verdict in ranking.items() if verdict.passed]
         return chosen + self.added, [name for name in ranking if name not in chosen and name not in following]
+
+    def _drop_without_survivor(self) -> None:
+        """Fail each target whose shares would pass to a company that the index will not hold."""
+        universe, sure = self._universe, {a.other for a in self._handing_over if a not in self._conditional}
+        for deal in (deal for deal in self._conditional if deal.security in self.verdicts):
+            held = {*self._eligible(), *self.added, *sure} - {deal.security}
+            if line_among(universe.facts, universe.rules, deal.other, held, self._fixed_on) not in held:
+                self._handing_over.remove(deal)
+                found = self.verdicts[deal.security]
+                found[:] = (
+                    evolve(one, passed=False, note="") if one.rule == "trading" else one for one in found
+                )
 
     def _following(self) -> dict[str, str]:
         """The members that are to merge with another candidate, each with the one that holds the place."""
@@ -229,5 +246,9 @@ class Candidates:
         if left := exits_by(facts, rules, [security], day, day).get(security):
             return left.fact
         ended = coming_exit(facts, rules, security, day, self._dates.effective)
-        stands = ended and (ended.ex_date > day or ended.type == "merger") and ended not in self._handing_over
+        stands = (
+            ended
+            and (ended.ex_date > day or ended.type == "merger")
+            and (ended in self._conditional or ended not in self._handing_over)
+        )
         return ended if ended and stands and not is_overruled(facts, rules.id, ended) else None

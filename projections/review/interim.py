@@ -1,14 +1,16 @@
 """What the calculation asks of the review rules between two reviews."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
+from functools import partial
 
 from attrs import evolve
 
 from ledger.errors import CalculationError
 from ledger.events.actions import Action, ActionRecorded
 from ledger.events.governance import FactsRetracted
+from ledger.events.reviews import Verdict
 from ledger.rulebook.review.weighting import Equal
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import ONE, WORKING
@@ -37,19 +39,23 @@ def successor(facts: Facts, rules: Rulebook, deal: Action, day: date, through: d
         founders = [universe.profile(a.security) for a in universe.companies[deal.other].founded_by(through)]
         if founders and all(founders) and not universe.profile(deal.other):
             universe.profiles[deal.other] = min(filter(None, founders), key=lambda one: one.revenue_share)
-        if not universe.profile(deal.other):
-            return ""
-        one_line, trading = universe.review.one_line, universe.trading({*universe.profiles, deal.other})
-        screening = Screening(universe, trading, day, day)
-        lines = {
-            deal.other,
-            *(universe.profiles.keys() & facts.lines_of(deal.other, through) if one_line else ()),
-        }
-        eligible = [line for line in sorted(lines) if all(v.passed for v in screening.verdicts(line, False))]
-        if one_line and len(eligible) > 1:
-            chosen = LineChoice(one_line, universe, trading, ()).verdicts(eligible, ())
-            eligible = [line for line in eligible if chosen[line].passed]
-        return next(iter(eligible), "")
+        others = (
+            universe.profiles.keys() & facts.lines_of(deal.other, through) if universe.review.one_line else ()
+        )
+        return _best_line(
+            universe, {deal.other, *others} - {deal.security}, partial(Screening.verdicts, member=False)
+        )
+
+
+def _best_line(universe: Universe, lines: set[str], test: Callable[[Screening, str], list[Verdict]]) -> str:
+    """The one of a company's lines that passes a test and stands for the company, or blank."""
+    trading = universe.trading({*universe.profiles, *lines})
+    screening = Screening(universe, trading, universe.day, universe.day)
+    eligible = [s for s in sorted(lines) if universe.profile(s) and all(v.passed for v in test(screening, s))]
+    if (rule := universe.review.one_line) and len(eligible) > 1:
+        chosen = LineChoice(rule, universe, trading, ()).verdicts(eligible, ())
+        eligible = [line for line in eligible if chosen[line].passed]
+    return next(iter(eligible), "")
 
 
 def _as_if_done(facts: Facts, deal: Action, day: date) -> Facts:
@@ -63,14 +69,19 @@ def _as_if_done(facts: Facts, deal: Action, day: date) -> Facts:
     return Facts(facts.log.plus([FactsRetracted(tuple(action.address for action in deals)), *done]))
 
 
-def spin_off_qualifies(facts: Facts, rules: Rulebook, security: str, day: date, through: date) -> bool:
-    """Whether a company that has been handed out by `through` passes a newcomer's screens on `day`."""
-    if not _admits(rules):
-        return False
+def spin_off_qualifies(
+    facts: Facts, rules: Rulebook, security: str, day: date, through: date, beside: Iterable[str] = ()
+) -> bool:
+    """Whether a company that has been handed out by `through` passes a newcomer's screens on `day`.
+
+    It must also go before any other lines of the company that are on trial `beside` it.
+    """
     with localcontext(WORKING):
-        universe = Universe(facts, rules, day, through)
-        screening = Screening(universe, universe.trading({*universe.profiles, security}), day, day)
-        return bool(universe.profile(security)) and all(v.passed for v in screening.of_spin_off(security))
+        lines = {security, *beside}
+        return (
+            _admits(rules)
+            and _best_line(Universe(facts, rules, day, through), lines, Screening.of_spin_off) == security
+        )
 
 
 def _admits(rules: Rulebook) -> bool:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from ledger.events.reference import Security
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.selection import OneLine, PricingSource
+from projections.companies.ancestry import listings
 from projections.companies.trading import Trading
 from projections.review.figures import amount, percent
 from projections.review.universe import Universe
@@ -45,11 +46,11 @@ class LineChoice:
         """
         found, classes = {}, []
         for label in sorted({line.share_class for line in lines}):
-            listings = [line for line in lines if line.share_class == label]
+            of_class = [line for line in lines if line.share_class == label]
             best = min(
-                listings, key=lambda line: (self._preference(line), -self._traded(line), line.security)
+                of_class, key=lambda line: (self._preference(line), -self._traded(line), line.security)
             )
-            for line in listings:
+            for line in of_class:
                 alike = (line.exchange, self._preference(line)) == (best.exchange, self._preference(best))
                 if line is best or (alike and not label):
                     classes.append(line.security)
@@ -59,7 +60,10 @@ class LineChoice:
         sizes = {name: self._universe.size(name, self._rule.by).value for name in classes}
         ranked = sorted(classes, key=lambda name: (-sizes[name], name))
         winner, needed = ranked[0], "the largest class"
-        held = next((name for name in ranked if name in self._members), None)
+        facts, day = self._universe.facts, self._universe.day
+        held = next(
+            (s for s in ranked if any(map(self._members.__contains__, (s, *listings(facts, s, day))))), None
+        )
         if held and held != winner and (margin := self._rule.switch_margin):
             bar = sizes[held] * (1 + margin)
             needed = f"{held} stays unless another is {percent(margin)} larger: {amount(bar)}"

@@ -29,6 +29,8 @@ class NewCompanies(NamedTuple):
     """Actions that create a company too late to weight. Its shares follow from its predecessors' lines."""
     handing_over: list[Action]
     """Mergers whose targets stay in the basket, so that their shares pass to the survivor."""
+    conditional: list[Action]
+    """The other late mergers for stock, whose targets stay only if their survivors are eligible."""
     done: list[Action]
     """The mergers and spin-offs that go ex after the selection, but in time for the weights."""
 
@@ -69,12 +71,17 @@ def new_companies_in(
     founding = [action for action in pending if action.type == "merger"]
     members = members - {action.other for action in pending} | {deal.security for deal in founding}
     done = [action for action in actions if dates.selection < action.ex_date <= fixed_on]
-    return NewCompanies(members, seated, pending, [*founding, *handing_over], done)
+    late = (a for a in actions if a.type == "merger" and a.held and first_day_out(facts, rules, a) > fixed_on)
+    handing_over += founding
+    conditional = [
+        deal for deal in late if deal not in handing_over and rules.actions.member_acquirer != "freeze"
+    ]
+    return NewCompanies(members, seated, pending, handing_over, conditional, done)
 
 
 def _passes_on(facts: Facts, rules: Rulebook, deal: Action, members: frozenset[str], day: date) -> bool:
     """Whether a member's line will pass to its acquirer, as far as can be told on a day."""
-    if line_among(facts, rules, deal.other, members, day) not in members:
+    if line_among(facts, rules, deal.other, members - {deal.security}, day) not in members:
         return bool(successor(facts, rules, deal, day, day + DAY))
     rule = rules.actions.member_acquirer
     return rule == "whole_value" or (rule == "by_terms" and bool(deal.held))

@@ -40,6 +40,11 @@ REVIEWS = {
     "akgame": in_2024((3, 1), (2, 23), (2, 23), (2, 23), (3, 4)),
     "solgame": in_2024((6, 1), (5, 31), (5, 31), (5, 31), (6, 10)),
 }
+ROOM = {
+    "mvbjk": "review.selection.minimum = 40",
+    "stream": "review.selection.count = 40",
+    "solgame": "review.selection.count = 40",
+}
 SEGMENTS = ("Content Streaming", "E-Sports", "iGaming")
 DEALS = ("members_merge", "members_merge", "members_found", "spins_off", "buys_outsider", "holding_company")
 SERIES = ", ".join(
@@ -67,13 +72,13 @@ class Story:
         self.first, self.base = self.dates.selection - 98 * DAY, self.dates.selection - 21 * DAY
         self.last = self.dates.effective + 21 * DAY
         self.facts = [Rate(self.first, "EUR", "USD", Decimal(1)), Tax(self.first, "US", Decimal("0.3"))]
-        self.settings = "review.selection.minimum = 40" if rulebook == "mvbjk" and not shocks else ""
+        self.settings = "" if shocks else ROOM.get(rulebook, "")
         self.repeats, self.confirmations = [], []
         self.price, self.count, self.free_float, self.holder, self.silent = {}, {}, {}, {}, {}
         members = [self.list(f"M{n:02}", self.first) for n in range(20 if rulebook == "solgame" else 30)]
         self.outsiders = [self.list(f"X{n}", self.first, listed=False) for n in range(8)]
         self.candidate = self.list("CANDIDATE", self.first) if shocks else None
-        self.receipt = self.list("M00R", self.first, issuer="M00", exchange="XLON") if shocks else None
+        self.second_class = self.list("M00B", self.first, issuer="M00", share_class="B") if shocks else None
         self.free = members[1:]
         caps = [Decimal(self.random.choice(["1", "1", "0.5"])) for _ in members]
         lines = (
@@ -81,7 +86,7 @@ class Story:
             for m, cap in zip(members, caps, strict=True)
         )
         self.facts.append(Basket("TEST", self.base, tuple(lines)))
-        kinds = DEALS + ("fails", "taken_over", "paid_in_receipts") * shocks
+        kinds = DEALS + ("fails", "taken_over", "paid_in_second_class") * shocks
         busy = weekdays(self.dates.selection - 8 * DAY, self.dates.effective + 2 * DAY)
         due = dict(zip(self.random.sample(busy, 9), self.random.sample(kinds * 2, 9), strict=True))
         for day in weekdays(self.first, self.last):
@@ -149,8 +154,8 @@ class Story:
         self.profile(acquirer := self.outsiders.pop(), day - 3 * DAY)
         self.takes_over(day, self.party(), acquirer)
 
-    def paid_in_receipts(self, day):
-        self.merge(day, self.party(), self.receipt)
+    def paid_in_second_class(self, day):
+        self.merge(day, self.party(), self.second_class)
 
     def found(self, day, *founders):
         new = f"NEW{len(self.count)}"
@@ -217,7 +222,7 @@ class Story:
     def market(self, facts):
         market = Market()
         market.adopt(self.base, self.rulebook, f"series = [{SERIES}]\n{self.settings}")
-        market.calendars("XNYS", "XLON")
+        market.calendars("XNYS")
         market.record(*facts)
         return market
 

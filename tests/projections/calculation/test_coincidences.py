@@ -114,6 +114,7 @@ def test_a_new_basket_does_not_undo_a_count_from_after_its_weight_date(market):
 
 def test_nor_the_count_of_an_acquirer(market):
     start(market, "mvbjk")
+    market.security("OUTSIDER")
     market.action(WEDNESDAY, "OUTSIDER", "merger", other="ACME", held=1, received=1)
     market.count(WEDNESDAY, "ACME", 1_020_000)
     market.shares("2024-03-18", weight_date=TUESDAY, ACME=1_000_000, BOLT=2_000_000)

@@ -35,6 +35,17 @@ def differences(one, other):
     return {name: (str(day), a, b) for day, name, a, b in pairs if not isclose(a, b, rel_tol=1e-9)}
 
 
+def frees_a_place(story, deal):
+    """Whether a merger changes the selection, as no line of the basket takes the target's shares.
+
+    SOLGAME freezes every target, AKGAME admits no new company, and STREAM none that has a single founder.
+    WAGR may have deleted the target before the weight date.
+    """
+    founders = sum(getattr(fact, "other", "") == deal.other for fact in story.facts) * ("NEW" in deal.other)
+    early = deal.ex_date <= story.dates.fixed + 4 * DAY
+    return {"solgame": True, "akgame": founders, "stream": founders == 1, "wagr": early}.get(story.rulebook)
+
+
 def test_a_fact_that_was_already_true_changes_nothing(rulebook, seed):
     story = Story(rulebook, seed)
 
@@ -53,7 +64,8 @@ def test_a_merger_counts_once_however_many_facts_report_it(rulebook, seed):
 
 def test_an_action_after_the_weight_date_comes_out_the_same_before_or_after_the_approval(rulebook, seed):
     story = Story(rulebook, seed, shocks=False)
-    late = [fact for fact in story.facts if isinstance(fact, Action) and fact.ex_date > story.dates.fixed]
+    actions = [fact for fact in story.facts if isinstance(fact, Action) and fact.ex_date > story.dates.fixed]
+    late = [action for action in actions if action.type != "merger" or not frees_a_place(story, action)]
 
     recorded_after = story.reviewed([fact for fact in story.facts if fact not in late], late)
 
@@ -92,7 +104,9 @@ def test_a_rule_about_a_company_covers_its_predecessors_and_its_lines(rulebook, 
 
     assert figures(renamed, "HOLD") == figures(story.facts, story.candidate)
     held = holdings(story.reviewed(story.facts))
-    assert rulebook != "mvbjk" or not any((on, "M00") in held for on, name in held if name == story.receipt)
+    assert rulebook != "mvbjk" or not any(
+        (on, "M00") in held for on, name in held if name == story.second_class
+    )
 
 
 def test_every_series_holds_the_same_members_in_the_same_numbers(rulebook, seed):
