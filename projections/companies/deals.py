@@ -51,7 +51,7 @@ def combined(
     """
     if gain is not None:
         grown = acquirer.with_more(gain)
-        if not deal.held or not follows_counts(companies.rules):
+        if not deal.held:
             return grown
     else:
         grown = acquirer.with_more(target.index_shares * exchanged(companies, deal, day))
@@ -119,7 +119,8 @@ def with_issues_since(
     the issue. One that lists more is taken to allow for it.
     """
     company, events = companies[security], []
-    known = {issue.target: issue for issue in held.issued} if held else {}
+    takes_issues = companies.rules.actions.member_acquirer == "by_terms" or follows_counts(companies.rules)
+    known = {issue.target: issue for issue in held.issued} if held and takes_issues else {}
     recorded = company.shares(announced.since) or Shares(ZERO, date.min, ())
     earlier = (known[deal.security].count.shares for deal in recorded.lacks if deal.security in known)
     allows_for = announced.shares >= sum(earlier, recorded.number) + 1

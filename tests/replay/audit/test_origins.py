@@ -76,6 +76,24 @@ def test_a_share_count_and_its_free_float_are_cited(market):
     assert (acme.shares_event, acme.free_float_event, acme.cap_factor_event) == (count, count, basket)
 
 
+def test_the_events_behind_a_company_s_count_and_float_are_cited(market):
+    """Ten shares at 0.5 split into twenty, and twenty more are issued for BOLT at 1."""
+    started(market)
+    events = []
+    for name, shares, free_float in (("ACME", 10, "0.5"), ("BOLT", 20, 1)):
+        market.count("2024-03-01", name, shares, free_float=free_float)
+        events.append(head(market))
+    market.split("2024-03-05", "ACME", held=1, received=2)
+    market.action("2024-03-06", "BOLT", "merger", other="ACME", held=1, received=1)
+    split, merger = head(market) - 1, head(market)
+    market.closes("2024-03-06", ACME=50)
+
+    found = explained(market, "2024-03-06", "ACME").history
+
+    assert (found.company_shares, found.count_events) == (40, [*events, split, merger])
+    assert (found.company_free_float, found.float_events) == (Decimal("0.75"), [*events, merger])
+
+
 def test_a_carried_price_cites_its_close_and_the_action_since(market):
     started(market)
     market.closes("2024-03-05", ACME=110, BOLT=50)
