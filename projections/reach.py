@@ -145,7 +145,7 @@ class Reach:
 
     @cached_property
     def _ever_linked(self) -> set[str]:
-        """Every security that the index has named, or that a chain of corporate actions links to one."""
+        """Every security that the index has named, or that a chain of actions or issuers links to one."""
         log, index = self._log, self._index
         kinds: list[type[Event]] = [BasketRecorded, DecisionRecorded, ProfilesRecorded]
         named = {name for kind in kinds for _, e in log.events(kind, index) for name in e.named_securities()}
@@ -158,16 +158,19 @@ class Reach:
 
     @cached_property
     def links(self) -> dict[str, set[str]]:
-        """For each security, the other parties to its mergers and distributions, in both directions."""
+        """For each security, its issuer and the other parties to its deals, in both directions."""
         return self._log.derive("links", [self._log.stored], lambda: _links(self._log))
 
 
 def _links(log: Log) -> dict[str, set[str]]:
+    pairs = [(event.fact.security, event.fact.other) for _, event in log.events(ActionRecorded)]
+    pairs += [
+        (row.security, row.issuer) for _, event in log.events(SecuritiesRecorded) for row in event.facts
+    ]
     links: dict[str, set[str]] = {}
-    for _, event in log.events(ActionRecorded):
-        if (action := event.fact).other:
-            links.setdefault(action.security, set()).add(action.other)
-            links.setdefault(action.other, set()).add(action.security)
+    for one, other in (pair for pair in pairs if pair[1]):
+        links.setdefault(one, set()).add(other)
+        links.setdefault(other, set()).add(one)
     return links
 
 

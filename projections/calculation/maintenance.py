@@ -22,6 +22,7 @@ from projections.calculation.night import Night
 from projections.calculation.pending_basket import pending_basket
 from projections.calculation.state import Cause
 from projections.companies import departures, notice
+from projections.companies.member import Member
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
@@ -38,6 +39,7 @@ class Agenda:
     early_exits: list[Cited[Action]]
     sized: Sized = field(factory=dict)
     """The shares that one series bought for tonight's basket of weights, for the other series to reuse."""
+    unmoved: dict[str, Member] = field(factory=dict)
 
     @staticmethod
     def of(facts: Facts, rules: Rulebook, previous: date, day: date) -> "Agenda":
@@ -143,7 +145,7 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
             actions.apply(night, cited)
     if agenda.baskets and (fixed_on := agenda.baskets[-1].fact.weight_date) and fixed_on < night.previous:
         share_changes.apply_again(night, fixed_on)
-    share_changes.apply_due(night, agenda.share_changes)
+    share_changes.apply_due(night, agenda.share_changes, agenda.unmoved)
 
 
 def _apply_exits(night: Night, agenda: Agenda, decided: list[Cited[Decision]]) -> None:

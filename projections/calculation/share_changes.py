@@ -14,24 +14,29 @@ from projections.calculation.state import Cause
 from projections.companies import notice, stakes
 from projections.companies.ancestry import line_among
 from projections.companies.deals import outside_issue, with_issue
+from projections.companies.member import Member
 from projections.companies.treatments import shown
 from projections.facts import Cited
 from projections.facts.closes import round_price
 
 
-def apply_due(night: Night, due: Iterable[SecurityFact]) -> None:
-    """Apply each member's latest change among those that fall due. A fact that was already true is none."""
-    latest: dict[str, date] = {}
-    for fact in due:
-        security = fact.security
-        if (
-            security not in latest
-            and night.is_live(security)
-            and night.companies[security].changed_on(fact.day)
-        ):
-            latest[security] = fact.day
-    for security, dated in sorted(latest.items()):
-        _catch_up(night, security, dated)
+def apply_due(night: Night, due: Iterable[SecurityFact], unmoved: dict[str, Member]) -> None:
+    """Apply each member's latest change among those that fall due. A fact that was already true is none.
+
+    `unmoved` gathers the lines that these facts leave alone, so that the next series need not test them.
+    """
+    dates: dict[str, list[date]] = {}
+    for fact in (fact for fact in due if night.is_live(fact.security)):
+        dates.setdefault(fact.security, []).append(fact.day)
+    for security, (latest, *earlier) in sorted(dates.items()):
+        company, member = night.companies[security], night.book.members[security]
+        if member == unmoved.get(security):
+            continue
+        # Most counts are under the threshold, which is the quicker test.
+        if not earlier and not stakes.caught_up(company, member, latest, night.day, whatever_its_size=False):
+            unmoved[security] = member
+        elif dated := next(filter(company.changed_on, (latest, *earlier)), None):
+            _catch_up(night, security, dated)
 
 
 def _catch_up(night: Night, security: str, dated: date, whatever_its_size: bool = False) -> None:
@@ -81,7 +86,7 @@ def apply_at_mergers(night: Night, actions: Iterable[Cited[Action]]) -> None:
 def apply_again(night: Night, weight_date: date) -> None:
     """Apply the changes that have fallen due since a basket's weight date, which its shares lack."""
     apply_at_mergers(night, night.facts.actions(weight_date, night.previous))
-    apply_due(night, notice.due(night.facts, night.rules, weight_date, night.previous))
+    apply_due(night, notice.due(night.facts, night.rules, weight_date, night.previous), {})
 
 
 def change_currencies(night: Night) -> None:

@@ -1,7 +1,8 @@
 """Where a company comes from: the deal that founded it, and the companies that it has taken over."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from datetime import date
+from functools import wraps
 
 from ledger.events.actions import Action
 from ledger.events.market import Close
@@ -10,6 +11,20 @@ from ledger.rulebook.schema import Rulebook
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.facts.tables import Cited
+
+
+def _kept(
+    question: Callable[[Facts, str], list[Cited[Action]]],
+) -> Callable[[Facts, str], list[Cited[Action]]]:
+    """Answer a question about a security once for each view of the log."""
+
+    @wraps(question)
+    def answer(facts: Facts, security: str) -> list[Cited[Action]]:
+        if (found := facts.answers.get((question, security))) is None:
+            found = facts.answers[question, security] = question(facts, security)
+        return found
+
+    return answer
 
 
 def is_new(facts: Facts, survivor: str, target: str, day: date) -> bool:
@@ -57,6 +72,7 @@ def _handing_out(facts: Facts, security: str) -> list[Cited[Action]]:
     ]
 
 
+@_kept
 def takeovers(facts: Facts, security: str) -> list[Cited[Action]]:
     """The mergers in which a company issues the shares of a security, in any of their listings, by ex-date.
 
@@ -73,6 +89,7 @@ def takeovers(facts: Facts, security: str) -> list[Cited[Action]]:
     return sorted(found, key=lambda cited: cited.fact.ex_date)
 
 
+@_kept
 def origins(facts: Facts, security: str) -> list[Cited[Action]]:
     """The spin-off, or the mergers of one ex-date, that founded a company. One that began otherwise has none.
 

@@ -167,7 +167,7 @@ def carried_count(
     position, row = count
     founded = (c.fact.ex_date for c in origins(treatment.facts, row.security) if c.fact.ex_date <= day)
     shares = Shares(row.shares, max([row.day, *founded]), (position,))
-    return _since(treatment, row.security, shares, row.day, day, seen)
+    return _since(treatment, row.security, shares, row.day, day, seen) if row.day < day else shares
 
 
 def _since(

@@ -61,7 +61,7 @@ def _supplied(facts: Facts, security: str, deals: list[date]) -> Iterator[Float]
         if count.free_float is not None and (
             count.free_float != last.factor
             or last.source == "none"
-            or any(last.day < day <= count.day for day in deals)
+            or (deals and any(last.day < day <= count.day for day in deals))
         ):
             yield (last := Float(count.day, count.free_float, "supplied", (position,)))
 

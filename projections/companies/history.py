@@ -77,9 +77,9 @@ class Company:
         """
         line, founding = self._facts.security(self.security, day), self.founded_by(day)
         for _, deal in self._facts.naming(Action, self.security):
-            parties = (self._facts.security(name, deal.ex_date - DAY) for name in deal.named_securities())
             acquires = deal.type == "merger" and deal.other == self.security and deal.ex_date <= day
-            if acquires and any(party.kind == "spac" for party in parties):
+            parties = deal.named_securities() if acquires else ()
+            if any(self._facts.security(name, deal.ex_date - DAY).kind == "spac" for name in parties):
                 return max(deal.ex_date, line.first_traded or date.min)
         rule = self.rules.review.new_listings if self.rules.review else None
         inherits = not isinstance(rule, ShortHistory) or rule.predecessors
@@ -133,8 +133,8 @@ class Company:
         if (supplied := self._supplied_with_count(day)) is None:
             return False
         known = [c for c in self._float_changes if c.day <= day and c.source in ("holders", "supplied")]
-        limit = self._facts.latest(ForeignLimit, (self.security,), day)
-        return supplied > min(known[-1].factor, limit.fact.limit if limit else ONE)
+        limits = [c.fact.limit for c in self._facts.naming(ForeignLimit, self.security) if c.fact.day <= day]
+        return supplied > min([known[-1].factor, *limits[-1:]])
 
     def _supplied_with_count(self, day: date) -> Decimal | None:
         count = self._facts.share_count(self.security, day)
@@ -142,7 +142,15 @@ class Company:
 
     @cached_property
     def _float_changes(self) -> list[Float]:
-        return float_changes(self._facts, self.rules, self.security)
+        key = (
+            float_changes,
+            self.security,
+            self.rules.id,
+            self.rules.review and self.rules.review.free_float,
+        )
+        if (changes := self._facts.answers.get(key)) is None:
+            changes = self._facts.answers[key] = float_changes(self._facts, self.rules, self.security)
+        return changes
 
     def _deals_on(self, day: date) -> list[Cited[Action]]:
         return [

@@ -96,7 +96,7 @@ def caught_up(
     before = after = reduce(lambda count, issue: count.plus(issue, -1), issues, old)
     if shares and (shares.counted_on > member.since or _has_stale_part(company, member, dated)):
         after = carried_to(company, Count(dated, shares.number, before.free_float), day)
-    after = evolve(after, free_float=_float_to_take(company, member, before, dated))
+    after = Count(day, after.shares, _float_to_take(company, member, before, dated))
     if abs(after.shares - before.shares) < 1 and after.free_float == before.free_float:
         return None
     if not (whatever_its_size or _is_large(company.rules.share_changes, before, after)):
@@ -123,7 +123,7 @@ def _float_to_take(company: Company, member: Member, count: Count, dated: date) 
     is_pinned = member.float_decided and (
         dated <= member.float_decided or not company.rules.share_changes.latest_float
     )
-    if is_pinned or company.has_float(held, dated):
+    if is_pinned or company.rounded_float(held) == company.rounded_float(new.factor):
         return held
     if not _is_explained(company, member, count, dated):
         if new.source == "deal" or new.day <= member.since:

@@ -54,9 +54,12 @@ class Trading:
         self._companies, self._facts, self._rules = companies, companies.facts, companies.rules
         self._day, self._through, self._deals, self._candidates = day, through, deals, sorted(candidates)
         self._closes, self._venues = cache(self._facts.closes), cache(self._open_venues)
+        dated = self._facts.dated_securities
+        self._currencies = {s: line.currency for s, line in self._facts.securities.items() if s not in dated}
         self._rates: dict[tuple[str, date], Decimal] = {}
         self.days, self._piece = cache(self._days), cache(self._traded)
         self._months, self._predecessors = cache(self._split), cache(self._taken_over)
+        self._listed = cache(lambda security: companies[security].listing_date(through))
         self._at_month_end = self._facts.business_days(self._rules).shift(day, 1).month != day.month
 
     def _taken_over(self, security: str) -> dict[str, date]:
@@ -78,8 +81,12 @@ class Trading:
 
     def closes(self, security: str, day: date) -> list[Close]:
         """A day's closes of a security and of the predecessors that were still trading."""
-        names = (security, *(name for name, until in self._predecessors(security).items() if day < until))
-        return [cited.fact for cited in map(self._closes(day).get, names) if cited]
+        closes, predecessors = self._closes(day), self._predecessors(security)
+        found = [own.fact] if (own := closes.get(security)) else []
+        for name in predecessors:
+            if day < predecessors[name] and (theirs := closes.get(name)):
+                found.append(theirs.fact)
+        return found
 
     def starts_late(self, security: str, window: Window) -> date | None:
         """A company's first close ever, if that is in the window and after the other candidates' first."""
@@ -110,7 +117,7 @@ class Trading:
 
     def _traded(self, security: str, window: Window) -> Traded:
         listed, line = (
-            self._companies[security].listing_date(self._through),
+            self._listed(security),
             self._facts.security(security, window.last),
         )
         exchange = self._facts.exchange(line.exchange)
@@ -133,7 +140,10 @@ class Trading:
         return Traded(days, closes, volumes, shares, value)
 
     def _rate(self, close: Close) -> Decimal:
-        key = (self._facts.currency(close.security, close.day), close.day)
+        key = (
+            self._currencies.get(close.security) or self._facts.currency(close.security, close.day),
+            close.day,
+        )
         if key not in self._rates:
             self._rates[key] = self._companies.treatment.rate(key[0], self._companies.currency, close.day)
         return self._rates[key]

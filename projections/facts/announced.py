@@ -1,14 +1,16 @@
 """The facts as they were known on a day, whenever they came to be recorded."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from ledger.events.actions import Action
-from ledger.events.base import MARKET, F, Key
+from ledger.events.base import MARKET, F, Fact, Key
 from ledger.events.composition import Decision
 from ledger.events.market import ShareCount
 from projections.facts.resolved import Facts
 from projections.facts.tables import Cited
+
+_ANNOUNCED = (Action, ShareCount, Decision)
 
 
 class Announced(Facts):
@@ -23,7 +25,18 @@ class Announced(Facts):
 
     def on(self, kind: type[F], day: date, index: str = MARKET) -> Mapping[Key, Cited[F]]:
         table = self._all.on(kind, day, index)
-        if kind not in (Action, ShareCount, Decision) or (kind is Decision and day <= self._by):
-            return table
-        known = (getattr(cited.fact, "announced", None) or date.min for cited in table.values())
-        return {key: cited for (key, cited), on in zip(table.items(), known, strict=True) if on <= self._by}
+        return {key: c for key, c in table.items() if self._knows(c.fact)} if kind in _ANNOUNCED else table
+
+    def naming(self, kind: type[F], security: str, index: str = MARKET) -> Sequence[Cited[F]]:
+        if (known := self.answers.get(key := (kind.KIND, security, index))) is None:
+            found = self._all.naming(kind, security, index)
+            known = self.answers[key] = [cited for cited in found if self._knows(cited.fact)]
+        return known
+
+    def _knows(self, fact: Fact) -> bool:
+        announced = getattr(fact, "announced", None)
+        return (
+            not announced
+            or announced <= self._by
+            or (isinstance(fact, Decision) and fact.effective <= self._by)
+        )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property, lru_cache, partial
 from itertools import takewhile
+from operator import attrgetter
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import TERMS, Action
@@ -24,6 +25,7 @@ from projections.facts.tables import Cited, Tables
 
 _NIGHTLY_ORDER = {name: rank for rank, name in enumerate(TERMS)}
 _DAYS_KEPT = 16
+_DAY_OF = attrgetter("fact.day")
 _A_FEW_DAYS = 7 * DAY
 
 
@@ -110,7 +112,7 @@ class Facts(Tables):
     def share_count(self, security: str, day: date) -> Cited[ShareCount] | None:
         """The last count on or before `day`, as recorded: unadjusted for any action since."""
         counts = self.naming(ShareCount, security)
-        before = bisect_right(counts, day, key=lambda cited: cited.fact.day)
+        before = bisect_right(counts, day, key=_DAY_OF)
         return counts[before - 1] if before else None
 
     def tax(self, country: str, table: str, day: date) -> Cited[Tax] | None:

@@ -1,6 +1,6 @@
 """Facts of any kind, by day and key, after every replacement and retraction."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from heapq import merge
 from operator import itemgetter
@@ -26,6 +26,8 @@ class Tables:
     def __init__(self, log: Log) -> None:
         self.log = log
         self._tables: dict[tuple[str, date, str], Mapping[Key, Cited[Any]]] = {}
+        self.answers: dict[Hashable, Any] = {}
+        """What others have worked out from this view of the log, and keep with it."""
         self._by_security: dict[tuple[str, str], dict[str, list[Cited[Any]]]] = {}
 
     def on(self, kind: type[F], day: date, index: str = MARKET) -> Mapping[Key, Cited[F]]:

@@ -70,7 +70,8 @@ class Universe:
         self.currency = self.companies.currency
         self.profiles = {p.security: p for _, p in facts.in_force(Profile, self.through, rules.id).values()}
         self._deals = [deal for deal in deals if deal.type == "merger" and deal.held]
-        self.price, self._exact_float = cache(self._price), cache(self._free_float)
+        self.price, self.shares = cache(self._price), cache(self._shares)
+        self._exact_float = cache(self._free_float)
 
     def line(self, security: str) -> Security:
         return self.facts.security(security, self.through)
@@ -102,7 +103,7 @@ class Universe:
                 value += self.size(deal.security, measure).value if deal.other == security else 0
         return Measured(settled(value), assumed)
 
-    def shares(self, security: str) -> Measured:
+    def _shares(self, security: str) -> Measured:
         if not (shares := self.companies[security].shares(self.through)):
             raise CalculationError("no share count is recorded by that day (import shares)")
         notes = [_BY_THE_TERMS] * shares.by_terms + [_LACKING] * bool(shares.lacks)
