@@ -78,7 +78,9 @@ def note_estimates(night: Night, actions: list[Cited[Action]]) -> None:
             held = evolve(member, shares=term(steps[0].shares_before))
             amount = treatment.local(action.amount, action, night.previous)
             points = night.worth(held, taken) / book.divisor
-            estimate = Estimate(action.security, action.ex_date, night.previous, amount, points, tuple(borne))
+            estimate = Estimate(
+                action.security, action.ex_date, night.previous, amount, member.currency, points, tuple(borne)
+            )
             book.estimates.append(estimate)
 
 
@@ -103,7 +105,10 @@ def true_up(night: Night, cited: Cited[Action]) -> None:
     action, estimates = cited.fact, night.book.estimates
     for slot, estimate in enumerate(estimates):
         if (estimate.security, estimate.ex_date) == (action.security, action.dividend_date):
-            confirmed = night.treatment.local(action.amount, action, estimate.converted_on)
+            rate = night.treatment.rate(
+                action.currency or estimate.currency, estimate.currency, estimate.converted_on
+            )
+            confirmed = term(action.amount) * rate
             points = (confirmed - estimate.amount) * estimate.points
             level = night.value / night.divisor
             cause = Cause(action.type, cited.position, f"{shown(points)} index points")

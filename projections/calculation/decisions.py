@@ -39,7 +39,7 @@ def settle_dropped(
                 continue
             cited = cited._replace(fact=(decision := evolve(decision, type="delete", other="", weight=None)))
         dropped = decision.security in night.book.members and decision.security not in listed
-        if not dropped or (decision.type == "substitute" and decision.other not in listed):
+        if not dropped:
             others.append(cited)
             continue
         if decision.type in REMOVALS:
@@ -193,7 +193,7 @@ def _member_worth(night: Night, security: str, value: Decimal) -> Member:
     """
     member, sized = night.book.members[security], night.sized(security, value, night.price(security))
     if member.notional:
-        return sized
+        return evolve(sized, float_decided=member.float_decided)
     return evolve(member, cap_factor=sized.shares / (member.shares * member.free_float))
 
 

@@ -111,11 +111,21 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
     The members that the basket drops are first written down to their exit prices.
     """
     cited = agenda.baskets[-1]
-    pending = pending_basket(night, cited.fact)
+    pending, decided = pending_basket(night, cited.fact), agenda.decisions
     listed = {*(line.security for line in cited.fact.held), *pending.late_entrants}
-    removed = {decision.security for _, decision in agenda.decisions if decision.type in REMOVALS}
+    leaving = night.book.members.keys() - listed
+    # A substitute for a member that the basket drops comes in first, and the basket keeps it or not.
+    if first := [
+        c
+        for c in decided
+        if c.fact.type == "substitute" and c.fact.security in leaving and c.fact.other not in listed
+    ]:
+        decisions.before_actions(night, first)
+        pending, decided = pending_basket(night, cited.fact), [c for c in decided if c not in first]
+        listed.update(pending.late_entrants)
+    removed = {decision.security for _, decision in decided if decision.type in REMOVALS}
     dropped = night.book.members.keys() - listed - removed
-    remaining = decisions.settle_dropped(night, agenda.decisions, listed)
+    remaining = decisions.settle_dropped(night, decided, listed)
     priced = exits.settle_dropped(night, [*agenda.actions, *agenda.early_exits], dropped)
     spin_offs.require_prices(night, dropped - priced)
     baskets.implement(night, cited, pending, agenda.sized)

@@ -9,7 +9,7 @@ from projections.companies.announced_lines import PendingBasket
 from projections.companies.deals import (
     into_held_line,
 )
-from projections.companies.departures import deleted, exits_by, last_day_in
+from projections.companies.departures import coming_exit, deleted, end_of_company, exits_by, last_day_in
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 
@@ -25,6 +25,8 @@ def pending_basket(night: Night, basket: Basket) -> PendingBasket:
     # A company that the review adds, though it was deleted since the selection, is meant to be back.
     out = left.keys() | deleted(facts, basket.index, chosen_on, previous).difference(newcomers)
     out |= deleted(facts, basket.index, basket.fixed_on or previous, previous)
+    joining = (name for name in listed if name not in night.book.members and night.book.members)
+    out |= {name for name in joining if end_of_company(facts, rules, name, chosen_on, previous)}
     staying, deals = [name for name in listed if name not in out], []
     for position, action in (cited for cited in left.values() if cited.fact.type == "merger"):
         deal = into_held_line(night.companies, action, {*listed, *late}, last_day_in(facts, rules, action))
@@ -43,13 +45,15 @@ def pending_basket(night: Night, basket: Basket) -> PendingBasket:
 
 
 def _decided_since(night: Night, basket: Basket, day: date) -> dict[str, str]:
-    """The members that the committee has brought in after a day, unless in place of one that is to leave."""
+    """The members that the committee has brought in after a day, unless for one that fails its review."""
     named, found = {line.security: line for line in basket.lines}, dict[str, str]()
-    for _, decision in night.facts.between(Decision, day + DAY, night.previous, basket.index):
+    for _, decision in night.facts.between(Decision, day + DAY, night.day, basket.index):
         if decision.type == "add":
             found[decision.security] = ""
         elif decision.type == "substitute" and (
-            decision.security in found or named.get(decision.security) in basket.held
+            decision.security in found
+            or named.get(decision.security) in basket.held
+            or coming_exit(night.facts, night.rules, decision.security, day, basket.effective)
         ):
             found[decision.other] = found.get(decision.security, decision.security)
     settled = {*named, *(basket.review.deletions if basket.review else ())}

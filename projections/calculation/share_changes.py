@@ -45,9 +45,6 @@ def _catch_up(night: Night, security: str, dated: date, whatever_its_size: bool 
     if not (change := stakes.caught_up(company, member, dated, night.day, whatever_its_size)):
         return
     changed, old, new = change
-    if old == new:
-        night.book.members[security] = changed
-        return
     notes, counted, floated = [], company.shares(dated), max(company.free_float(dated).events, default=None)
     event = counted.events[0] if counted and new.shares != old.shares else floated
     if new.shares != old.shares and (member.notional or member.count):

@@ -53,6 +53,7 @@ class Estimate:
     ex_date: date
     converted_on: date
     amount: Decimal
+    currency: str
     points: Decimal
     """The index points that a dividend of 1 per share was worth on the ex-date, after tax."""
     taxes: tuple[Withholding, ...]

@@ -35,6 +35,10 @@ def is_new(facts: Facts, survivor: str, target: str, day: date) -> bool:
     """
     if (facts.security(survivor, day).first_traded or day) < day - LOOKAHEAD:
         return False
+    if any(
+        line != target and facts.last_close(line, day - LOOKAHEAD) for line in listings(facts, survivor, day)
+    ):
+        return False
     if not facts.last_close(survivor, day):
         return True
     first = next((d for d in facts.days(Close, day - LOOKAHEAD, day) if survivor in facts.closes(d)), None)
@@ -79,7 +83,7 @@ def takeovers(facts: Facts, security: str) -> list[Cited[Action]]:
     One that only folds a listing into another issues none.
     """
     found = []
-    for line in facts.lines_of(security, date.max):
+    for line in facts.lines_of(security):
         for cited in (cited for cited in _handing_out(facts, line) if cited.fact.type == "merger"):
             same = {security, *listings(facts, security, cited.fact.ex_date - DAY)}
             if cited in origins(facts, line):

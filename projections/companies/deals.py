@@ -56,7 +56,7 @@ def combined(
     else:
         grown = acquirer.with_more(target.index_shares * exchanged(companies, deal, day))
         grown = evolve(grown, shares=companies.treatment.stored(grown.shares))
-    grown = evolve(grown, notional=acquirer.notional or target.notional)
+    grown = evolve(grown, notional=acquirer.notional or target.notional, basket_float=None)
     issue = _issue_for(companies, target, deal, day)
     grown = evolve(grown, issued=(*acquirer.issued, *filter(None, [issue])))
     if acquirer.notional and not acquirer.count and acquirer.since >= deal.ex_date:

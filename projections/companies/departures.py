@@ -100,6 +100,27 @@ def coming_exit(facts: Facts, rules: Rulebook, security: str, day: date, effecti
     return next((action for action in exits if action.type == "merger"), exits[-1] if exits else None)
 
 
+def end_of_company(facts: Facts, rules: Rulebook, security: str, day: date, effective: date) -> str:
+    """What is recorded of another line, by `effective`, that keeps the whole company from joining, or blank.
+
+    That is an insolvency, a nationalisation, or a takeover since which this line has not traded. Where the
+    index takes one line of each company, it is also the committee's deletion after `day`.
+    """
+    lines = facts.lines_of(security, day)
+    for line in (line for line in lines if line != security):
+        ended = coming_exit(facts, rules, line, day, effective)
+        if ended and ended.type != "delisting" and ended.other not in lines:
+            close = facts.last_close(security, day)
+            if ended.type != "merger" or not close or close.fact.day <= ended.ex_date:
+                return f"{ended.type} of {line} on {ended.ex_date}"
+        for _, one in (
+            facts.naming(Decision, line, rules.id) if rules.review and rules.review.one_line else ()
+        ):
+            if one.type == "delete" and day < one.effective <= effective:
+                return f"{line} deleted by the committee on {one.effective}"
+    return ""
+
+
 def exits_by(
     facts: Facts, rules: Rulebook, securities: Collection[str], fixed_on: date, day: date
 ) -> dict[str, Cited[Action]]:

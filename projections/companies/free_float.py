@@ -75,9 +75,13 @@ def _left_by_holders(
     """
     stakes: dict[str, Cited[HolderBlock]] = {}
     found: list[Float] = []
+    bought_out = [
+        a.ex_date for _, a in facts.naming(Action, security) if (a.type, a.security) == ("merger", security)
+    ]
     for day, rows in groupby(facts.naming(HolderBlock, security), lambda cited: cited.fact.day):
         listed = {cited.fact.holder: cited for cited in rows}
-        stakes |= listed
+        sold = max((one for one in bought_out if one <= day), default=date.min)
+        stakes = {holder: cited for holder, cited in stakes.items() if cited.fact.day >= sold} | listed
         factor = free_float(rule, (block for _, block in stakes.values()))
         since = [deal for deal in deals if (found[-1].day if found else date.min) < deal.ex_date <= day]
         is_first = not (found or since or any(other.day < day for other in others))

@@ -1,6 +1,7 @@
 """What a company is on a day: its shares, float, price, listing date and predecessors."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -55,6 +56,10 @@ class Company:
     @cached_property
     def takeovers(self) -> list[Cited[Action]]:
         return ancestry.takeovers(self._facts, self.security)
+
+    @property
+    def counts(self) -> Sequence[Cited[ShareCount]]:
+        return self._facts.naming(ShareCount, self.security)
 
     def founded_by(self, day: date) -> list[Action]:
         """The spin-off or the mergers that founded the company, if they had gone ex by a day."""
@@ -188,6 +193,13 @@ class Company:
         """Whether a day's facts give another count or float than was already true, after its actions."""
         if self.origins and day < self.origins[0].fact.ex_date:
             return False
+        earlier, latest = (self._facts.share_count(self.security, on) for on in (day - DAY, day))
+        if (
+            earlier
+            and latest
+            and (earlier.fact.announced or date.min) > max(day, latest.fact.announced or day)
+        ):
+            return True  # The earlier count was not yet known when this one came.
         now, before = self.shares(day), self._shares_by_terms(day)
         if now and (not before or abs(now.number - before.number) >= 1):
             return True

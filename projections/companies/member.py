@@ -54,6 +54,8 @@ class Member:
     """The company's count that the line stands for, if that is neither its own nor the one of `since`."""
     float_decided: date | None = None
     """The day from which the committee set the free float, if it has done so since the last basket."""
+    basket_float: Decimal | None = None
+    """A basket's float that the records do not explain, while holders or a limit keep the line below it."""
     issued: tuple[Issue, ...] = ()
     """The shares that the company has issued in mergers, until a recorded count includes them."""
     index_shares: Decimal = field(init=False, eq=False, repr=False)

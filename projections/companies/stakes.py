@@ -20,19 +20,24 @@ def follows_counts(rules: Rulebook) -> bool:
     return rules.share_changes.timing != "review" or rules.share_changes.at_merger
 
 
-def counted(company: Company, member: Member, day: date) -> Count | None:
+def counted(company: Company, member: Member, day: date, first_by: date = date.min) -> Count | None:
     """The company's count and float as far as a line has caught up with them, or None if they are unknown.
 
-    A line that came from a weight or a deal stands for the company's true count and float of that day.
+    A line that came from a weight or a deal stands for the company's true count and float of that day. If no
+    count was known then, it stands for the first one since, provided that is dated `first_by` or earlier.
     """
     if member.count:
         return carried_to(company, member.count, day, whole=not member.notional)
     if not member.notional:
         return Count(day, member.shares, member.free_float)
-    shares = company.shares(member.since) if follows_counts(company.rules) and member.since <= day else None
-    if not shares or not all(map(member.has_issued_for, shares.lacks)):
+    if not follows_counts(company.rules) or member.since > day:
         return None
-    count = carried_to(company, Count(member.since, shares.number, _float_at_entry(company, member)), day)
+    dated, shares = member.since, company.shares(member.since)
+    if not shares or not all(map(member.has_issued_for, shares.lacks)):
+        later = (count.day for _, count in company.counts if member.since < count.day <= first_by)
+        if not (shares := company.shares(dated := next(later, date.min))):
+            return None
+    count = carried_to(company, Count(dated, shares.number, _float_at_entry(company, member, dated)), day)
     more = (carried_to(company, issue.count, day).shares for issue in _lacking(member, shares, date.max))
     return evolve(count, shares=sum(more, count.shares))
 
@@ -43,15 +48,13 @@ def _lacking(member: Member, shares: Shares | None, dated: date) -> tuple[Issue,
     return tuple(issue for issue in member.issued if issue.ex_date > dated or issue.target in unknown)
 
 
-def _float_at_entry(company: Company, member: Member) -> Decimal:
-    """The float that a notional line stands for. With none of its own, a new company has its founders'."""
-    known = company.free_float(max(member.since, member.float_decided or date.min))
-    inherits = known.source in ("none", "deal") and member.free_float != ONE and len(company.origins) == 1
-    return (
-        member.free_float
-        if inherits and company.origins[0].fact.ex_date == member.since
-        else company.rounded_float(known.factor)
-    )
+def _float_at_entry(company: Company, member: Member, counted_on: date) -> Decimal:
+    """The float that a notional line stands for. With none of its own, a new company has its founder's."""
+    known, founding = company.free_float(max(member.since, member.float_decided or date.min)), company.origins
+    is_new = len(founding) == 1 and founding[0].fact.ex_date == member.since
+    if is_new and known.source in ("none", "deal") and member.free_float != ONE:
+        return member.free_float
+    return company.rounded_float((known if known.events else company.free_float(counted_on)).factor)
 
 
 def carried_to(company: Company, count: Count, day: date, whole: bool = False) -> Count:
@@ -81,29 +84,28 @@ def caught_up(
     """A line at the open of `day` that has taken the count and float of `dated`, with the old and the new.
 
     The answer is None if the change is under the rulebook's threshold. Shares that the line has gained in a
-    merger, and that the count lacks, are left out of the test and added back. A notional line that stood
-    for no known count only takes the first one as its starting point.
+    merger, and that the count lacks, are left out of the test and added back. A line that stands for no known
+    count follows the float alone.
     """
     if dated <= member.since:
         return None
-    shares, old = company.shares(dated), counted(company, member, day)
-    if not old and shares:
-        start = Count(day, shares.number, member.free_float)
-        return evolve(member, since=dated, issued=()), start, start
-    old = old or Count(day, ONE, _float_at_entry(company, member))
-    lacking = _lacking(member, shares, dated)
+    known = counted(company, member, day, first_by=dated)
+    shares = company.shares(dated) if known else None
+    old = known or Count(day, ONE, _float_at_entry(company, member, member.since))
+    lacking = _lacking(member, shares, dated) if known else ()
     issues = [carried_to(company, issue.count, day) for issue in lacking]
     before = after = reduce(lambda count, issue: count.plus(issue, -1), issues, old)
     if shares and (shares.counted_on > member.since or _has_stale_part(company, member, dated)):
         after = carried_to(company, Count(dated, shares.number, before.free_float), day)
-    after = Count(day, after.shares, _float_to_take(company, member, before, dated))
-    if abs(after.shares - before.shares) < 1 and after.free_float == before.free_float:
+    free_float, ceiling = _float_to_take(company, member, before, dated)
+    if abs(after.shares - before.shares) < 1 and free_float == before.free_float:
         return None
+    after = Count(day, after.shares, free_float)
     if not (whatever_its_size or _is_large(company.rules.share_changes, before, after)):
         return None
     new = reduce(Count.plus, issues, after)
-    line = evolve(moved(company, member, old, new), since=dated, issued=lacking)
-    return line if shares or not member.notional or member.count else evolve(line, count=None), old, new
+    line = evolve(moved(company, member, old, new), since=dated, issued=lacking, basket_float=ceiling)
+    return line if known else evolve(line, count=None), old, new
 
 
 def _has_stale_part(company: Company, member: Member, dated: date) -> bool:
@@ -113,24 +115,32 @@ def _has_stale_part(company: Company, member: Member, dated: date) -> bool:
     return any(count and count.fact.day > since for since, count in counts)
 
 
-def _float_to_take(company: Company, member: Member, count: Count, dated: date) -> Decimal:
-    """The company's float on a day, unless the float in the line's `count` is better founded.
+def _float_to_take(
+    company: Company, member: Member, count: Count, dated: date
+) -> tuple[Decimal, Decimal | None]:
+    """The float that a line with this `count` takes on a day, and any basket's float that still caps it.
 
-    That is so if it was decided since, or came from a basket that the records do not explain. Such a basket
-    overrules what is dated before it, and a first list of holders, which may be partial, can only lower it.
+    It is the company's, unless the line's was decided since, or came from a basket that the records do not
+    explain. Such a basket overrules what is dated before it. Holders and limits may not tell the whole story,
+    so they only lower it, unless the holders have sold.
     """
-    new, held = company.free_float(dated), count.free_float
-    is_pinned = member.float_decided and (
-        dated <= member.float_decided or not company.rules.share_changes.latest_float
-    )
-    if is_pinned or company.rounded_float(held) == company.rounded_float(new.factor):
-        return held
-    if not _is_explained(company, member, count, dated):
-        if new.source == "deal" or new.day <= member.since:
-            return min(held, company.rounded_float(new.limit))
-        if new.source == "holders" and not company.free_float(member.since).events and not company.origins:
-            return min(held, company.rounded_float(new.factor))
-    return company.rounded_float(new.factor)
+    new, held, ceiling = company.free_float(dated), count.free_float, member.basket_float
+    factor, decided = company.rounded_float(new.factor), member.float_decided
+    if company.rounded_float(held) == factor or (
+        decided and (dated <= decided or not company.rules.share_changes.latest_float)
+    ):
+        return held, ceiling
+    is_later = new.day > member.since
+    if (is_later and new.source in ("supplied", "decided")) or (
+        not ceiling and _is_explained(company, member, count, dated)
+    ):
+        return factor, None
+    if new.source != "holders" or not (is_later or ceiling):
+        factor = company.rounded_float(new.limit)
+    elif not ceiling and (company.origins or new.factor > company.free_float(member.since).factor):
+        return factor, None
+    ceiling = ceiling or held
+    return min(ceiling, factor), ceiling if factor < ceiling else None
 
 
 def _is_explained(company: Company, member: Member, count: Count, dated: date) -> bool:
@@ -170,7 +180,7 @@ def with_decided_float(company: Company, member: Member, factor: Decimal, day: d
         old = count.free_float if count else company.rounded_float(company.free_float(day - DAY).factor)
         shares = shares if old == member.free_float else shares * member.free_float / old
     count = count and evolve(count, free_float=factor)
-    return evolve(member, shares=shares, free_float=factor, count=count, float_decided=day)
+    return evolve(member, shares=shares, free_float=factor, count=count, float_decided=day, basket_float=None)
 
 
 def own_line(company: Company, day: date, currency: str) -> Member | None:

@@ -81,8 +81,11 @@ class Facts(Tables):
         """The currency in which a security is quoted on a day."""
         return self.security(security, day).currency
 
-    def lines_of(self, security: str, day: date) -> list[str]:
-        """All the classes and listings of a security's company on a day, in the order of their ids."""
+    def lines_of(self, security: str, day: date | None = None) -> list[str]:
+        """All the classes and listings of a security's company on a day, or else at any time, by id."""
+        if day is None:
+            rows = self.dated_securities.get(security) or [self.security(security)]
+            return sorted({name for row in rows for name in self._lines[row.company]})
         company = self.security(security, day).company
         return [name for name in self._lines[company] if self.security(name, day).company == company]
 

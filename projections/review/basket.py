@@ -32,7 +32,7 @@ def weighting_size(universe: Universe, security: str) -> Decimal:
     if scheme.exposure and profile and profile.exposure is not None:
         size *= profile.exposure
     if not size:
-        raise CalculationError("its free float or its exposure is zero")
+        raise CalculationError("its price, free float or exposure is zero")
     return size
 
 

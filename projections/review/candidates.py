@@ -44,11 +44,8 @@ class Candidates:
         unruled = sorted(new_companies.seated.keys() - (override.security for override in overrides))
         self._seated = {name: new_companies.seated[name] for name in unruled if not self._exit(name)}
         self.added = [*(one.security for one in overrides if one.action == "add"), *self._seated]
-        listed, self._companies = {*universe.profiles, *members}, set[str]()
-        if universe.review.one_line:
-            self._companies = {universe.line(security).company for security in members}
-            lines = {line for security in listed for line in facts.lines_of(security, universe.day)}
-            listed.update(line for line in lines - listed if facts.last_close(line, universe.day))
+        listed = {line for security in (*universe.profiles, *members) for line in universe.lines(security)}
+        self._companies = {universe.line(name).company for name in members if universe.review.one_line}
         self.verdicts: dict[str, list[Verdict]] = {
             name: [] for name in sorted({*listed, *self.added, *self._pending})
         }
@@ -238,7 +235,13 @@ class Candidates:
                     "Leave it out.",
                 )
             figure = "added" if adds else "excluded"
-            self.verdicts[security].append(Verdict("committee", adds, figure, "", override.reason))
+            unlisted = self._universe.lines(security) - {
+                *self._universe.profiles,
+                *self._members,
+                *self.added,
+            }
+            for line in {security, *(() if adds else unlisted)}:
+                self.verdicts[line].append(Verdict("committee", adds, figure, "", override.reason))
 
     def _exit(self, security: str) -> Action | None:
         """The merger, delisting or other exit, if any, that keeps the index from holding a security."""

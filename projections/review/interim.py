@@ -39,11 +39,8 @@ def successor(facts: Facts, rules: Rulebook, deal: Action, day: date, through: d
         founders = [universe.profile(a.security) for a in universe.companies[deal.other].founded_by(through)]
         if founders and all(founders) and not universe.profile(deal.other):
             universe.profiles[deal.other] = min(filter(None, founders), key=lambda one: one.revenue_share)
-        others = (
-            universe.profiles.keys() & facts.lines_of(deal.other, through) if universe.review.one_line else ()
-        )
         return _best_line(
-            universe, {deal.other, *others} - {deal.security}, partial(Screening.verdicts, member=False)
+            universe, universe.lines(deal.other) - {deal.security}, partial(Screening.verdicts, member=False)
         )
 
 

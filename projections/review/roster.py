@@ -14,14 +14,16 @@ def last_basket(facts: Facts, index: str, day: date) -> Basket | None:
 
 
 def roster(facts: Facts, index: str, day: date, known: Iterable[str] = (), at: date = date.min) -> set[str]:
-    """The members on `day`: those of the last basket, with the committee's additions and removals since.
+    """The members on `day`: those of the last basket, with the committee's changes since it was fixed.
 
     Given the members `known` at the close of `at`, the list starts from them unless a later basket exists.
     """
     members, basket = set(known), last_basket(facts, index, day)
     if basket and basket.effective > at:
         members = {line.security for line in basket.held}
-        at = basket.effective - DAY
+        at, settled = basket.effective - DAY, basket.review.deletions if basket.review else ()
+        late = (one for _, one in facts.between(Decision, (basket.fixed_on or at) + DAY, at, index))
+        members |= {one.other or one.security for one in late if one.type in ADDITIONS}.difference(settled)
     for _, decision in facts.between(Decision, at + DAY, day, index):
         if decision.type in REMOVALS:
             members.discard(decision.security)

@@ -12,7 +12,7 @@ from ledger.events.composition import REMOVALS, Decision
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
-from projections.companies.departures import coming_exit, is_overruled
+from projections.companies.departures import coming_exit, end_of_company, is_overruled
 from projections.companies.trading import Trading, Window
 from projections.review import liquidity
 from projections.review.figures import amount, folded, percent
@@ -164,7 +164,7 @@ class Screening:
         """
         facts, rules, day = self._universe.facts, self._universe.rules, self._universe.day
         threshold = f"not merged, delisted, nationalised or bankrupt by {self._effective}"
-        if not member and (figure := self._end_of_company(security)):
+        if not member and (figure := end_of_company(facts, rules, security, day, self._effective)):
             return Verdict("trading", False, figure, threshold)
         named = (decision for _, decision in facts.naming(Decision, security, rules.id))
         decisions = [one for one in named if one.security == security and one.effective <= self._effective]
@@ -183,18 +183,6 @@ class Screening:
         kept_later = any(one.type == "keep" and one.effective > ended.ex_date for one in decisions)
         kept = member and ended.type != "merger" and (kept_later or is_overruled(facts, rules.id, ended))
         return Verdict("trading", kept, figure, threshold, "kept by the committee" if kept else "")
-
-    def _end_of_company(self, security: str) -> str:
-        """What is recorded of another line that keeps the whole company out, or blank."""
-        facts, rules, day = self._universe.facts, self._universe.rules, self._universe.day
-        for line in (line for line in facts.lines_of(security, day) if line != security):
-            ended = coming_exit(facts, rules, line, day, self._effective)
-            if ended and ended.type in ("insolvency", "nationalisation"):
-                return f"{ended.type} of {line} on {ended.ex_date}"
-            for _, one in facts.naming(Decision, line, rules.id) if self._universe.review.one_line else ():
-                if one.type == "delete" and day < one.effective <= self._effective:
-                    return f"{line} deleted by the committee on {one.effective}"
-        return ""
 
 
 def _shown(screen: Minimum, figure: Decimal) -> str:

@@ -80,6 +80,20 @@ class Universe:
         """A line's own profile, or else that of the line that stands for its company."""
         return self.profiles.get(line_among(self.facts, self.rules, security, self.profiles, self.through))
 
+    def lines(self, security: str) -> set[str]:
+        """A security with the other lines of its company that could stand for it."""
+        if not (rule := self.review.one_line):
+            return {security}
+        others = self.facts.lines_of(security, self.through)
+        return {
+            security,
+            *(
+                s
+                for s in others
+                if s in self.profiles or (rule.all_lines and self.facts.last_close(s, self.day))
+            ),
+        }
+
     def listing_date(self, security: str) -> date | None:
         return self.companies[security].listing_date(self.through)
 

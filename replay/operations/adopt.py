@@ -20,7 +20,12 @@ from projections.facts.tables import Cited
 from replay.operations.guard import leave_published_levels, review_warnings
 from replay.operations.rulebooks import adoption, calendars_of, effective_date, taken_names
 
-_LATER_SETTINGS = {"corrections.allow_forward", "share_changes.latest_float", "share_changes.survivor"}
+_LATER_SETTINGS = {
+    "corrections.allow_forward",
+    "share_changes.latest_float",
+    "share_changes.survivor",
+    "review.one_line.all_lines",
+}
 """The settings that shipped rulebooks have gained. A recorded rulebook lacks them until it is amended."""
 
 

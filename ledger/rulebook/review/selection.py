@@ -27,6 +27,8 @@ class OneLine:
     by: Measure = "float_cap"
     switch_margin: Decimal = Decimal(0)
     """How much larger a class must be to displace a member's. At 0.25, it takes 125 to displace 100."""
+    all_lines: bool | None = None
+    """Whether every priced line of a listed company is a candidate, and not only those with a profile."""
     sources: tuple[PricingSource, ...] = ()
     """The listings in order of preference. Within each, and after all, the most liquid exchange wins."""
     months: int = 3

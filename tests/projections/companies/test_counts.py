@@ -159,3 +159,59 @@ def test_a_line_that_is_spun_off_with_no_price_grows_with_its_parent(market):
 
     assert [trio.held(name, "2024-04-01") for name in ("A", "KID")] == [1_200_000, 1_200_000]
     assert {str(figure.level) for figure in market.levels("PRICE")} == {"1000.00"}
+
+
+@pytest.mark.parametrize(("lifted", "held"), [(1, 600_000), ("0.55", 550_000)])
+def test_a_limit_that_is_lifted_gives_back_no_more_than_the_basket_s_float(market, lifted, held):
+    trio = Trio(market, "wagr", a="0.6", recorded=False)
+    trio.limit(TUESDAY, "A", "0.49")
+    trio.limit("2024-03-20", "A", lifted)
+
+    assert [trio.held(on=on) for on in (EX, APRIL)] == [490_000, held]
+
+
+def test_an_insider_s_purchase_never_raises_the_float(market):
+    trio = Trio(market, "wagr", a="0.6", recorded=False)
+    trio.holder("2024-01-02", "A", "0.2")
+    trio.holder(EX, "A", "0.25")
+
+    assert trio.held() == 600_000
+
+
+def test_a_float_that_is_decided_with_a_weight_is_not_taken_again(market):
+    """A quarter of the index, beside 30,000,000, is 1,000,000 shares. The count then rises by a fifth."""
+    trio = Trio(market, "wagr")
+    joiner = trio.outsider(MILLION)
+    market.decide(EX, "add", joiner, weight="0.25")
+    market.decide(EX, "float", joiner, free_float="0.5")
+    market.count("2024-03-20", joiner, 1_200_000)
+
+    assert trio.held(joiner) == 1_200_000
+
+
+def test_a_weighted_line_is_held_against_the_first_of_two_counts_in_a_month(market):
+    trio = Trio(market, "mvbjk")
+    market.weights("2024-03-07", B="0.5", C="0.5")
+    market.count("2024-03-11", "C", MILLION)
+    market.count("2024-03-20", "C", 1_200_000)
+
+    assert trio.held("C") == trio.held("B") * number("1.2")
+
+
+def test_a_late_filing_of_a_count_does_not_put_off_the_one_that_came_first(market):
+    trio = Trio(market, "wagr")
+    market.count("2024-03-18", "A", 1_200_000)
+    market.count("2024-03-11", "A", 1_200_000, announced="2024-03-26")
+
+    assert trio.held(on="2024-03-21") == 1_200_000
+
+
+def test_a_later_change_of_issuer_leaves_the_shares_issued_in_another_listing(market):
+    trio = Trio(market, "mvbjk")
+    market.security("HOME", issuer="A", exchange="XLON")
+    market.count("2024-03-01", "HOME", MILLION)
+    market.closes(MONDAY, HOME=10)
+    market.action(EX, trio.outsider(MILLION), "merger", other="HOME", held=1, received=1)
+    market.security("A", issuer="ELSE", day=day("2024-06-03"))
+
+    assert trio.held() == 2 * MILLION

@@ -274,3 +274,43 @@ def test_the_class_that_the_owner_picks_counts_in_the_coverage(market):
     listing = started(market, "mvbjk", "review.selection.minimum = 1\n", **lines)
 
     assert sorted(reviewed(listing, overrides=[Override("QB", "add", "More liquid")])) == ["A", "B", "QB"]
+
+
+def test_an_acquirer_joins_in_its_largest_class_though_that_has_no_profile(market):
+    started(market, "mvbjk", QA=of_class("A", 100), QB=of_class("B", 900, revenue=None))
+    merge(market, "A", "QA")
+
+    assert index_shares(market, LATER) == {"B": SHARES, "QB": SHARES}
+
+
+@pytest.mark.parametrize("kind", ["merger", "insolvency"])
+def test_a_company_that_ends_after_the_approval_does_not_join_in_its_other_class(market, kind):
+    listing = started(market, "mvbjk", QA=of_class("A", 100, held=SHARES), QB=of_class("B", 200))
+    market.record(listing.review().basket)
+    market.action("2024-03-12", "QA", kind)
+
+    assert sorted(index_shares(market, "2024-03-20")) == ["A", "B"]
+
+
+def test_a_company_that_is_bought_does_not_return_in_its_other_listing(market):
+    until = {"price": lambda on: 10 if on < day(EX) else None}
+    listing = started(market, "mvbjk", ORD=LONDON | until, ADR=RECEIPT | {"held": 2 * 10**7})
+    market.action(EX, "ADR", "merger", amount=50)
+
+    assert sorted(reviewed(listing)) == ["A", "B"]
+
+
+@pytest.mark.parametrize("on", ["2024-02-28", "2024-03-04"])
+def test_the_successor_of_a_target_that_the_review_drops_stays_on_akgame_s_list(market, on):
+    listing = Listing(market, "akgame", "review.schedule.months = [3, 6]")
+    for name in ("A", "B", "X"):
+        listing.company(name, revenue=None if name == "X" else 1)
+    listing.members("A", "B")
+    market.action(on, "A", "merger", other="X", amount=10, announced="2024-01-15")
+    market.decide(on, "substitute", "A", other="X", announced="2024-02-26")
+    market.record(listing.review().basket)
+
+    weights = {name: line.weight for name, line in market.holdings("AKGAME", "2024-03-05").items()}
+
+    assert weights == {"B": number("0.5"), "X": number("0.5")}
+    assert listing.verdict("X", "listed", "2024-06").passed

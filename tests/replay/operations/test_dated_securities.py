@@ -55,3 +55,15 @@ def test_a_company_that_is_listed_again_publishes(published, kind, rows):
     published.publish("2024-03-11")
 
     assert published.levels("--view published")["2024-03-11"] == "1102.50"
+
+
+def test_a_deal_in_a_member_s_other_listing_cannot_be_imported_into_published_days(desk):
+    desk.start('extends = "mvbjk"\nreviews = false\n')
+    desk.load("securities", "security,name,currency,issuer,exchange\nHOME,Acme,USD,ACME,XLON\nX,X,USD,,\n")
+    desk.load("shares", "date,security,shares\n2024-03-01,ACME,10\n2024-03-01,HOME,10\n2024-03-01,X,10\n")
+    desk.closes("2024-03-04", HOME=100)
+    desk.closes("2024-03-05", ACME=110, BOLT=50)
+    desk.publish("2024-03-05")
+    deal = desk.file("ex_date,security,type,held,received,other\n2024-03-05,X,merger,1,1,HOME\n")
+
+    assert "would move" in desk.attempt(f"import actions {deal}").err
