@@ -121,8 +121,9 @@ class ShareChanges:
     at_merger: bool = False
     """The shares that a member issues in a merger, and its count of that day, apply whatever their size."""
     survivor: Literal["whole_count", "terms"] | None = None
-    """What `at_merger` applies: the survivor's count and float in full, or only where they depart from the
-    deal's terms. With neither, it applies a count or a float that is dated on the ex-date."""
+    """What `at_merger` applies: the survivor's count and float in full, or only if the count departs from the
+    deal's terms. With neither, it applies a count or a float that is dated on the ex-date, and a merged line
+    gives way to the company's own count."""
     latest_float: bool | None = None
     """Whether the float is the latest that any source gives.
 

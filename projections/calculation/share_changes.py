@@ -46,7 +46,7 @@ def _catch_up(night: Night, security: str, dated: date, whatever_its_size: bool 
         return
     changed, old, new = change
     notes, counted, floated = [], company.shares(dated), max(company.free_float(dated).events, default=None)
-    event = counted.events[0] if counted and new.shares != old.shares else floated
+    event = counted.events[0] if counted and (new.shares != old.shares or not floated) else floated
     if new.shares != old.shares and (member.notional or member.count):
         notes.append(f"shares outstanding {shown(old.shares)} to {shown(new.shares)}")
     if new.free_float != old.free_float:
@@ -75,7 +75,7 @@ def apply_at_mergers(night: Night, actions: Iterable[Cited[Action]]) -> None:
             cause = Cause("share_change", cited.position, f"issues shares for {deal.security}")
             resize(night, cause, security, with_issue(company, members[security], issue, night.day))
     for (security, ex_date), company in survivors.items():
-        is_due = company.changed_on if changes.survivor else company.is_reported_on
+        is_due = company.recounted_on if changes.survivor else company.is_reported_on
         if changes.survivor == "whole_count" or is_due(ex_date):
             _catch_up(night, security, ex_date, whatever_its_size=True)
 

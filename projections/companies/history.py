@@ -189,10 +189,8 @@ class Company:
             return outstanding(self.treatment, self.security, day, by_terms=True)
         return None
 
-    def _changed_on(self, day: date) -> bool:
-        """Whether a day's facts give another count or float than was already true, after its actions."""
-        if self.origins and day < self.origins[0].fact.ex_date:
-            return False
+    def recounted_on(self, day: date) -> bool:
+        """Whether a day's count differs from the one that was already true, after that day's actions."""
         earlier, latest = (self._facts.share_count(self.security, on) for on in (day - DAY, day))
         if (
             earlier
@@ -201,11 +199,15 @@ class Company:
         ):
             return True  # The earlier count was not yet known when this one came.
         now, before = self.shares(day), self._shares_by_terms(day)
-        if now and (not before or abs(now.number - before.number) >= 1):
-            return True
+        return now is not None and (not before or abs(now.number - before.number) >= 1)
+
+    def _changed_on(self, day: date) -> bool:
+        """Whether a day's facts give another count or float than was already true."""
+        if self.origins and day < self.origins[0].fact.ex_date:
+            return False
         new, old = self.free_float(day), self.free_float(day, by_terms=True)
         differs = self.rounded_float(new.factor) != self.rounded_float(old.factor)
-        return differs or (old.source == "none") != (new.source == "none")
+        return differs or bool(old.events) != bool(new.events) or self.recounted_on(day)
 
     def is_reported_on(self, day: date) -> bool:
         """Whether a share count, a holder or a limit is dated on a day, even if it changes nothing."""

@@ -85,7 +85,8 @@ def caught_up(
 
     The answer is None if the change is under the rulebook's threshold. Shares that the line has gained in a
     merger, and that the count lacks, are left out of the test and added back. A line that stands for no known
-    count follows the float alone.
+    count follows the float alone. With no `survivor` rule, a merged line becomes the company's own count
+    again, at the acquirer's cap factor.
     """
     if dated <= member.since:
         return None
@@ -98,9 +99,14 @@ def caught_up(
     if shares and (shares.counted_on > member.since or _has_stale_part(company, member, dated)):
         after = carried_to(company, Count(dated, shares.number, before.free_float), day)
     free_float, ceiling = _float_to_take(company, member, before, dated)
-    if abs(after.shares - before.shares) < 1 and free_float == before.free_float:
-        return None
     after = Count(day, after.shares, free_float)
+    if member.count and not (member.notional or lacking or company.rules.share_changes.survivor):
+        member = evolve(member, count=None)
+    is_same = abs(after.shares - before.shares) < 1 and free_float == before.free_float
+    if is_same and (
+        member.count or member.notional or (member.shares, member.free_float) == (old.shares, old.free_float)
+    ):
+        return None
     if not (whatever_its_size or _is_large(company.rules.share_changes, before, after)):
         return None
     new = reduce(Count.plus, issues, after)

@@ -26,11 +26,11 @@ def next_month(day):
     return (day.replace(day=1) + timedelta(days=32)).replace(day=1)
 
 
-def is_news(book, name, day):
+def is_news(book, name, day, in_float=True):
     """Whether a day's rows say anything that its actions do not."""
     now, implied = book.pricing.company(name, day), book.pricing.company(name, day, False)
     floats = {half_up(one.free_float, book.rules.float_places) for one in (now, implied) if one}
-    return not implied or abs(now.shares - implied.shares) >= 1 or len(floats) > 1
+    return not implied or abs(now.shares - implied.shares) >= 1 or (in_float and len(floats) > 1)
 
 
 def update(book, day, after=None, through=None):
@@ -60,7 +60,7 @@ def update_acquirers(book, after, through, day):
             book.price_tonights_lines(deal.other)
             with book.same_level():
                 grow(book, book.lines[deal.other], issue, day)
-        if book.rules.share_changes == "over 5%" or is_news(book, deal.other, deal.ex_date):
+        if book.rules.share_changes == "over 5%" or is_news(book, deal.other, deal.ex_date, False):
             take(book, deal.other, deal.ex_date, day, whatever_its_size=True)
 
 

@@ -75,13 +75,17 @@ def test_wagr_takes_the_survivor_s_blocks_whatever_their_size(market, stake, hel
     assert trio.held() == held
 
 
-@pytest.mark.parametrize(("count", "held"), [(2_030_000, 1_500_000), (2_100_000, 1_575_000)])
-def test_mvbjk_s_merged_company_is_worth_its_parts_unless_a_count_departs_from_the_terms(market, count, held):
+@pytest.mark.parametrize(
+    ("count", "free_float", "held"), [(2_030_000, "0.5", 1_500_000), (2_100_000, None, 1_575_000)]
+)
+def test_mvbjk_s_merged_company_is_worth_its_parts_unless_a_count_departs_from_the_terms(
+    market, count, free_float, held
+):
     """A's 3% of new shares wait for the review. Both floats together are 0.75, to two places."""
     trio = Trio(market, "mvbjk", a="0.5")
     market.count(TUESDAY, "A", 1_030_000)
     trio.a_buys()
-    market.count(EX, "A", count)
+    market.count(EX, "A", count, free_float=free_float)
 
     assert trio.held() == held
 
@@ -215,3 +219,13 @@ def test_a_later_change_of_issuer_leaves_the_shares_issued_in_another_listing(ma
     market.security("A", issuer="ELSE", day=day("2024-06-03"))
 
     assert trio.held() == 2 * MILLION
+
+
+@pytest.mark.parametrize(("setting", "held"), [("", 1_500_000), ("share_changes.survivor = false", MILLION)])
+def test_a_confirming_count_keeps_both_cap_factors_only_under_a_survivor_rule(market, setting, held):
+    trio = Trio(market, "mvbjk", toml=setting)
+    market.shares(TUESDAY, A=(MILLION, 1, "0.5"), B=MILLION)
+    trio.a_buys()
+    market.count(EX, "A", 2 * MILLION)
+
+    assert trio.held() == held
