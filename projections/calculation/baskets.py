@@ -161,8 +161,10 @@ def _lines(
 
 
 def _carry_forward(night: Night, members: dict[str, Member], pending: PendingBasket) -> None:
-    lines = AnnouncedLines(night.treatment, night.companies, pending, members, night.previous)
-    night.book.pending_actions = lines.carry_forward(night.book.members)
+    lines = AnnouncedLines(
+        night.treatment, night.companies, pending, members, night.book.members, night.previous
+    )
+    night.book.pending_actions = lines.carry_forward()
     for security in members.keys() & night.facts.dated_securities.keys():
         members[security] = evolve(members[security], currency=night.currency(security))
 

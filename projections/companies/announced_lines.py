@@ -49,7 +49,10 @@ class PendingBasket(NamedTuple):
 
 
 class AnnouncedLines:
-    """A basket's `members`, which are changed in place into what one series holds at the close of `day`."""
+    """A basket's `members`, which are changed in place into what one series holds at the close of `day`.
+
+    `held` are the lines that they replace.
+    """
 
     def __init__(
         self,
@@ -57,19 +60,21 @@ class AnnouncedLines:
         companies: Companies,
         pending: PendingBasket,
         members: dict[str, Member],
+        held: Mapping[str, Member],
         day: date,
     ) -> None:
         self._treatment, self._facts, self._rules = treatment, treatment.facts, treatment.rules
         self._companies, self._pending, self._members, self._day = companies, pending, members, day
+        self._announced, self._held = dict(members), held
         self._events: dict[str, tuple[int, ...]] = {}
 
-    def carry_forward(self, held: Mapping[str, Member]) -> dict[str, tuple[int, ...]]:
+    def carry_forward(self) -> dict[str, tuple[int, ...]]:
         """Apply the actions and decided floats since the weight date, and give each line's events.
 
         Say a basket fixes 1,000 shares on 8 March, and a 2-for-1 split goes ex on 12 March. When the basket
-        is implemented on 15 March, the index holds 2,000. `held` are the lines that it replaces.
+        is implemented on 15 March, the index holds 2,000.
         """
-        pending, members, announced = self._pending, self._members, dict(self._members)
+        pending, held = self._pending, self._held
         since = self._facts.actions(pending.fixed_on, self._day)
         handouts = [cited for cited in pending.entry_actions if cited.fact.type != "merger"]
         changing = PRICE_CHANGING if self._rules.method == "shares" else SHARE_CHANGING
@@ -85,11 +90,8 @@ class AnnouncedLines:
         for decision in waiting:
             self._set_float(decision, decision.fact.effective)
         acquirers = {*(action.other for _, action in since), *(name for name in held if held[name].issued)}
-        for name in (
-            name for name in acquirers & announced.keys() & members.keys() if not announced[name].notional
-        ):
-            lines = announced[name], members[name], held.get(name)
-            self._set(name, *deals.with_issues_since(self._companies, name, *lines, self._day))
+        for name in acquirers & self._members.keys():
+            self._add_issues(name, self._day)
             for decision in floats:  # A float that is decided after a merger is that of the merged company.
                 if self._companies[name].free_float(self._day).events == (decision.position,):
                     self._set_float(decision, self._day)
@@ -99,6 +101,12 @@ class AnnouncedLines:
         if member is not self._members.get(security):
             self._members[security] = member
             self._events[security] = tuple(dict.fromkeys((*self._events.get(security, ()), *events)))
+
+    def _add_issues(self, security: str, day: date) -> None:
+        """Give a line the shares that its company has issued by a day for companies outside the basket."""
+        if (announced := self._announced.get(security)) and not announced.notional:
+            lines = announced, self._members[security], self._held.get(security)
+            self._set(security, *deals.with_issues_since(self._companies, security, *lines, day))
 
     def _set_float(self, cited: Cited[Decision], counted_on: date) -> None:
         position, decision = cited
@@ -116,7 +124,8 @@ class AnnouncedLines:
             return
         other, enters = members.get(action.other), cited in self._pending.entry_actions
         if action.type == "merger":
-            del members[action.security]
+            self._add_issues(action.security, min(action.ex_date, self._day))
+            member = members.pop(action.security)
             if other or enters:
                 line = self._merged(other, member, action) if other else self._successor(member, action)
                 self._set(action.other, line, [position])

@@ -22,6 +22,7 @@ from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
 _DAYS_KEPT = 4
+_JUST_SO = Decimal("0.02")
 
 
 class Companies(dict[str, "Company"]):
@@ -108,9 +109,9 @@ class Company:
             changes, limits = [change for change in changes if change.source != "holders"], []
         latest = changes[-1] if changes else Float()
         if by_terms and self._deals_on(day):
-            latest = self._after_deals(day)
+            latest = self._after_deals(day, last)
         elif latest.source == "deal":
-            latest = self._after_deals(latest.day)
+            latest = self._after_deals(latest.day, last)
         if not limits:
             return latest
         limit = limits[-1].fact.limit
@@ -162,27 +163,43 @@ class Company:
             cited for cited in dict.fromkeys([*self.origins, *self.takeovers]) if cited.fact.ex_date == day
         ]
 
-    def _after_deals(self, day: date) -> Float:
+    def _after_deals(self, day: date, counted_by: date) -> Float:
         """The float that a day's deals leave: 300 shares at 0.5 and 100 new ones at 0.9 give 0.6.
 
         Founders with no recorded counts are taken as equals.
         """
         deals, founds = self._deals_on(day), any(cited.fact.ex_date == day for cited in self.origins)
         own, whole = (Float(), None) if founds else (self.free_float(day - DAY), self._shares_by_terms(day))
-        sizes = [
-            shares.number if (shares := issued(self.treatment, deal, self.security)) else ONE * founds
-            for _, deal in deals
+        news = (issued(self.treatment, deal, self.security) for _, deal in deals)
+        parts = [
+            (new.number if new else ONE * founds, self.companies[deal.security].free_float(day - DAY))
+            for new, (_, deal) in zip(news, deals, strict=True)
         ]
-        parts = [self.companies[deal.security].free_float(day - DAY) for _, deal in deals]
+        blocks = sum((size * (1 - part.factor) for size, part in parts), ZERO)
         if whole:
-            sizes, parts = [*sizes, whole.number - sum(sizes)], [*parts, own]
-        if not (founds or whole) or not any(part.events for part in parts):
+            parts.append((whole.number - sum(size for size, _ in parts), own))
+        if not (founds or whole) or not any(part.events for _, part in parts):
             return own
-        factor = settled(
-            sum((size * part.factor for size, part in zip(sizes, parts, strict=True)), ZERO) / sum(sizes)
+        total = sum((size for size, _ in parts), ZERO)
+        if blocks and deals[0].fact.type == "merger":
+            total *= 1 - self._cancelled(blocks / total, day, counted_by)
+        floating = sum((size * part.factor for size, part in parts), ZERO)
+        events = (
+            *(position for position, _ in deals),
+            *(event for _, part in parts for event in part.events),
         )
-        events = (*(position for position, _ in deals), *(event for part in parts for event in part.events))
-        return Float(day, factor, "deal", events)
+        return Float(day, settled(floating / total), "deal", events)
+
+    def _cancelled(self, blocks: Decimal, ex_date: date, counted_by: date) -> Decimal:
+        """How much of the targets' `blocks` was the acquirer's own, both as fractions of the merged company.
+
+        A parent issues no shares for its own stake in a subsidiary, so its next count is short of the terms.
+        A count after the ex-date must be short by just those blocks, as it may as well follow a buy-back.
+        """
+        day = next((count.day for _, count in self.counts if ex_date <= count.day <= counted_by), None)
+        counted, implied = (self.shares(day), self._shares_by_terms(day)) if day else (None, None)
+        short = max(ZERO, 1 - counted.number / implied.number) if counted and implied else ZERO
+        return min(short, blocks) if day == ex_date or abs(short / blocks - 1) < _JUST_SO else ZERO
 
     def _shares_by_terms(self, day: date) -> Shares | None:
         with suppress(CalculationError):  # An older count that cannot be carried forward is no yardstick.

@@ -16,6 +16,7 @@ class Company(NamedTuple):
     counted: date  # of the latest count behind the shares
     floated: date
     supplied: Fraction | None  # the vendor's last factor, which is no news if it comes again
+    blocks: Fraction = 0  # the part of the shares that was issued for targets' blocks, until the next count
 
 
 class Pricing:
@@ -163,9 +164,18 @@ class Pricing:
                 floating = (
                     now.shares * now.free_float + issued * self.company(deal.security, day - DAY).free_float
                 )
+                blocks = issued * (1 - target.free_float) / (now.shares + issued)
                 counted = max(now.counted, target.counted)
-                now = Company(now.shares + issued, floating / (now.shares + issued), counted, day, None)
+                now = Company(
+                    now.shares + issued, floating / (now.shares + issued), counted, day, None, blocks
+                )
         for row in (row for row in rows if row.day == day and reported):
+            if now and now.blocks:  # shares that the count lacks were the acquirer's own block
+                short = max(0, 1 - row.shares / now.shares)
+                cancelled = min(now.blocks, short) * (
+                    now.floated == day or abs(short / now.blocks - 1) < 0.02
+                )
+                now = now._replace(free_float=now.free_float / (1 - cancelled), blocks=0)
             now = (
                 now._replace(shares=row.shares, counted=day)
                 if now

@@ -229,3 +229,13 @@ def test_a_confirming_count_keeps_both_cap_factors_only_under_a_survivor_rule(ma
     market.count(EX, "A", 2 * MILLION)
 
     assert trio.held() == held
+
+
+@pytest.mark.parametrize("rulebook", ["wagr", "mvbjk"])
+@pytest.mark.parametrize("counted", [EX, "2024-03-20"])
+def test_a_parent_s_block_is_cancelled_when_it_buys_out_its_subsidiary(market, rulebook, counted):
+    trio = Trio(market, rulebook, b="0.4")
+    trio.a_buys()
+    market.count(counted, "A", 1_400_000)
+
+    assert trio.held() == 1_400_000

@@ -314,3 +314,13 @@ def test_the_successor_of_a_target_that_the_review_drops_stays_on_akgame_s_list(
 
     assert weights == {"B": number("0.5"), "X": number("0.5")}
     assert listing.verdict("X", "listed", "2024-06").passed
+
+
+@pytest.mark.parametrize("rulebook", ["wagr", "mvbjk"])
+@pytest.mark.parametrize("first_target", [{"held": SHARES}, {"revenue": None}])
+def test_a_chain_of_deals_during_a_review_keeps_the_shares_of_each(market, rulebook, first_target):
+    listing = started(market, rulebook, C=first_target, D={"held": SHARES})
+    merge(market, "C", "B", "2024-03-08", announced="2024-02-01")
+    merge(market, "B", "A", "2024-03-15", announced="2024-02-01")
+
+    assert reviewed(listing) == {"A": 3 * SHARES, "D": SHARES}
