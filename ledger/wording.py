@@ -8,6 +8,8 @@ from difflib import get_close_matches
 from typing import Any
 
 MOST_LISTED = 20
+FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")  # noqa: RUF001
+"""The characters by which a spreadsheet takes text for a formula."""
 _DEPTH_OF_A_LINE = 3
 
 

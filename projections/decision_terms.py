@@ -22,8 +22,11 @@ _FLAGS = {"security": "SECURITY", "other": "--with", "price": "--price"}
 _FLAGS |= {name: f"--{name.replace('_', '-')}" for name in _SIZE}
 
 
-def decision_faults(facts: Facts, decision: Decision) -> list[str]:
-    """Everything that is wrong with a decision's terms, each as a sentence that names its option."""
+def decision_faults(facts: Facts, decision: Decision, is_taken_over: bool = False) -> list[str]:
+    """Everything that is wrong with a decision's terms, each as a sentence that names its option.
+
+    One that `is_taken_over` with its index can be from before the base date.
+    """
     if decision.type not in (types := get_args(DecisionType)):
         return [f"{decision.type!r} is not a type of decision. {nearest(decision.type, types)}"]
     required, optional = _TERMS.get(decision.type, ((), ()))
@@ -41,7 +44,7 @@ def decision_faults(facts: Facts, decision: Decision) -> list[str]:
             for n in given
             if n in _SIZE
         ]
-    base = facts.rules(decision.index).base_date
+    base = date.min if is_taken_over else facts.rules(decision.index).base_date
     if not base < decision.effective < date(2200, 1, 1):
         found.append(f"--effective must be after the base date, {base}, and before the year 2200.")
     elif decision.type == "withhold" and not facts.calculation_days(decision.index).is_open(

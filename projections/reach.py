@@ -14,6 +14,7 @@ from ledger.events.candidates import ProfilesRecorded
 from ledger.events.composition import Basket, BasketRecorded, Decision, DecisionRecorded
 from ledger.events.governance import FactsRetracted, RulebookAdopted
 from ledger.events.market import ClosesRecorded, SecurityFact, SharesRecorded
+from ledger.events.opening import OpeningRecorded
 from ledger.events.reference import SecuritiesRecorded, Security
 from ledger.events.registry import deliveries, event_class
 from ledger.events.sessions import LOOKAHEAD, CalendarRecorded
@@ -134,7 +135,7 @@ class Reach:
 
     def _reads(self, securities: Iterable[str]) -> bool:
         """Whether the calculation of the index can ever read a fact about one of these securities."""
-        return not (self._latest_basket.isdisjoint(securities) and self._ever_linked.isdisjoint(securities))
+        return not (self._latest_basket.isdisjoint(securities) and self.ever_linked.isdisjoint(securities))
 
     @cached_property
     def _latest_basket(self) -> set[str]:
@@ -144,10 +145,10 @@ class Reach:
         return {name for _, basket in baskets for name in basket.named_securities()}
 
     @cached_property
-    def _ever_linked(self) -> set[str]:
+    def ever_linked(self) -> set[str]:
         """Every security that the index has named, or that a chain of actions or issuers links to one."""
         log, index = self._log, self._index
-        kinds: list[type[Event]] = [BasketRecorded, DecisionRecorded, ProfilesRecorded]
+        kinds: list[type[Event]] = [BasketRecorded, DecisionRecorded, OpeningRecorded, ProfilesRecorded]
         named = {name for kind in kinds for _, e in log.events(kind, index) for name in e.named_securities()}
         waiting = list(named)
         while waiting:
@@ -190,3 +191,8 @@ def is_screened_between_reviews(log: Log, index: str, security: str) -> bool:
 
 def _reach(log: Log, index: str) -> Reach:
     return log.derive(("reach", index), [log.stored], lambda: Reach(log.at(log.stored), index))
+
+
+def securities_read(log: Log, index: str) -> set[str]:
+    """Every security, and issuer, of which an index's calculation or reviews can read a fact."""
+    return _reach(log, index).ever_linked

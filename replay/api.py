@@ -79,7 +79,7 @@ class Ledger:
 
     def status(self, *, as_known: AsKnown = None) -> Status:
         """Give the log's latest position and hash, the indices, and the pending proposals."""
-        return status(self._log(as_known))
+        return status(self._log(as_known), None if as_known else self._store.clock().date())
 
     def log(
         self, *, topic: str | None = None, index: str | None = None, after: int = 0
@@ -97,13 +97,16 @@ class Ledger:
         reason: str = "",
         approver: str = "",
         announced: Day | None = None,
+        base_date: Day | None = None,
     ) -> Adoption:
         """Record a rulebook, given as a TOML file or as the name of a shipped rulebook.
 
         To amend an adopted index, give the `effective` date and a `reason`. The amendment's `approver` is by
-        default the actor, and it is taken as `announced` today.
+        default the actor, and it is taken as `announced` today. `base_date` replaces the rulebook's own.
         """
-        return adopt(self._store, rulebook, actor, _day(effective), reason, approver, _day(announced))
+        return adopt(
+            self._store, rulebook, actor, _day(effective), reason, approver, _day(announced), _day(base_date)
+        )
 
     def import_files(
         self,

@@ -5,19 +5,21 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from attrs import frozen
 
 from ledger.errors import CalculationError, RefusedError, require_range
 from ledger.events.market import Close
+from ledger.events.publication import Figure
 from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.store import Store
+from ledger.wording import command
 from projections.arithmetic import WORKING
 from projections.calculation import Adjustment, Calculation, Day, Holding
 from projections.facts import Facts
-from projections.facts.calendars import DAY
+from projections.facts.calendars import DAY, RecordEndsError
 from projections.publications import (
     DayStatus,
     View,
@@ -33,6 +35,7 @@ from projections.publications import (
 from projections.review.schedule import undecided_reviews
 from replay.readmodel.snapshots import resume
 
+T = TypeVar("T")
 _BASIS_POINT = Decimal("0.0001")
 
 
@@ -71,10 +74,14 @@ class History(NamedTuple):
     """The `stopped` message, if there is one, and then the warnings that `levels` would give."""
 
 
-class Levels(list[Level]):
-    """A series' levels, oldest first, with the warnings that every interface shows beside them."""
+class Warned(list[T]):
+    """The rows of a report, oldest first, with the warnings that every interface shows beside them."""
 
     warnings: Sequence[str] = ()
+
+
+class Levels(Warned[Level]):
+    """A series' levels."""
 
 
 def levels(
@@ -92,13 +99,20 @@ def levels(
     facts, span = Facts(log), require_range(first, last)
     index, ticker = _named(facts, series)
     require_view(view)
+    figures, ends = list[Figure](), list[str]()
     if view == "replayed":
-        figures = [day.figures[ticker] for day in _replay(store, facts, index, ticker, *span)]
+        try:
+            for close in _replay(store, facts, index, ticker, *span):
+                figures.append(close.figures[ticker])
+        except RecordEndsError as error:
+            if not figures:
+                raise
+            ends.append(f"The levels stop at {figures[-1].day}. {error}")
     else:
         published = versions(log, index, *span).get(ticker, {})
         figures = [in_view(issued, view).figure for issued in published.values()]
     found = Levels(Level(day, level, divisor) for day, level, divisor in figures if level is not None)
-    found.warnings = level_warnings(facts, ticker, found, view == "replayed")
+    found.warnings = [*level_warnings(facts, ticker, found, view == "replayed"), *ends]
     if not found:
         found.warnings = [f"{series} has no {view} level{' in that range' if first or last else ' yet'}."]
     return found
@@ -114,10 +128,18 @@ def level_warnings(
     index, ticker = _named(facts, series)
     warnings = _coarse_divisor(facts, index, ticker, found)
     warnings += _other_revision(facts.log, index, ticker, found) if found and replayed else []
-    if found and replayed and (months := undecided_reviews(facts, index, found[-1].date)):
-        passed = f"These levels pass scheduled reviews that have no decision: {', '.join(months)}."
-        warnings.append(f"{passed} See: index-ledger review {index} {months[0]}")
-    return warnings
+    return warnings + (past_undecided_reviews(facts, index, found[-1].date) if found and replayed else [])
+
+
+def past_undecided_reviews(facts: Facts, index: str, day: date, what: str = "levels") -> list[str]:
+    """The warning that goes with any figure of a day that comes after a review with no decision."""
+    try:
+        if not (months := undecided_reviews(facts, index, day)):
+            return []
+    except RecordEndsError as error:
+        return [f"These {what} may pass reviews that cannot be dated. {error}"]
+    passed = f"These {what} pass scheduled reviews that have no decision: {', '.join(months)}."
+    return [f"{passed} See: {command('review', index, months[0])}"]
 
 
 def _other_revision(log: Log, index: str, ticker: str, found: Sequence[Level | DayLevel]) -> list[str]:
@@ -185,23 +207,33 @@ def days_to(calculation: Calculation, day: date) -> Iterator[Day]:
     )
 
 
-def holdings(store: Store | None, log: Log, series: str, day: date, next_open: bool = False) -> list[Holding]:
+def holdings(
+    store: Store | None, log: Log, series: str, day: date, next_open: bool = False
+) -> Warned[Holding]:
     """A series' holdings at the close of `day`, or as adjusted for the next open."""
     facts = Facts(log)
     index, ticker = _named(facts, series)
     calculation, _ = close_of(store, facts, index, day, [ticker])
     if next_open and calculation.calendar.shift(day, 1) >= calculation.ceases:
         raise RefusedError(f"{index} ceases after {day}, so it has no next open. Leave out --next-open.")
-    return (calculation.next_open()[0] if next_open else calculation).holdings(ticker)
+    found = Warned((calculation.next_open()[0] if next_open else calculation).holdings(ticker))
+    found.warnings = past_undecided_reviews(
+        facts, index, calculation.calendar.shift(day, next_open), "holdings"
+    )
+    return found
 
 
 def divisors(
     store: Store | None, log: Log, series: str, first: date | None = None, last: date | None = None
-) -> list[Adjustment]:
+) -> Warned[Adjustment]:
     """Every adjustment to a series, including the adjustments that leave the divisor unchanged."""
     facts, span = Facts(log), require_range(first, last)
-    days = _replay(store, facts, *_named(facts, series), *span)
-    return [step.tidied() for day in days for step in day.adjustments]
+    (index, ticker), found, reached = _named(facts, series), Warned[Adjustment](), None
+    for day in _replay(store, facts, index, ticker, *span):
+        found += (step.tidied() for step in day.adjustments)
+        reached = day.date
+    found.warnings = past_undecided_reviews(facts, index, reached, "divisors") if reached else []
+    return found
 
 
 def _coarse_divisor(facts: Facts, index: str, ticker: str, found: Sequence[Level | DayLevel]) -> list[str]:

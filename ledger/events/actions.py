@@ -49,6 +49,10 @@ class Action(Fact):
     new_par: Decimal | None = None
     dividend_date: date | None = None
     """The ex-date of the estimated dividend that a true-up confirms."""
+    last_traded: date | None = None
+    """The last day of trading that was announced for a merger's target."""
+    number: Decimal | None = None
+    """2 for the second dividend, rights offer or bonus issue of one type and ex-date, and so on."""
 
     @property
     def is_late(self) -> bool:
@@ -59,8 +63,10 @@ class Action(Fact):
     def key(self) -> Key:
         """Security and type, and a third part where a company can have several such actions on one day.
 
-        The third part is the security that is handed out, or the ex-date of the dividend that is confirmed.
+        That is the security that is handed out, the ex-date of the dividend that is confirmed, or a number.
         """
+        if self.number and self.number != 1:
+            return (self.security, self.type, str(self.number))
         if self.type in DISTRIBUTIONS:
             return (self.security, self.type, self.other)
         if self.dividend_date:
@@ -86,8 +92,7 @@ class Terms(NamedTuple):
 
 
 _RATIO = ("held", "received")
-_DIVIDEND = Terms(("amount",), ("franked", "conduit"))
-_DISTRIBUTION = Terms((*_RATIO, "other"), ("price",))
+_DIVIDEND = Terms(("amount",), ("franked", "conduit", "number"))
 _COMBINATION = Terms((*_RATIO, "rights", "price"))
 _EXIT = Terms((), ("price",))
 
@@ -95,20 +100,20 @@ _EXIT = Terms((), ("price",))
 TERMS: dict[ActionType, Terms] = {
     "cash_dividend": _DIVIDEND,
     "special_dividend": _DIVIDEND,
-    "treasury_stock_dividend": Terms(_RATIO),
-    "spin_off": _DISTRIBUTION,
-    "other_security_dividend": _DISTRIBUTION,
+    "treasury_stock_dividend": Terms(_RATIO, ("number",)),
+    "spin_off": Terms((*_RATIO, "other"), ("price",)),
+    "other_security_dividend": Terms((*_RATIO, "other"), ("price", "amount")),
     "return_of_capital": Terms(("amount", *_RATIO)),
     "self_tender": Terms(("price", "shares")),
-    "rights": Terms(_RATIO, ("price", "amount")),
+    "rights": Terms(_RATIO, ("price", "amount", "number")),
     "distribution_then_rights": _COMBINATION,
     "rights_then_distribution": _COMBINATION,
     "distribution_and_rights": _COMBINATION,
-    "stock_dividend": Terms(_RATIO),
+    "stock_dividend": Terms(_RATIO, ("amount", "number")),
     "split": Terms(_RATIO),
     "capital_reduction": Terms(_RATIO),
     "par_value_change": Terms(("old_par", "new_par")),
-    "merger": Terms((), (*_RATIO, "other", "amount")),
+    "merger": Terms((), (*_RATIO, "other", "amount", "last_traded")),
     "delisting": _EXIT,
     "insolvency": _EXIT,
     "nationalisation": _EXIT,
@@ -122,6 +127,8 @@ DIVIDENDS = CASH_DIVIDENDS | {"treasury_stock_dividend"}
 PAID_IN_CASH = CASH_DIVIDENDS | {"return_of_capital"}
 DISTRIBUTIONS = frozenset({"spin_off", "other_security_dividend"})
 """The actions that hand out the shares of another company."""
+TAXABLE_SHARES = frozenset({"stock_dividend", "other_security_dividend"})
+"""The dividends in shares whose `amount` is the sum per share held on which tax is withheld."""
 SPLITS = frozenset({"split", "stock_dividend", "capital_reduction", "par_value_change"})
 """The actions that change the number of shares, and leave the value of a holding as it is."""
 COMBINATIONS = frozenset({"distribution_then_rights", "rights_then_distribution", "distribution_and_rights"})
@@ -130,6 +137,7 @@ PRICE_CHANGING = DIVIDENDS | DISTRIBUTIONS | SHARE_CHANGING
 ENDS_TRADING = frozenset({"merger", "delisting", "nationalisation"})
 EXITS = ENDS_TRADING | {"insolvency"}
 """The actions that can take a member out of an index. An insolvent company's shares may still trade."""
+_MOST_ON_ONE_DAY = 9
 _FOR_ANY_TYPE = ("ex_date", "security", "type", "announced", "currency")
 _TERM_NAMES = [f.name for f in fields(Action) if f.name not in _FOR_ANY_TYPE]
 
@@ -151,7 +159,7 @@ def faults(action: Action) -> list[tuple[str, str]]:
 
 def _bad_numbers(action: Action) -> Iterator[tuple[str, str]]:
     positive = ["held", "received", "rights", "shares", "old_par", "new_par"]
-    if action.type in PAID_IN_CASH:
+    if action.type == "return_of_capital":
         positive.append("amount")
     if action.type == "self_tender":
         positive.append("price")
@@ -177,5 +185,9 @@ def _bad_combinations(action: Action) -> Iterator[tuple[str, str]]:
         yield "announced", f"it was announced on {action.announced}, after its ex-date: check both dates."
     if action.dividend_date and action.dividend_date >= action.ex_date:
         yield "dividend_date", "dividend_date must be before the day on which the true-up takes effect."
+    if action.last_traded and action.last_traded >= action.ex_date:
+        yield "last_traded", "last_traded must be before the ex-date, which is the target's first day out."
+    if action.number is not None and (action.number % 1 or not 1 <= action.number <= _MOST_ON_ONE_DAY):
+        yield "number", f"number is a whole number from 1 to {_MOST_ON_ONE_DAY}."
     if action.type == "capital_reduction" and (action.received or 0) > (action.held or 0):
         yield "received", "received is above held, but a capital reduction leaves fewer shares: swap them."

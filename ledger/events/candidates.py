@@ -39,6 +39,8 @@ class HolderBlock(SecurityFact):
     stake: Decimal
     related: str = ""
     """A label shared by holders who act as one, such as a family or a company's directors."""
+    holder_country: str = ""
+    """The country of a government. If it is blank, the government is taken as domestic."""
 
     @property
     def key(self) -> Key:

@@ -36,6 +36,7 @@ class Rules(Fact):
     rulebook: Rulebook
     approver: str = ""
     announced: date | None = None
+    """An amendment has a day of announcement. A dated version that came with a rulebook's text has none."""
 
     @property
     def about(self) -> About:

@@ -35,6 +35,8 @@ class Security(Fact):
     share_class: str = ""
     """Lines of one issuer that name the same class are listings of the same shares."""
     day: date | None = None
+    listing_type: str = ""
+    """`primary` or `secondary`. If it is blank, the company's other lines decide."""
 
     @property
     def key(self) -> Key:

@@ -84,6 +84,8 @@ class ReviewRecorded(Event, Calculated):
     replaces: int | None = None
     """The number of the last approved proposal that decided this review, if it is decided again."""
     revision: int | None = None
+    members_approved: int | None = None
+    """The number of the proposal in which the committee approved the members ahead of their weights."""
 
     @property
     def about(self) -> About:
@@ -107,3 +109,12 @@ class ReviewRecorded(Event, Calculated):
     def describe(self) -> str:
         held = "no change" if self.unchanged else counted(len(self.weights), "member")
         return f"{self.dates.review} review: {held}" + (", back-filled" if self.backfilled else "")
+
+
+@topic("selection.v1")
+@frozen
+class MembersSelected(ReviewRecorded):
+    """A review's additions and deletions, ahead of its basket. The weights in it are only indicative."""
+
+    def describe(self) -> str:
+        return f"{self.dates.review} review: {counted(len(self.weights), 'member')}, ahead of their weights"

@@ -13,7 +13,7 @@ __all__ = ["KINDS", "Directory", "ReadOptions", "Reading", "read", "read_address
 
 KINDS: tuple[str, ...] = (
     "securities", "aliases", "prices", "fx", "shares", "taxes",
-    "actions", "baskets", "profiles", "holders", "limits", "sessions",
+    "actions", "baskets", "profiles", "holders", "limits", "sessions", "opening",
 )  # fmt: skip
 
 

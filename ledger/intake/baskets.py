@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from attrs import asdict
 
-from ledger.events.composition import Basket, BasketLine
+from ledger.events.composition import Basket, BasketLine, BasketReview
 from ledger.intake import limits
 from ledger.intake.facts import ROUNDING, Placed, build, cells_of
 from ledger.intake.report import Report
@@ -29,20 +29,35 @@ def baskets_of(scan: Iterable[SoundRows], report: Report) -> Iterator[Placed]:
             report.problem(f"{cause} Give each member one row.", row, "security")
     complete = report.clean
     for (index, day), rows in baskets.items():
-        members = [(row, cells) for row, cells in rows.values() if "reserve" not in cells]
+        members = [
+            (row, cells)
+            for row, cells in rows.values()
+            if "reserve" not in cells and "review_deletion" not in cells
+        ]
         first_row = min(row for row, _ in rows.values())
         if _check_lines(members, report) and complete:
             _check_whole(day, members, first_row, report)
         lines = sorted((build(BasketLine, cells) for _, cells in members), key=lambda line: line.security)
         reserves = _reserves([row for row in rows.values() if "reserve" in row[1]], report)
         fixed = _weight_date(day, members, report)
-        yield first_row, Basket(index, date.fromisoformat(day), tuple(lines), fixed, reserves)
+        yield (
+            first_row,
+            Basket(
+                index,
+                date.fromisoformat(day),
+                tuple(lines),
+                fixed,
+                reserves,
+                _review(list(rows.values()), report),
+            ),
+        )
 
 
 def check_basket(basket: Basket, report: Report) -> None:
     """Reports what would be wrong with a recorded basket if it came in a file."""
     day = basket.effective.isoformat()
     shared = {"effective_date": day, "weight_date": as_text(basket.weight_date)}
+    shared["review_selection"] = as_text(basket.review.selection) if basket.review else ""
     rows = ({name: as_text(value) for name, value in asdict(line).items()} | shared for line in basket.lines)
     members = [
         (row, {name: cell for name, cell in cells.items() if cell}) for row, cells in enumerate(rows, 1)
@@ -61,7 +76,11 @@ def _check_lines(members: Sequence[_Row], report: Report) -> bool:
     problems = []
     first = next((row for row in members if ("shares" in row[1]) != ("weight" in row[1])), None)
     for row, cells in members:
-        extra = [name for name in _WITH_SHARES if name in cells]
+        extra = [
+            name
+            for name in _WITH_SHARES
+            if name in cells and (name != "weight_date" or "review_selection" not in cells)
+        ]
         if "weight" not in cells and "shares" not in cells:
             problems.append((row, "shares", "a member needs either shares or a weight. Fill one in."))
         elif "weight" in cells and extra:
@@ -121,3 +140,33 @@ def _reserves(rows: Sequence[_Row], report: Report) -> tuple[str, ...]:
         elif (holder := ranked.setdefault(Decimal(cells["reserve"]), cells["security"])) != cells["security"]:
             report.problem(f"{holder} has that rank already. Give each reserve its own.", row, "reserve")
     return tuple(ranked[rank] for rank in sorted(ranked))
+
+
+def _review(rows: Sequence[_Row], report: Report) -> BasketReview | None:
+    """What the file says of the review that drew the basket up, as a handover does for one in flight."""
+    given = [(row, cells) for row, cells in rows if any(name.startswith("review_") for name in cells)]
+    if not given:
+        return None
+    dates = {(cells.get("review_selection"), cells.get("review_announcement")) for _, cells in given}
+    (selection, announcement), row = next(iter(dates)), given[0][0]
+    if len(dates) > 1 or not selection or not announcement or selection > given[0][1]["effective_date"]:
+        report.problem(
+            "give every row of a review the same review_selection and review_announcement, before "
+            "it takes effect.",
+            row,
+        )
+        return None
+    added = sorted(
+        (Decimal(cells["review_addition"]), cells["security"])
+        for _, cells in given
+        if "review_addition" in cells
+    )
+    deleted = [(row, cells) for row, cells in given if "review_deletion" in cells]
+    for row, _ in (one for one in deleted if "shares" in one[1] or "weight" in one[1]):
+        report.problem(
+            "a deleted member has no line. Leave its shares and weight blank.", row, "review_deletion"
+        )
+    additions, deletions = (name for _, name in added), sorted(cells["security"] for _, cells in deleted)
+    return BasketReview(
+        date.fromisoformat(selection), date.fromisoformat(announcement), tuple(additions), tuple(deletions)
+    )

@@ -50,11 +50,12 @@ def missing_calendars(
                 wanted.append((exchange, first, known_first - _DAY))
             if known_last.year <= max(years):
                 wanted.append((exchange, known_last + _DAY, last))
-    return [span for span in (_span(*request) for request in wanted) if span]
+    return [span for span in (library_span(*request) for request in wanted) if span]
 
 
 @cache
-def _span(exchange: str, first: date, last: date) -> CalendarRecorded | None:
+def library_span(exchange: str, first: date, last: date) -> CalendarRecorded | None:
+    """The library's sessions of an exchange, as far as it knows them between two days."""
     import exchange_calendars
     from exchange_calendars.calendar_utils import global_calendar_dispatcher as dispatcher
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ledger.intake import limits
 from ledger.intake.report import CellError, quoted
-from ledger.wording import nearest
+from ledger.wording import FORMULA_STARTS, nearest
 
 _NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "<na>", "null", "none", "nil", "\\n", "nat"}
@@ -72,9 +72,14 @@ def narrow(cell: str) -> str:
     return "".join(chr(ord(c) - 0xFEE0) if 0xFF01 <= ord(c) <= 0xFF5E else c for c in cell).strip()
 
 
+def _unguarded(cell: str) -> str:
+    """A cell without the apostrophe that our own CSV puts before text that looks like a formula."""
+    return cell[1:] if cell[:1] == "'" and cell[1:].startswith(FORMULA_STARTS) else cell
+
+
 def identifier(cell: str) -> str:
     """An id as it is written. Placeholders are not looked for, so NA and NULL are ids like any other."""
-    name = unicodedata.normalize("NFC", cell.strip().replace("\xa0", " "))
+    name = unicodedata.normalize("NFC", _unguarded(cell.strip()).replace("\xa0", " "))
     if not name.isprintable():
         raise CellError(f"{quoted(name)} holds a control or invisible character. Retype it.")
     if len(name) > limits.ID_CHARACTERS:
@@ -84,7 +89,9 @@ def identifier(cell: str) -> str:
 
 def text(cell: str) -> str:
     """Free text on one line. A control character is refused."""
-    words = unicodedata.normalize("NFC", re.sub(r"\s*[\t\r\n]\s*", " ", cell.strip().replace("\xa0", " ")))
+    words = unicodedata.normalize(
+        "NFC", re.sub(r"\s*[\t\r\n]\s*", " ", _unguarded(cell.strip()).replace("\xa0", " "))
+    )
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in words):
         raise CellError(f"{quoted(words)} holds a control character. Retype it.")
     return words

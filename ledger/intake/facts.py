@@ -13,7 +13,9 @@ from attrs import NOTHING, asdict, evolve, fields
 from ledger.events.actions import Action, faults
 from ledger.events.base import Address, Fact
 from ledger.events.candidates import HolderBlock
+from ledger.events.composition import Decision
 from ledger.events.market import Rate
+from ledger.events.opening import OpeningItem, item_faults
 from ledger.events.reference import MINOR_UNITS, Alias, Security
 from ledger.events.registry import deliveries
 from ledger.events.sessions import Session
@@ -75,9 +77,34 @@ def cells_of(scan: Iterable[SoundRows], report: Report) -> Iterator[tuple[int, d
         yield from sound.each()
 
 
+def fact_of(kind: str, cells: Mapping[str, str]) -> Fact:
+    """The fact that a row gives. An opening state can hold the decisions that an index brings with it."""
+    if kind == OpeningItem.KIND and cells.get("type") == "decision":
+        return build(Decision, {"effective_date": cells["date"], **cells, "type": cells.get("decision", "")})
+    return build(deliveries()[kind].FACT, cells)
+
+
+def _wrong_for_its_type(cells: Mapping[str, str]) -> tuple[str, str] | None:
+    """The first column of an opening state's row that its type lacks or has no use for, and the problem."""
+    is_decision = cells["type"] == "decision"
+    own = {COLUMN_OF.get(one.name, one.name) for one in fields(Decision if is_decision else OpeningItem)}
+    needed = ("decision", "effective_date") if is_decision else ()
+    if missing := [name for name in needed if name not in cells]:
+        return missing[0], f"a row of type decision needs {missing[0]}: fill it in."
+    unused = [name for name in cells if name not in {*own, *needed, "date"}]
+    return (
+        (unused[0], f"a row of type {cells['type']} takes no {unused[0]}: leave it blank.")
+        if unused
+        else None
+    )
+
+
 def facts_of(kind: str, scan: Iterable[SoundRows], report: Report) -> Iterator[Placed]:
     for row, cells in cells_of(scan, report):
-        fact = build(deliveries()[kind].FACT, cells)
+        fact = fact_of(kind, cells)
+        if kind == OpeningItem.KIND and (wrong := _wrong_for_its_type(cells)):
+            report.problem(wrong[1], row, wrong[0])
+            continue
         if isinstance(fact, Security) and fact.day:
             fact = evolve(fact, kind=cells.get("kind", ""))
         elif isinstance(fact, Security) and fact.issuer == fact.security:
@@ -112,6 +139,8 @@ def faults_of(fact: Fact) -> Iterator[tuple[str, str]]:
     match fact:
         case Action():
             yield from faults(fact)
+        case OpeningItem():
+            yield from item_faults(fact)
         case Rate(base=base, quote=quote) if base == quote:
             yield "quote", f"base and quote are both {base}. Correct one, or take the row out."
         case Rate(base=base, quote=quote):

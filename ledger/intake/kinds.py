@@ -7,6 +7,8 @@ from attrs import evolve, fields, frozen
 
 from ledger.events.actions import TERMS
 from ledger.events.candidates import HolderBlock
+from ledger.events.composition import DecisionType
+from ledger.events.opening import ITEM_TERMS
 from ledger.events.sessions import Session
 from ledger.intake import cells
 from ledger.intake.numbers import Quantity
@@ -83,6 +85,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("first_traded", "date", "firsttradedate listingdate ipodate erstnotiz"),
         Field("share_class", cells.label, "aktienklasse"),
         Field("date", "date", "validfrom effectivedate gueltigab", key=True),
+        Field("listing_type", cells.one_of(["primary", "secondary"])),
     ),
     "aliases": (
         _SINCE,
@@ -139,6 +142,8 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("old_par", POSITIVE),
         Field("new_par", POSITIVE),
         Field("dividend_date", "date", key=True),
+        Field("last_traded", "date", "lasttradingday lasttradingdate"),
+        Field("number", POSITIVE, key=True),
     ),
     "baskets": (
         _key(Field("effective_date", "date", f"{_FROM} date datum stichtag")),
@@ -150,6 +155,10 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("weight", Quantity(fraction=True), "weighting indexweight gewicht gewichtung"),
         Field("weight_date", "date", "weightingdate"),
         Field("reserve", POSITIVE, "reserves reserverank"),
+        Field("review_selection", "date"),
+        Field("review_announcement", "date"),
+        Field("review_addition", POSITIVE),
+        Field("review_deletion", cells.one_of(["yes"])),
     ),
     "profiles": (
         _SINCE,
@@ -167,6 +176,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("group", cells.one_of(get_args(fields(HolderBlock).group.type)), "holdertype gruppe", True),
         Field("stake", FRACTION, "holding anteil", required=True),
         Field("related", cells.label),
+        Field("holder_country", cells.country, "country"),
     ),
     "limits": (
         _SINCE,
@@ -178,6 +188,29 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _key(_EXCHANGE),
         Field("status", cells.one_of(get_args(fields(Session).status.type), early_close="early"), "", True),
         Field("closes_at", cells.time_of_day, "closetime closingtime handelsschluss"),
+    ),
+    "opening": (
+        _key(Field("date", "date")),
+        _INDEX,
+        _key(Field("type", cells.one_of([*ITEM_TERMS, "decision"]))),
+        Field("security", "security", key=True),
+        Field("series", cells.identifier, key=True),
+        Field("other", "security", key=True),
+        Field("ex_date", "date", key=True),
+        Field("since", "date"),
+        Field("counted_on", "date"),
+        Field("shares", Quantity(zero=True)),
+        Field("free_float", Quantity(zero=True)),
+        Field("cap_factor", POSITIVE),
+        Field("weight", FRACTION),
+        Field("price", CASH),
+        Field("amount", CASH),
+        Field("currency", cells.currency),
+        Field("points", Quantity(zero=True)),
+        Field("days", Quantity(zero=True)),
+        Field("decision", cells.one_of(get_args(DecisionType)), key=True),
+        Field("effective_date", "date", key=True),
+        Field("announced", "date"),
     ),
     "levels": (
         _DATE,

@@ -34,7 +34,7 @@ class Names:
 
     def __init__(self, directory: Directory, report: Report) -> None:
         self._ids, self._indices, self._report = directory.securities, directory.indices, report
-        self._dated = directory.dated
+        self._dated, self.directory = directory.dated, directory
         self._aliases: dict[str, list[_Span]] = {}
         for alias in sorted(directory.aliases, key=lambda alias: alias.day):
             span = _Span(alias.day.isoformat(), (alias.until or date.max).isoformat(), alias.security)

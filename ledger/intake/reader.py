@@ -6,15 +6,15 @@ from typing import TypeVar
 
 from ledger.errors import RefusedError
 from ledger.events.base import Address, Source, deliver
-from ledger.events.registry import deliveries
 from ledger.intake.baskets import baskets_of
 from ledger.intake.columns import candidates, plain
 from ledger.intake.distributions import distributions_of, known_basis
-from ledger.intake.facts import Placed, build, by_address, cells_of, differences, facts_of
+from ledger.intake.facts import Placed, build, by_address, cells_of, differences, fact_of, facts_of
 from ledger.intake.files import files_at
 from ledger.intake.kinds import DISTRIBUTIONS
 from ledger.intake.layouts import Layout
 from ledger.intake.names import Names
+from ledger.intake.numbering import numbered
 from ledger.intake.opening import Request, layout_of, unused_headings
 from ledger.intake.panels import COLUMNS, Panel
 from ledger.intake.reading import Directory, OfficialLevel, Reading, ReadOptions
@@ -88,7 +88,8 @@ def addresses_of(request: Request) -> tuple[Source, list[Address]]:
     if layout.fields is DISTRIBUTIONS:
         facts = (fact for _, fact in distributions_of(scan, "as-traded", request.report))
     else:
-        facts = (build(deliveries()[request.kind].FACT, cells) for _, cells in cells_of(scan, request.report))
+        rows = ((row, fact_of(request.kind, cells)) for row, cells in cells_of(scan, request.report))
+        facts = (fact for _, fact in numbered(rows, request.names.directory, request.report))
     addresses = sorted({fact.address for fact in facts})
     return _source(request, layout, scan), addresses
 
@@ -115,7 +116,7 @@ def _facts(request: Request, layout: Layout, scan: Scan) -> Iterator[Placed]:
         )
     if request.kind == "baskets":
         return baskets_of(scan, request.report)
-    return facts_of(request.kind, scan, request.report)
+    return numbered(facts_of(request.kind, scan, request.report), request.names.directory, request.report)
 
 
 def _share_basis(request: Request, layout: Layout) -> str | None:

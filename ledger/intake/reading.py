@@ -1,12 +1,13 @@
 """What goes into the reading of a file, and what comes out."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
 
 from attrs import field, frozen
 
+from ledger.events.actions import Action
 from ledger.events.base import Address, Delivery, Source
 from ledger.events.reference import Alias, AliasUse, Security
 
@@ -40,6 +41,8 @@ class Directory:
     indices: Sequence[str]
     dated: Mapping[str, Sequence[Security]] = field(factory=dict)
     """All the rows, in order of date, of each security that has a dated one."""
+    actions_on: Callable[[date], Iterable[Action]] = lambda _: ()
+    """Gives the recorded actions of an ex-date."""
 
 
 @frozen

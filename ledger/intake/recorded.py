@@ -62,7 +62,7 @@ def _distinct(securities: str) -> int:
 
 def _out_of_range(kind: str, values: dict[str, Any]) -> Iterator[tuple[str, str]]:
     cells = {COLUMN_OF.get(name, name): value for name, value in values.items()}
-    for field in FIELDS[kind]:
+    for field in FIELDS.get(kind, ()):
         value = cells.get(field.name)
         if field.required and value == "":
             yield field.name, f"there is no {field.name}."

@@ -1,4 +1,4 @@
-"""Reads a rulebook from TOML, merged over the one that it extends."""
+"""Reads a rulebook and its dated versions from TOML, merged over the one that it extends."""
 
 import hashlib
 import re
@@ -14,12 +14,16 @@ import attrs
 
 from ledger.errors import RefusedError
 from ledger.events.base import Source
+from ledger.rulebook.review.screens import Category
 from ledger.rulebook.schema import WEEKDAYS, Days, Rulebook
 from ledger.rulebook.validation import faults
+from ledger.rulebook.versions import changed_foundations
 from ledger.shapes import standard
 from ledger.wording import listing, nearest
 
 SHIPPED = ("wagr", "solgame", "akgame", "mvbjk", "stream")
+_STANDARD = {"actions": {"rights_disadvantage": True}}
+"""The standard treatments that are stored with a rulebook, because earlier ones were recorded without."""
 _MOST_BYTES = 1 << 20
 _EXPECTED: dict[Any, str] = {
     bool: "true or false",
@@ -31,16 +35,69 @@ _EXPECTED: dict[Any, str] = {
 }
 
 
-def load_rulebook(name: str | Path) -> tuple[Rulebook, Source]:
+@attrs.frozen
+class RulebookText:
+    """What one TOML file gives: the rules from each date. The first date is `date.min`."""
+
+    versions: dict[date, Rulebook]
+    source: Source
+    is_shipped: bool
+
+    def on(self, day: date = date.max) -> Rulebook:
+        return self.versions[max(start for start in self.versions if start <= day)]
+
+    def after(self, day: date) -> dict[date, Rulebook]:
+        return {start: rules for start, rules in self.versions.items() if start > day}
+
+    def starting(self, base_date: date) -> "RulebookText":
+        versions = {day: attrs.evolve(rules, base_date=base_date) for day, rules in self.versions.items()}
+        return _checked(attrs.evolve(self, versions=versions), [])
+
+
+def read_rulebook(name: str | Path) -> RulebookText:
     """Reads and validates a shipped rulebook by its name, or a TOML file by its path."""
     shipped = str(name).lower() in SHIPPED and not Path(name).is_file()
     content = _shipped(str(name).lower()) if shipped else _read(Path(name))
     label = f"{str(name).lower()}.toml" if shipped else Path(name).name
-    problems: list[str] = []
-    rulebook = _build(Rulebook, _settings(content, label), "", problems)
-    if problems := problems or faults(rulebook):
-        raise RefusedError(listing([f"{label}: {problem}" for problem in problems]))
-    return rulebook, Source(label, hashlib.sha256(content).hexdigest())
+    problems, versions = list[str](), dict[date, Rulebook]()
+    for day, settings in sorted(_dated_settings(content, label).items()):
+        rulebook = _build(Rulebook, settings, "", problems)
+        if not problems and rulebook not in list(versions.values())[-1:]:
+            versions[day] = with_segments(rulebook)
+    return _checked(
+        RulebookText(versions, Source(label, hashlib.sha256(content).hexdigest()), shipped), problems
+    )
+
+
+def _checked(text: RulebookText, problems: list[str]) -> RulebookText:
+    problems = problems or [fault for rules in text.versions.values() for fault in faults(rules)]
+    if not problems:
+        changed = (key for rules in text.versions.values() for key in changed_foundations(rules, text.on()))
+        problems = [f"an [[earlier]] table cannot change {key}. Remove it there." for key in changed]
+        problems += ["an [[earlier]] table cannot change id."] * (
+            len({r.id for r in text.versions.values()}) > 1
+        )
+    if problems:
+        raise RefusedError(listing([f"{text.source.name}: {problem}" for problem in dict.fromkeys(problems)]))
+    return text
+
+
+def with_segments(rulebook: Rulebook) -> Rulebook:
+    """A rulebook that lists the segments of the exchanges in its screens, unless it gives them itself."""
+    if not (review := rulebook.review) or review.segments is not None:
+        return rulebook
+    screens = (one for one in review.screens.values() if isinstance(one, Category) and one.rule == "exchange")
+    if not (named := {mic.upper() for screen in screens for mic in screen.allow + screen.deny}):
+        return rulebook
+    from iso10383 import MIC
+
+    segments: dict[str, tuple[str, ...]] = {}
+    for market in sorted((member.value for member in MIC), key=lambda market: market.mic):
+        if (operator := market.operating_mic) and operator.mic in named:
+            segments[operator.mic] = (*segments.get(operator.mic, ()), market.mic)
+    return attrs.evolve(
+        rulebook, review=attrs.evolve(review, segments=dict(sorted(segments.items())) or None)
+    )
 
 
 def _shipped(name: str) -> bytes:
@@ -60,7 +117,8 @@ def _read(path: Path) -> bytes:
     return content
 
 
-def _settings(content: bytes, label: str) -> dict[str, Any]:
+def _dated_settings(content: bytes, label: str) -> dict[date, dict[str, Any]]:
+    """A file's settings from each date. Its own settings go before those of every inherited version."""
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
         settings = tomllib.loads(content.decode(encoding), parse_float=Decimal)
@@ -68,14 +126,32 @@ def _settings(content: bytes, label: str) -> dict[str, Any]:
         raise RefusedError(f"{label} is not UTF-8 text. Save it as UTF-8.") from None
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise RefusedError(f"{label} is not valid TOML: {error}. Fix that line.") from None
-    if (parent := settings.pop("extends", None)) is None:
-        return settings
+    parent, own = settings.pop("extends", None), _versions(settings, label)
+    if parent is None:
+        return {day: _merge(_STANDARD, settings) for day, settings in own.items()}
     if (parent := str(parent).lower()) not in SHIPPED:
         raise RefusedError(f"{label}: extends names no shipped rulebook. {nearest(parent, SHIPPED)}")
-    inherited = _settings(_shipped(parent), parent)
-    if "base_divisor" in settings:
-        del inherited["base_value"]
-    return _merge(inherited, settings)
+    inherited, merged = _dated_settings(_shipped(parent), parent), {}
+    for day in {*own, *inherited}:
+        old, new = (side[max(start for start in side if start <= day)] for side in (inherited, own))
+        merged[day] = _merge(old | {"base_value": False} if "base_divisor" in new else old, new)
+    return merged
+
+
+def _versions(settings: dict[str, Any], label: str) -> dict[date, dict[str, Any]]:
+    """A file's settings are the latest. Each [[earlier]] table changes them for the days `before` it."""
+    tables, earlier = settings.pop("earlier", []), dict[date, Any]()
+    for table in tables if isinstance(tables, list) else [None]:
+        day = _scalar(standard(date), table.pop("before", None)) if isinstance(table, dict) else None
+        if day is None or day in earlier or not 1900 <= day.year <= 2200:
+            raise RefusedError(
+                f"{label}: give each [[earlier]] table its own date, as in before = 2024-01-02."
+            )
+        earlier[day] = table
+    versions = {}
+    for day in sorted(earlier, reverse=True):
+        versions[day], settings = settings, _merge(settings, earlier[day])
+    return versions | {date.min: settings}
 
 
 def _merge(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
@@ -138,7 +214,7 @@ def _build_table(shape: Any, table: dict[str, Any], path: str, problems: list[st
         if key in known:
             values[key] = _build(known[key].type, value, prefix + key, problems)
         else:
-            choices = [*known, "extends"] if shape is Rulebook else known
+            choices = [*known, "extends", "earlier"] if shape is Rulebook else known
             problems.append(f"{prefix}{key} is not a rulebook key. {nearest(key, choices)}")
     for key, setting in known.items():
         if setting.default is attrs.NOTHING and key not in table:

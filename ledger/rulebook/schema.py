@@ -10,6 +10,7 @@ from ledger.rulebook.operations import Checks, Intraday
 from ledger.rulebook.review import Review
 
 WEEKDAYS = "weekdays"
+Returns = Literal["price", "gross", "net"]
 
 
 @frozen
@@ -18,7 +19,19 @@ class Series:
 
     ticker: str
     currency: str
-    returns: Literal["price", "gross", "net"] = "price"
+    returns: Returns = "price"
+    base_value: Decimal | None = None
+    base_divisor: Decimal | None = None
+    """Either base takes the place of the index's, for this series alone."""
+    tax_table: str = ""
+    """The table of withholding rates, in place of `taxes.table`."""
+    reinvest: Literal["open", "close"] | None = None
+    """When dividends are reinvested: through the divisor at the open, as by default, or at the close."""
+
+    @property
+    def priced_as(self) -> Returns:
+        """The return type whose price adjustments it takes: a price series', if it reinvests at the close."""
+        return "price" if self.reinvest == "close" else self.returns
 
 
 @frozen
@@ -49,6 +62,8 @@ class Rounding:
     """The places of the prices and share counts that a corporate action gives."""
     significant_digits: int | None = None
     """The digits kept of stored values: divisors, cross rates, and adjusted prices and share counts."""
+    holdings: bool | None = None
+    """Whether every share count, float and cap factor that the index holds is kept to those digits too."""
 
 
 @frozen
@@ -71,6 +86,10 @@ class Taxes:
     """Whether franked and conduit income is exempt. A 30% rate on a half-franked dividend is then 15%."""
     true_up_countries: tuple[str, ...] = ()
     """The countries whose dividends are estimates, which a later true-up confirms."""
+    stock_dividends: bool | None = None
+    """Whether a net series bears the tax on the taxable `amount` of a dividend in shares."""
+    other_shares: bool | None = None
+    """Under `reduce_price`, whether a net series takes a dividend in another company's shares after tax."""
 
 
 @frozen
@@ -82,6 +101,13 @@ class Treatments:
     late_dividend: Literal["take", "ignore"] = "take"
     """The treatment of a dividend that is announced after its ex-date."""
     rights: Literal["take_up", "rights_value"] = "take_up"
+    rights_disadvantage: bool | None = None
+    """Whether rights that are taken up allow for the dividend that the new shares miss. Sold ones always do.
+
+    A rulebook's text has it unless it says `false`. Rules that were recorded without it stay as they were.
+    """
+    treasury_stock: Literal["cash_dividend", "stock_dividend"] | None = None
+    """The action as which a dividend in treasury shares is treated. By default it is a cash dividend."""
     self_tender: Literal["adjust", "ignore"] = "adjust"
     spin_off: Literal["new_line", "reduce_price"] = "new_line"
     spin_off_days: int | None = None
@@ -92,6 +118,8 @@ class Treatments:
     outside_acquirer: Literal["remove", "replace", "replace_for_stock", "freeze"] = "remove"
     new_company: Literal["outside", "join"] = "outside"
     """Under `join`, a company formed from two or more members joins untested, if it has a profile."""
+    halted_target: Literal["last_close", "deal_terms"] | None = None
+    """The price of a target that was known to stop trading before it leaves. By default its last close."""
     delisting: Literal["remove", "freeze"] = "remove"
     takeover_bid: Literal["ignore", "freeze"] = "ignore"
     insolvency: Literal["remove", "market_or_zero"] = "remove"
@@ -118,6 +146,8 @@ class ShareChanges:
     With a threshold of 0.05, going from 100 shares to 95 counts only if this is set, and to 105 never.
     """
     notice_days: int = 0
+    home_market: str = ""
+    """Under `next_month`, a month starts on its first day on which this exchange or a member trades."""
     at_merger: bool = False
     """The shares that a member issues in a merger, and its count of that day, apply whatever their size."""
     survivor: Literal["whole_count", "terms"] | None = None
@@ -190,7 +220,16 @@ class Rulebook:
     def exchanges(self) -> set[str]:
         """The exchanges whose calendars the calculation needs."""
         specs = [self.calendar, self.business_days or self.calendar]
-        return {exchange for spec in specs for exchange in spec.all + spec.any}
+        named = {exchange for spec in specs for exchange in spec.all + spec.any}
+        return named | ({self.share_changes.home_market} - {""})
+
+    def base_of(self, series: Series) -> tuple[Decimal | None, Decimal | None]:
+        """A series' base value and base divisor, of which one is given: its own, or else the index's."""
+        own = series.base_value, series.base_divisor
+        return (self.base_value, self.base_divisor) if own == (None, None) else own
+
+    def tax_table_of(self, series: Series) -> str:
+        return series.tax_table or self.taxes.table
 
     def clause(self, cause: str) -> str:
         return self.clauses.get(cause, "standard treatment")

@@ -17,7 +17,13 @@ def faults(rulebook: Rulebook) -> list[str]:
     """Everything that makes no sense in a rulebook, each problem as a sentence that names its key."""
     operations = [*rulebook.checks.faults(), *rulebook.intraday.faults()]
     review = rulebook.review.faults() if rulebook.review else []
-    return [*_identity(rulebook), *_numbers(rulebook), *operations, *review]
+    return [
+        *_identity(rulebook),
+        *dict.fromkeys(_series(rulebook)),
+        *_numbers(rulebook),
+        *operations,
+        *review,
+    ]
 
 
 def _identity(rulebook: Rulebook) -> Iterator[str]:
@@ -36,15 +42,33 @@ def _identity(rulebook: Rulebook) -> Iterator[str]:
         yield "reviews is true, but there is no [review] table. Add one, or extend a shipped rulebook."
 
 
+def _series(rulebook: Rulebook) -> Iterator[str]:
+    if None not in (rulebook.base_value, rulebook.base_divisor):
+        yield "give either base_value or base_divisor."
+    for series in rulebook.series:
+        value, divisor = rulebook.base_of(series)
+        if (value is None) == (divisor is None):
+            is_own = any(one.base_value or one.base_divisor for one in rulebook.series)
+            yield f"give either base_value or base_divisor{f' for {series.ticker}' if is_own else ''}."
+        if 0 in (value, divisor):
+            yield "the base must be above zero."
+        if divisor and rulebook.method == "shares":
+            yield 'method = "shares" has no divisor. Give base_value.'
+        if series.reinvest == "close" and series.returns == "price":
+            yield (
+                f"{series.ticker} is a price series, which reinvests nothing. Set returns, or "
+                "remove reinvest."
+            )
+        elif series.reinvest == "close" and rulebook.method == "shares":
+            yield 'method = "shares" reinvests in the paying share at the open. Remove reinvest.'
+        taxes_specials = series.priced_as == "price" and rulebook.actions.special_dividend == "net"
+        if series.tax_table and series.returns != "net" and not taxes_specials:
+            yield f'{series.ticker} bears no tax. Set returns = "net", or remove its tax_table.'
+
+
 def _numbers(rulebook: Rulebook) -> Iterator[str]:
     if not 1900 <= rulebook.base_date.year <= 2200:
         yield "base_date must be between 1900 and 2200."
-    if (rulebook.base_value is None) == (rulebook.base_divisor is None):
-        yield "give either base_value or base_divisor."
-    if 0 in (rulebook.base_value, rulebook.base_divisor):
-        yield "the base must be above zero."
-    if rulebook.base_divisor and rulebook.method == "shares":
-        yield 'method = "shares" has no divisor. Give base_value.'
     for key, places in asdict(rulebook.rounding).items():
         if places is not None and places > _MOST_PLACES:
             yield f"rounding.{key} cannot be above {_MOST_PLACES}."

@@ -7,8 +7,19 @@ from attrs import NOTHING, asdict, evolve, fields, has
 from ledger.rulebook.schema import Rulebook
 from ledger.wording import flat_settings
 
-FOUNDATIONS = ("base_date", "base_value", "base_divisor", "method", "series")
-"""The settings that every version of a rulebook shares."""
+
+def changed_foundations(old: Rulebook, new: Rulebook) -> list[str]:
+    """The settings that differ, among those that every version of a rulebook must share.
+
+    A series keeps its ticker, currency, return type and base. How it is taxed and reinvests can be amended.
+    """
+    keys = [
+        key
+        for key in ("base_date", "base_value", "base_divisor", "method")
+        if getattr(old, key) != getattr(new, key)
+    ]
+    was, now = ([evolve(one, tax_table="", reinvest=None) for one in rules.series] for rules in (old, new))
+    return keys + ["series"] * (was != now)
 
 
 def differing(old: Rulebook, new: Rulebook) -> dict[str, tuple[str, str]]:

@@ -9,6 +9,7 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.composition import Basket, BasketLine
 from projections.arithmetic import ONE, ZERO, rounded
+from projections.calculation import opening_state
 from projections.calculation.night import Night, stored_divisor, usable_divisor
 from projections.calculation.pending_basket import pending_basket
 from projections.calculation.replacements import replace_if_short
@@ -31,30 +32,36 @@ Sized = dict[tuple[str, Decimal], tuple[Mapping[str, Decimal], dict[str, Member]
 def start(night: Night, cited: Cited[Basket]) -> None:
     """Fill an empty book from the first basket, at the close of the base date, and set the first divisor.
 
-    Shares worth 5,000,000 and a base value of 1,000 give a divisor of 5,000. Both of the night's days,
-    `previous` and `day`, are the base date.
+    Shares worth 5,000,000 and a base value of 1,000 give a divisor of 5,000. Under a divisor, all series buy
+    the first one's shares, whatever their own base values. Both of the night's days are the base date.
     """
-    rules, book, basket = night.rules, night.book, cited.fact
-    by_weight = _by_weight(night, basket)
-    if by_weight and rules.base_value is None:
+    rules, book, basket, series = night.rules, night.book, cited.fact, night.treatment.series
+    by_weight, (base_value, base_divisor) = _by_weight(night, basket), rules.base_of(series)
+    if by_weight and not all(rules.base_of(one)[0] for one in rules.series):
         raise CalculationError(
             f"{rules.id} gives base_divisor, which needs a first basket of shares, not weights (event "
             f"{cited.position}).",
             "Give base_value, or shares.",
         )
-    divisor = ONE if rules.method == "shares" else FIRST_DIVISOR
-    target = term(rules.base_value) * divisor if by_weight or rules.method == "shares" else None
-    lines = _lines(night, cited, pending_basket(night, basket), target, {})
-    book.members = {security: member for security, (member, _) in lines.items()}
+    target = base_value if rules.method == "shares" else None
+    if by_weight and rules.method != "shares":
+        target = term(rules.base_of(rules.series[0])[0]) * FIRST_DIVISOR
+    pending, items = pending_basket(night, basket), opening_state.items_of(night, basket)
+    staying = opening_state.hold_over(night, items).union(pending.staying)
+    pending = pending._replace(staying=[line.security for line in basket.held if line.security in staying])
+    lines = _lines(night, cited, pending, target, {})
+    is_at_target = target is not None and _at_common_prices(night, lines)
+    book.members = {security: night.kept(member) for security, (member, _) in lines.items()}
     cause = Cause("base", cited.position, _left_out(basket, lines))
     for security, (_, price) in lines.items():
-        if price != night.state.closes[security]:
+        if price != night.state.closes[security] and security not in book.prices:
             book.set_price(security, price, night.cause_of_price(security, price, cause))
     book.reserves = basket.reserves
-    if target is None or not _at_common_prices(night, lines):
-        divisor = rules.base_divisor or _value(night, lines) / term(rules.base_value)
+    opening_state.restore(night, items)
+    value = target if target and is_at_target and not items else sum(map(night.value_of, book.members), ZERO)
     if rules.method != "shares":
-        book.divisor = usable_divisor(stored_divisor(divisor, rules.rounding), rules.id, night.day)
+        divisor = stored_divisor(base_divisor or value / term(base_value), rules.rounding)
+        book.divisor = usable_divisor(divisor, rules.id, night.day)
     night.record(cause)
     after = None if rules.method == "shares" else book.divisor
     night.adjustments[-1] = night.adjustments[-1]._replace(divisor_before=None, divisor_after=after)
@@ -112,10 +119,6 @@ def _left_out(basket: Basket, lines: Lines) -> str:
 
 def _by_weight(night: Night, basket: Basket) -> bool:
     return basket.lines[0].weight is not None and night.rules.method != "price"
-
-
-def _value(night: Night, lines: Lines) -> Decimal:
-    return sum((night.worth(member, price) for member, price in lines.values()), ZERO)
 
 
 def _at_common_prices(night: Night, lines: Lines) -> bool:

@@ -10,7 +10,7 @@ from projections.calculation.engine import Resume
 from projections.facts import Facts
 from projections.review.current_members import CurrentMembers
 from projections.review.dates import fixing_day
-from projections.review.roster import roster
+from projections.review.roster import opening_items, roster
 
 
 def members_before(
@@ -36,11 +36,16 @@ def members_before(
     try:
         state = calculation.run_to(fixed_on, carrying_prices=False).state
         members = roster(facts, index, fixed_on, state.books[ticker].members, state.day)
-        calculation.run_to(dates.weight, carrying_prices=False)
+        calculation.run_to(max(dates.weight, rules.base_date), carrying_prices=False)
         weights = {holding.security: holding.weight for holding in calculation.holdings(ticker)}
     except CalculationError as error:
         advice = f"The members are those of the last basket and decisions, as the calculation stops: {error}"
         return CurrentMembers(frozenset(roster(facts, index, fixed_on)), warnings=(advice,)), None
+    # An index that was taken over in the middle of a review brings the members that the review starts from.
+    fixing = fixing_day(facts.rules(index, dates.effective), dates)
+    if incumbents := [item for item in opening_items(facts, index, "incumbent") if item.since == fixing]:
+        members = {item.security for item in incumbents}
+        weights = {item.security: item.weight for item in incumbents if item.weight is not None} or weights
     return CurrentMembers(frozenset(members), weights), state
 
 

@@ -131,10 +131,14 @@ def _impossible(night: Night, cited: Cited[Decision], why: str) -> CalculationEr
     (position, decision), log = cited, night.facts.log
     number = log.entry(position).stamp.proposal if position <= log.stored else None
     what = f"The decision to {decision.type} for {decision.index} on {decision.effective}"
-    if not number:
+    if position > log.stored:
         return CalculationError(f"{what} cannot be carried out: {why}.", "Decide otherwise.")
-    cause = f"{what} (event {position}) cannot be carried out: {why}."
-    return CalculationError(cause, "Withdraw it with", command("undo", number, reason=True))
+    cause, undoing = f"{what} (event {position}) cannot be carried out: {why}.", ("undo", number)
+    return CalculationError(
+        cause,
+        "Withdraw it with",
+        command(*undoing if number else ("correct", "opening", "FILE", "--retract"), reason=True),
+    )
 
 
 def _add(night: Night, cited: Cited[Decision], security: str, replaced: Decimal | None) -> None:

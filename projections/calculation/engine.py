@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import localcontext
 from sys import intern
 from typing import NamedTuple, Self
@@ -11,9 +11,12 @@ from ledger.errors import CalculationError
 from ledger.events.composition import DISRUPTIONS, Basket, Decision
 from ledger.events.market import Close
 from ledger.events.publication import Figure
+from ledger.events.sessions import LOOKAHEAD
+from ledger.wording import command
 from projections.arithmetic import WORKING, rounded
 from projections.calculation import baskets
 from projections.calculation.closing import take_closes
+from projections.calculation.dividends import Payment, payments, reinvest
 from projections.calculation.holdings import Holding, holdings
 from projections.calculation.maintenance import Agenda, maintain
 from projections.calculation.night import Night, worthless
@@ -22,7 +25,9 @@ from projections.calculation.valuation import Positions, market_value
 from projections.companies.history import Companies
 from projections.companies.treatments import Treatment, Withholding
 from projections.facts import Facts
-from projections.facts.calendars import DAY
+from projections.facts.calendars import DAY, RecordEndsError
+
+_A_YEAR = timedelta(days=366)
 
 
 class Day(NamedTuple):
@@ -57,6 +62,8 @@ class Calculation:
         """The first day on which the index has no level, or `date.max`."""
         decisions = facts.between(Decision, self.state.day, index=index)
         self._withheld = {decision.effective for _, decision in decisions if decision.type == "withhold"}
+        self.payments: dict[str, list[Payment]] = {}
+        """The last night's dividends, for each series that reinvests them at the close."""
         self._treatments: list[Treatment] = []
         self._companies = Companies(facts, first)
         self._positions: dict[str, Positions] = {}
@@ -73,14 +80,18 @@ class Calculation:
         if not self.started and self.state.day <= last:
             yield self._start()
         while self.started and self.state.day < last:
-            day = self.calendar.shift(self.state.day, 1)
+            if (day := self.calendar.later(self.state.day, 1)) == date.max:
+                self._require_no_later_day(last, carried_through)
             if day > last or (day > carried_through and not self._is_priced_from(day)):
                 return
             with localcontext(WORKING):
-                night = self._night(day)
+                adjustments, taxes = self._night(day)
                 take_closes(self.state, self._treatments, self._members(), day)
                 figures = self._figures()
-            yield Day(day, figures, *night)
+                if self.payments:
+                    adjustments += self._reinvest()
+                    figures = {ticker: self._figure(ticker, day) for ticker in self.tickers}
+            yield Day(day, figures, adjustments, taxes)
 
     def run_to(self, day: date, carrying_prices: bool = True) -> Self:
         """Move to the close of `day`. Without `carrying_prices`, stop where the members' closes end."""
@@ -126,16 +137,18 @@ class Calculation:
         state, treatments = self.state, self._treatments_on(day)
         if self.facts.rules(self.index, state.day) is not treatments[0].rules:
             self._figures()  # an amendment can round the rates of the last close differently
-        agenda = Agenda.of(self.facts, treatments[0].rules, state.day, day)
+        agenda = Agenda.of(self.facts, treatments[0].rules, state.day, day, state.closes)
         for _, decision in agenda.decisions:
             if decision.type in DISRUPTIONS:
                 state.disrupted_days = (state.disrupted_days or 0) if decision.type == "disruption" else None
         if state.disrupted_days is not None:
             state.disrupted_days += 1
-        adjustments, taxes = [], {}
+        adjustments, taxes, self.payments = [], {}, {}
         for treatment in treatments:
             try:
                 maintain(night := Night(treatment, self._companies, state, day), agenda)
+                if treatment.series.reinvest == "close" and (due := list(payments(night, agenda.actions))):
+                    self.payments[treatment.series.ticker] = due
             except ArithmeticError:
                 raise CalculationError(
                     f"The adjustments of {treatment.series.ticker} for {day} divide by a price, share count "
@@ -149,6 +162,20 @@ class Calculation:
                 self._positions.pop(treatment.series.ticker, None)
                 self._securities = ()
         return adjustments, taxes
+
+    def _reinvest(self) -> list[Adjustment]:
+        steps = []
+        for treatment in (one for one in self._treatments if one.series.ticker in self.payments):
+            close = Night(treatment, self._companies, self.state, self.state.day)
+            reinvest(close, self.payments[treatment.series.ticker])
+            steps += close.adjustments
+        return steps
+
+    def _require_no_later_day(self, last: date, carried_through: date) -> None:
+        """Where the calendar ends, stop with its message if a later day has closes or must be carried."""
+        day = self.state.day + DAY
+        if carried_through >= day or (self._is_priced_from(day) and max(day, self._priced_through) <= last):
+            self.calendar.count(self.state.day, min(last, day + LOOKAHEAD))
 
     def _figures(self) -> dict[str, Figure]:
         """Value every book at the state's close, and give each series' figure."""
@@ -188,7 +215,10 @@ class Calculation:
         return self._securities
 
     def _is_priced_from(self, day: date) -> bool:
-        """Whether a member, or a security that is coming in, has a close on this day or a later one."""
+        """Whether a member, or a security that is coming in, has a close on this day or a later one.
+
+        A close is taken as misdated if it follows a year with none and is past the calendar, or 50 years.
+        """
         if day <= self._priced_through or any(map(self.facts.closes(day).__contains__, self._members())):
             return True
         securities = set(self._members())
@@ -198,6 +228,15 @@ class Calculation:
             for _, decision in self.facts.between(Decision, self.state.day + DAY, later, self.index):
                 securities.add(decision.security if decision.type == "add" else decision.other)
             if not securities.isdisjoint(self.facts.closes(later).securities):
+                if later - day > (
+                    _A_YEAR if self.calendar.later(later - DAY, 1) == date.max else 50 * _A_YEAR
+                ):
+                    raise RecordEndsError(
+                        f"After {self.state.day}, the next close of a member of {self.index} is "
+                        f"dated {later}.",
+                        "Record the closes in between, or if that date is wrong, withdraw the row with",
+                        command("correct", "prices", "FILE", "--retract", reason=True),
+                    )
                 self._priced_through = later
                 return True
         return False

@@ -1,9 +1,12 @@
 """Delistings, insolvencies and nationalisations, and the order in which one night's members leave."""
 
 from collections.abc import Collection, Sequence
+from datetime import date
 from decimal import Decimal
 
-from ledger.events.actions import EXITS, Action
+from attrs import evolve
+
+from ledger.events.actions import EXITS, SPLITS, Action
 from projections.arithmetic import ONE
 from projections.calculation import mergers, spin_offs
 from projections.calculation.night import Night
@@ -11,7 +14,8 @@ from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
 from projections.companies.carry import carried_shares
 from projections.companies.deals import in_order
-from projections.companies.departures import is_overruled
+from projections.companies.departures import freezes_price, is_overruled
+from projections.companies.formulas import Line
 from projections.facts import Cited
 
 
@@ -25,10 +29,13 @@ def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
         action = cited.fact
         if action.type == "merger" and action.security in night.book.deleted_early:
             mergers.succeed_late(night, cited)
+        if action.type == "insolvency" and night.rules.actions.insolvency == "market_or_zero":
+            _thaw(night, cited)
         if not night.is_live(action.security):
             continue
         spin_offs.price_new_lines(night, action.security, action.other)
         if action.type == "merger":
+            write_down(night, night.cause(cited), action.security, _exit_price(night, action))
             deals.append(cited)
         elif not _stays(night, cited):
             write_down(night, night.cause(cited), action.security, _exit_price(night, action))
@@ -53,9 +60,11 @@ def settle_dropped(night: Night, tonight: Sequence[Cited[Action]], dropped: Coll
     settled = set()
     for cited in sorted(tonight, key=lambda cited: cited.fact.type == "delisting"):
         action, security = cited.fact, cited.fact.security
-        if security not in dropped or action.type not in EXITS - {"merger"} or not night.is_live(security):
+        if security not in dropped or action.type not in EXITS or not night.is_live(security):
             continue
-        if (price := _exit_price(night, action)) is not None and not _stays(night, cited):
+        if (price := _exit_price(night, action)) is not None and (
+            action.type == "merger" or not _stays(night, cited)
+        ):
             # The exit price is per share after tonight's changes of capital, but the basket precedes them.
             each = carried_shares(night.treatment, security, ONE, night.previous, night.day)
             write_down(night, night.cause(cited), security, price * each)
@@ -65,7 +74,32 @@ def settle_dropped(night: Night, tonight: Sequence[Cited[Action]], dropped: Coll
 
 def _exit_price(night: Night, action: Action) -> Decimal | None:
     """The price that an exit's terms give, in the listing currency, or None to leave at the last close."""
+    if action.type == "merger":
+        return mergers.price_by_terms(night, action)
     return None if action.price is None else night.treatment.local(action.price, action, night.previous)
+
+
+def _thaw(night: Night, cited: Cited[Action]) -> None:
+    """Let a frozen member follow its market again, with the changes of capital that it missed meanwhile."""
+    security, book = cited.fact.security, night.book
+    if not book.is_frozen(security) or is_overruled(night.facts, night.rules.id, cited.fact):
+        return
+    member, price = book.members[security], night.price(security)
+    freezes = [
+        a.ex_date
+        for _, a in night.facts.actions_of(security, date.min, night.day)
+        if freezes_price(night.rules, a)
+    ]
+    since = next((day for day in freezes if day > member.since), max(freezes, default=night.day))
+    del book.fixed[security]
+    book.last_prices.pop(security, None)
+    each = ONE
+    for missed in night.facts.actions_of(security, since, night.day):
+        if night.treatment.type_of(missed.fact) in SPLITS:
+            each = night.treatment.adjust(Line(ONE, each), missed, night.previous).shares
+    if each != ONE:
+        cause = night.cause(cited)._replace(note="with the splits that it missed while frozen")
+        night.through_divisor(cause, security, evolve(member, shares=member.shares * each), price / each)
 
 
 def _stays(night: Night, cited: Cited[Action]) -> bool:

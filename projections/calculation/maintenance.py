@@ -1,10 +1,11 @@
 """One night's work, in the order that every rulebook follows."""
 
+from collections.abc import Collection
 from datetime import date
 
 from attrs import field, frozen
 
-from ledger.events.actions import DISTRIBUTIONS, EXITS, PRICE_CHANGING, SPLITS, TERMS, Action
+from ledger.events.actions import CASH_DIVIDENDS, DISTRIBUTIONS, EXITS, PRICE_CHANGING, SPLITS, Action
 from ledger.events.composition import REMOVALS, Basket, Decision
 from ledger.events.governance import Continuity
 from ledger.events.market import Close, SecurityFact
@@ -13,6 +14,7 @@ from projections.calculation import (
     actions,
     baskets,
     decisions,
+    dividends,
     exits,
     share_changes,
     spin_offs,
@@ -23,8 +25,11 @@ from projections.calculation.pending_basket import pending_basket
 from projections.calculation.state import Cause
 from projections.companies import departures, notice
 from projections.companies.member import Member
+from projections.companies.treatments import in_turn, treated_as
+from projections.companies.unused_terms import unused_terms
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
+from projections.facts.resolved import NIGHTLY_ORDER
 
 
 @frozen
@@ -42,18 +47,20 @@ class Agenda:
     unmoved: dict[str, Member] = field(factory=dict)
 
     @staticmethod
-    def of(facts: Facts, rules: Rulebook, previous: date, day: date) -> "Agenda":
+    def of(facts: Facts, rules: Rulebook, previous: date, day: date, members: Collection[str]) -> "Agenda":
         return Agenda(
             facts.between(Continuity, previous, day - DAY, rules.id),
             facts.between(Basket, previous + DAY, day, rules.id),
             facts.between(Decision, previous + DAY, day, rules.id),
-            _in_turn(facts, facts.actions(previous, day), previous),
-            notice.due(facts, rules, previous, day),
+            _by_closes(facts, rules, in_turn(rules, facts.actions(previous, day)), previous),
+            notice.due(facts, rules, previous, day, members),
             departures.due_early(facts, rules, previous, day),
         )
 
 
-def _in_turn(facts: Facts, tonight: list[Cited[Action]], previous: date) -> list[Cited[Action]]:
+def _by_closes(
+    facts: Facts, rules: Rulebook, tonight: list[Cited[Action]], previous: date
+) -> list[Cited[Action]]:
     """Put a night's actions in order: by type, unless a close of the security falls between their ex-dates.
 
     Terms count the shares held at the previous close. Say a split goes ex on Monday, which is not a
@@ -62,14 +69,14 @@ def _in_turn(facts: Facts, tonight: list[Cited[Action]], previous: date) -> list
     """
     if len(tonight) < 2:
         return tonight
-    days, types = facts.days(Close, previous + DAY, tonight[-1].fact.ex_date - DAY), list(TERMS)
+    days = facts.days(Close, previous + DAY, tonight[-1].fact.ex_date - DAY)
     if not days and tonight[0].fact.ex_date == tonight[-1].fact.ex_date:
         return tonight
 
     def turn(cited: Cited[Action]) -> tuple[date, int]:
         action = cited.fact
         closed = [day for day in days if day < action.ex_date and action.security in facts.closes(day)]
-        return max(closed, default=previous), types.index(action.type)
+        return max(closed, default=previous), NIGHTLY_ORDER[treated_as(rules, action)]
 
     return sorted(tonight, key=turn)
 
@@ -102,7 +109,12 @@ def maintain(night: Night, agenda: Agenda) -> None:
     if night.adjustments:
         night.finish()
     if rules.taxes.true_up_countries and (agenda.actions or night.book.estimates):
-        actions.note_estimates(night, agenda.actions)
+        dividends.note_estimates(night)
+    for cited in (*agenda.actions, *agenda.early_exits) if night.adjustments else ():
+        if (action := cited.fact).type not in (*CASH_DIVIDENDS, "merger") or action.franked or action.conduit:
+            country = night.facts.security(action.security, action.ex_date).country
+            for why, terms in unused_terms(rules, action, country).items():
+                night.note_unused(cited, terms, why)
 
 
 def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
@@ -134,10 +146,12 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
 
 def _apply_actions(night: Night, agenda: Agenda) -> None:
     """Apply the night's distributions and changes of capital, then its share counts and free floats."""
+    if night.rules.taxes.stock_dividends and night.treatment.series.returns == "net":
+        dividends.withhold_tax_on_shares(night, agenda.actions)
     for cited in agenda.actions:
         action = cited.fact
         if action.type == "dividend_true_up":
-            actions.true_up(night, cited)
+            dividends.true_up(night, cited)
         elif action.type == "emergence":
             exits.emerge(night, cited)
         elif action.type not in PRICE_CHANGING or action.security not in night.book.members:
@@ -145,7 +159,7 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
         elif not night.is_live(action.security):
             cause = Cause(action.type, cited.position, "no adjustment: the price is frozen")
             night.record(cause, action.security)
-        elif action.type not in SPLITS and not night.price(action.security):
+        elif night.treatment.type_of(action) not in SPLITS and not night.price(action.security):
             night.record(Cause(action.type, cited.position, "no adjustment: priced at zero"), action.security)
         elif action.type in DISTRIBUTIONS:
             spin_offs.apply(night, cited)

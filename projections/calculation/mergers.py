@@ -1,23 +1,69 @@
 """Mergers and takeovers of a member."""
 
 from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from functools import partial
 
 from ledger.events.actions import Action
 from projections.arithmetic import ONE, ZERO
 from projections.calculation.night import Night
 from projections.calculation.replacements import replace_if_short
 from projections.companies.ancestry import is_new
-from projections.companies.deals import combined, exchanged_line, into_held_line, into_line
+from projections.companies.carry import price_on
+from projections.companies.deals import combined, exchanged, exchanged_line, into_held_line, into_line
 from projections.companies.treatments import term, untreatable
 from projections.facts import Cited
+from projections.facts.calendars import DAY, Calendar
 from projections.review.interim import successor
+
+_CASH = ("amount",)
+_ALL_TERMS = ("held", "received", *_CASH)
 
 
 def apply(night: Night, cited: Cited[Action]) -> None:
+    """Carry out a merger, and say which of its terms played no part."""
+    is_valued = price_by_terms(night, cited.fact) is not None
+    unused = _carry_out(night, cited)
+    if not is_valued:
+        night.note_unused(cited, [*unused, "last_traded"], "the target is valued at its last close")
+
+
+def price_by_terms(night: Night, deal: Action) -> Decimal | None:
+    """What a deal pays for a share that was known to stop trading first, where the rulebook values it so.
+
+    That was known if the terms give its last day, or if its closes end by the announcement. Say a target last
+    traded at 90, and gets 40 in cash and 1 share at 120 for every 2. It leaves at 100.
+    """
+    facts, rules = night.facts, night.rules
+    if rules.actions.halted_target != "deal_terms" or not (
+        close := facts.last_close(deal.security, deal.ex_date)
+    ):
+        return None
+    last, exchange = (
+        max(close.fact.day, deal.last_traded or date.min),
+        facts.security(deal.security, night.day).exchange,
+    )
+    is_known = deal.last_traded or (deal.announced and last <= deal.announced)
+    sessions = Calendar(partial(facts.trades_on, exchange, rules))
+    if not is_known or not any(sessions.days(last + DAY, min(deal.ex_date, night.day) - DAY)):
+        return None
+    price = night.treatment.local(deal.amount or ZERO, deal, night.previous)
+    if deal.held:
+        if not facts.last_close(deal.other, night.previous):
+            return None
+        stock = price_on(night.companies.treatment, deal.other, night.previous, night.day)
+        rate = night.fx(night.currency(deal.other)) / night.fx(night.currency(deal.security))
+        price += stock * exchanged(night.companies, deal, night.day) * rate
+    return price or None
+
+
+def _carry_out(night: Night, cited: Cited[Action]) -> tuple[str, ...]:
     """Take a merger's target out of the index, or freeze it, as the rulebook says.
 
     An acquirer that is a member gains the target's whole value, or the shares that the terms give. An outside
-    acquirer can take the target's place. The divisor takes up whatever value is not passed on.
+    acquirer can take the target's place. The divisor takes up whatever value is not passed on. The result
+    names the terms that played no part.
     """
     members, treatments, cause = night.book.members, night.rules.actions, night.cause(cited)
     target, deal = cited.fact.security, into_held_line(night.companies, cited.fact, members, night.previous)
@@ -25,7 +71,7 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     rule = treatments.member_acquirer if acquirer else treatments.outside_acquirer
     if rule == "freeze":
         night.freeze(cause, deal)
-        return
+        return _ALL_TERMS
     value, weighted = night.common_value(target), night.rules.method != "price"
     if acquirer and rule == "whole_value" and weighted:
         price = night.price(deal.other)
@@ -37,19 +83,21 @@ def apply(night: Night, cited: Cited[Action]) -> None:
         change(cause._replace(note=f"takes the value of {target}"), deal.other, grown, price)
         change(cause, target, None, night.price(target))
         replace_if_short(night, cause, value, by_float_value=True, leaving=0)
-        return
+        return _ALL_TERMS
     if acquirer and deal.held and weighted:
         grown = combined(night.companies, acquirer, members[target], deal, night.day)
         night.through_divisor(
             cause._replace(note=f"issues shares for {target}"), deal.other, grown, night.price(deal.other)
         )
     if not acquirer and (line := successor(night.facts, night.rules, deal, night.previous, night.day)):
+        by_terms = not night.facts.last_close(line, night.previous)
         _bring_in(night, cited._replace(fact=into_line(night.companies, deal, line, night.previous)))
-        return
+        return () if by_terms else _CASH if weighted else _ALL_TERMS
     if not acquirer and deal.ex_date > night.day:
         night.book.deleted_early[target] = members[target], value
     replace_if_short(night, cause, value, by_float_value=acquirer is not None)
     night.through_divisor(cause, target, None, night.price(target))
+    return _CASH if acquirer and weighted else _ALL_TERMS
 
 
 def succeed_late(night: Night, cited: Cited[Action]) -> None:

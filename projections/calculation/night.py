@@ -3,7 +3,7 @@
 Every change to a book goes through here, so that each is listed as an adjustment and the level is checked.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -19,6 +19,7 @@ from projections.companies.carry import carry, common_price, required_price
 from projections.companies.history import Companies
 from projections.companies.member import Member
 from projections.companies.treatments import Treatment, Withholding, setting_a_price
+from projections.companies.unused_terms import given
 from projections.facts import Cited
 from projections.facts.closes import round_price
 
@@ -49,6 +50,8 @@ class Night:
         self.value, self.divisor = self.book.value, self.book.divisor
         self.adjustments: list[Adjustment] = []
         self.taxes: list[Withholding] = []
+        self.paid: list[tuple[Cited[Action], Decimal]] = []
+        """Tonight's cash dividends, each with the shares on which it was paid."""
         self.recomposed = False
         self._entries: dict[tuple[str, Decimal], Cause] = {}
         self._level = self.value / self.divisor
@@ -226,6 +229,43 @@ class Night:
         step = (self.treatment.series.ticker, self.day, cause.name, security, rule, cause.event)
         self.adjustments.append(Adjustment._make((*step, *prices, *shares, *divisors, cause.note)))
 
+    def note_unused(self, cited: Cited[Action], terms: Sequence[str], why: str) -> None:
+        """Say, on the last step that an action caused, which of its terms played no part."""
+        steps = [at for at, step in enumerate(self.adjustments) if step.event == cited.position]
+        if (terms := given(cited.fact, *terms)) and steps:
+            step = self.adjustments[steps[-1]]
+            if not step.note.startswith("no adjustment"):
+                note = "; ".join(filter(None, [step.note, f"{', '.join(terms)} not used: {why}"]))
+                self.adjustments[steps[-1]] = step._replace(note=note)
+
+    def kept(self, member: Member) -> Member:
+        """A line with no more digits than the rulebook stores."""
+        if not self.rules.rounding.holdings:
+            return member
+        figures = (member.shares, member.free_float, member.cap_factor)
+        shares, free_float, cap_factor = short = tuple(
+            significant(n, self.rules.rounding.significant_digits) for n in figures
+        )
+        return (
+            member
+            if short == figures
+            else evolve(member, shares=shares, free_float=free_float, cap_factor=cap_factor)
+        )
+
+    def _round_holdings(self) -> None:
+        changed = ((name, self.book.members.get(name)) for name in list(self._values_at_close))
+        for security, member in [(name, member) for name, member in changed if member]:
+            if (short := self.kept(member)) is not member:
+                self._absorb(
+                    Cause("rounding"), self.worth(short, self.price(security)) - self.value_of(security), True
+                )
+                self.book.members[security], self.recomposed = short, True
+        if (
+            self.rules.method != "shares"
+            and stored_divisor(self.divisor, self.rules.rounding) != self._stored
+        ):
+            self.record(Cause("rounding", note="holdings kept to the rulebook's significant digits"))
+
     def finish(self) -> None:
         """Check that the level held, then round the divisor, once for the whole night.
 
@@ -233,6 +273,8 @@ class Night:
         every share count is multiplied by 1.25.
         """
         book = self.book
+        if self.rules.rounding.holdings:
+            self._round_holdings()
         moved = sum((self.value_of(name) - before for name, before in self._values_at_close.items()), ZERO)
         level = (book.value + moved) / self.divisor
         if abs(level - self._level) > _TOLERANCE * self._level:
@@ -243,7 +285,9 @@ class Night:
             )
         if self.rules.method == "shares" and self.divisor != ONE:
             scale = ONE / self.divisor
-            book.members = {name: evolve(m, shares=m.shares * scale) for name, m in book.members.items()}
+            book.members = {
+                name: self.kept(evolve(m, shares=m.shares * scale)) for name, m in book.members.items()
+            }
             self.record(Cause("share_scale", note=f"every share count × {trimmed(scale):f}"))
             self.value, self.recomposed = self.value * scale, True
         elif self.rules.method != "shares":

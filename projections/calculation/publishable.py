@@ -19,7 +19,12 @@ def next_day(calculation: Calculation, through: date) -> date | None:
     """The calculation day after the last one calculated, if the index has one by `through`."""
     if not calculation.started or calculation.state.day >= through:
         return None
-    day = calculation.calendar.shift(calculation.state.day, 1)
+    day = next(
+        calculation.calendar.days(
+            calculation.state.day + DAY, min(through, calculation.state.day + 370 * DAY)
+        ),
+        date.max,
+    )
     return day if day <= through and day < calculation.ceases else None
 
 

@@ -83,7 +83,9 @@ def apply_at_mergers(night: Night, actions: Iterable[Cited[Action]]) -> None:
 def apply_again(night: Night, weight_date: date) -> None:
     """Apply the changes that have fallen due since a basket's weight date, which its shares lack."""
     apply_at_mergers(night, night.facts.actions(weight_date, night.previous))
-    apply_due(night, notice.due(night.facts, night.rules, weight_date, night.previous), {})
+    apply_due(
+        night, notice.due(night.facts, night.rules, weight_date, night.previous, night.book.members), {}
+    )
 
 
 def change_currencies(night: Night) -> None:

@@ -52,6 +52,7 @@ def apply(night: Night, cited: Cited[Action]) -> None:
         if not other.notional and not other.count:  # the index gains shares, but the company issues none
             other = evolve(other, count=Count(action.ex_date - DAY, other.shares, other.free_float))
         _move_value(night, cited, other.with_more(line.index_shares), night.price(action.other))
+        night.note_unused(cited, ["price"], f"{action.other} is a member, and has its own")
     else:
         _open_line(night, cited, line)
         if rules.actions.spin_off_days:  # a line with no test to pass leaves at the next basket
@@ -67,8 +68,9 @@ def _open_line(night: Night, cited: Cited[Action], line: Member) -> None:
     action = cited.fact
     listed = night.facts.last_close(action.other, night.previous) is not None
     own, indicative = night.facts.actions_of(action.other, action.ex_date - DAY, night.day), ZERO
-    if priced := listed and any(a.type in SHARE_CHANGING for _, a in own):
+    if priced := listed and any(night.treatment.type_of(a) in SHARE_CHANGING for _, a in own):
         _move_value(night, cited, line, night.entry_price(action.other, action.ex_date - DAY))
+        night.note_unused(cited, ["price"], f"{action.other} comes in at its last close")
     else:
         if listed or action.price is not None:
             indicative = night.treatment.distributed_price(cited, night.previous, line.currency)

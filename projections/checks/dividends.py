@@ -18,7 +18,7 @@ _SAME_AMOUNT = Decimal("0.01")
 
 def check_dividends(scope: Scope) -> Iterator[Finding]:
     """Check the dividends in order of ex-date, so that each day's closes are read only once."""
-    due = (cited for cited in scope.actions_due() if cited.fact.type in CASH_DIVIDENDS)
+    due = (cited for cited in scope.actions_due() if cited.fact.type in CASH_DIVIDENDS and cited.fact.amount)
     for cited in sorted(due, key=lambda cited: cited.fact.ex_date):
         yield from _twice(scope, cited)
         yield from _large(scope, cited)

@@ -11,7 +11,7 @@ from ledger.wording import some
 from projections.checks.findings import MOST_NAMED, MOVING_AN_ACTION, Finding, correcting
 from projections.checks.membership import DayMembers
 from projections.checks.scope import WEEKDAYS, Scope
-from projections.companies.departures import has_returned, is_overruled
+from projections.companies.departures import freezes_price, has_returned, is_overruled
 from projections.companies.treatments import setting_a_price
 from projections.facts.calendars import DAY
 
@@ -109,7 +109,8 @@ def _on_closed_day(scope: Scope, day: date, mic: str, securities: list[str]) -> 
 def check_exits(scope: Scope) -> Iterator[Finding]:
     """Report closes dated on or after the merger, delisting or nationalisation that ended a security.
 
-    Those of a company that has emerged, or is recorded as listed again, are in order.
+    Those of a company that has emerged, or is recorded as listed again, are in order. So is the close of the
+    ex-date itself, where the rulebook freezes a member at it.
     """
     facts, ended = (
         scope.facts,
@@ -124,6 +125,8 @@ def check_exits(scope: Scope) -> Iterator[Finding]:
         for security, (position, action) in {
             c.fact.security: c for c in priced if not has_returned(facts, c.fact, day)
         }.items():
+            if day == action.ex_date and freezes_price(facts.rules(scope.index, day), action):
+                continue
             words = (
                 f"{security} has a close on or after its {action.type} of {action.ex_date} "
                 f"(event {position}).",

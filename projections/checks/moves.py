@@ -52,7 +52,10 @@ def implied_price(scope: Scope, price: Decimal, actions: Sequence[Cited[Action]]
         if cited.fact.type in CASH_DIVIDENDS and not cited.fact.currency:
             price -= cited.fact.amount or 0
         else:
-            rules = evolve(rules, actions=_AS_THE_MARKET_SEES_IT, rounding=Rounding())
+            actions_seen = evolve(
+                _AS_THE_MARKET_SEES_IT, rights_disadvantage=rules.actions.rights_disadvantage
+            )
+            rules = evolve(rules, actions=actions_seen, rounding=Rounding())
             treatment = Treatment(scope.facts, rules, Series(rules.id, "", "gross"))
             try:
                 price = adjusted(treatment, Line(price, ONE), cited).price

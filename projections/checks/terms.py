@@ -36,8 +36,8 @@ def _moves_a_level(scope: Scope, action: Action, steps: Sequence[Adjustment]) ->
 
     A member leaves at its last close, so they do only if it is written down or exchanged for shares.
     """
-    if action.type != "merger":
-        return any(step.cause == "write_down" for step in steps)
+    if any(step.cause == "write_down" for step in steps):
+        return True
     for step in steps:
         if action.held and step.security == action.other:
             rules = scope.facts.rules(scope.index, step.date)

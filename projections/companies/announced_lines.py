@@ -17,7 +17,7 @@ from projections.companies.formulas import Line
 from projections.companies.history import Companies
 from projections.companies.member import Member
 from projections.companies.stakes import with_decided_float
-from projections.companies.treatments import Treatment, term
+from projections.companies.treatments import Treatment, in_turn, term
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 
@@ -74,19 +74,19 @@ class AnnouncedLines:
         Say a basket fixes 1,000 shares on 8 March, and a 2-for-1 split goes ex on 12 March. When the basket
         is implemented on 15 March, the index holds 2,000.
         """
-        pending, held = self._pending, self._held
-        since = self._facts.actions(pending.fixed_on, self._day)
+        pending, held, type_of = self._pending, self._held, self._treatment.type_of
+        since = in_turn(self._rules, self._facts.actions(pending.fixed_on, self._day))
         handouts = [cited for cited in pending.entry_actions if cited.fact.type != "merger"]
         changing = PRICE_CHANGING if self._rules.method == "shares" else SHARE_CHANGING
         actions = [cited for cited in handouts if cited.fact.ex_date <= pending.fixed_on]
-        actions += [cited for cited in since if cited.fact.type in changing or cited in handouts]
+        actions += [cited for cited in since if type_of(cited.fact) in changing or cited in handouts]
         decided = self._facts.between(Decision, pending.fixed_on + DAY, self._day, self._rules.id)
         floats = [cited for cited in decided if cited.fact.type == "float"]
         waiting = list(floats)
         for cited in sorted([*actions, *deals.in_order(pending.deals)], key=lambda cited: cited.fact.ex_date):
             while waiting and waiting[0].fact.effective < cited.fact.ex_date:
                 self._set_float(waiting[0], waiting.pop(0).fact.effective)
-            self._apply(cited, cited.fact.type in changing and cited.fact.ex_date > pending.fixed_on)
+            self._apply(cited, type_of(cited.fact) in changing and cited.fact.ex_date > pending.fixed_on)
         for decision in waiting:
             self._set_float(decision, decision.fact.effective)
         acquirers = {*(action.other for _, action in since), *(name for name in held if held[name].issued)}

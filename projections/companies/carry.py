@@ -20,7 +20,7 @@ from projections.arithmetic import ONE, ZERO
 from projections.companies.ancestry import origins, takeovers
 from projections.companies.formulas import Line
 from projections.companies.member import Member
-from projections.companies.treatments import Treatment, ratio, term
+from projections.companies.treatments import Treatment, in_turn, ratio, term
 from projections.facts import Cited
 from projections.facts.calendars import DAY
 from projections.facts.closes import round_price
@@ -66,7 +66,7 @@ def carry(treatment: Treatment, close: Close, through: date) -> tuple[Decimal, C
 
     Across a 2-for-1 split, 100 becomes 50. Across a change of currency, it is converted.
     """
-    return _carried(treatment, close, treatment.facts.actions_of(close.security, close.day, through), through)
+    return _carried(treatment, close, treatment.actions_of(close.security, close.day, through), through)
 
 
 def _carried(
@@ -88,10 +88,10 @@ def price_before(treatment: Treatment, cited: Cited[Action]) -> Decimal:
     applies to 90. A split changes the shares alike at any price, so it is given 1 and needs no close.
     """
     action = cited.fact
-    if action.type in SPLITS:
+    if treatment.type_of(action) in SPLITS:
         return ONE
     close = required_price(treatment, action.security, action.ex_date - DAY)
-    actions = treatment.facts.actions_of(action.security, close.day, action.ex_date)
+    actions = treatment.actions_of(action.security, close.day, action.ex_date)
     return _carried(treatment, close, actions[: actions.index(cited)], action.ex_date)[0]
 
 
@@ -117,7 +117,7 @@ def carried_shares(
 
     A tender takes its share of a holding. If `shares` is the `whole` company, it takes the number tendered.
     """
-    for cited in treatment.facts.actions_of(security, after, through):
+    for cited in treatment.actions_of(security, after, through):
         shares = _shares_after(treatment, shares, cited, whole)
     return shares
 
@@ -125,7 +125,7 @@ def carried_shares(
 def _shares_after(treatment: Treatment, shares: Decimal, cited: Cited[Action], whole: bool) -> Decimal:
     """Rights in the money count as taken up. The company issues those shares even if an index sells them."""
     action, rules = cited.fact, treatment.rules
-    if action.type not in SHARE_CHANGING or not shares:
+    if treatment.type_of(action) not in SHARE_CHANGING or not shares:
         return shares
     if action.type == "self_tender" and rules.actions.self_tender == "ignore":
         return shares
@@ -174,13 +174,17 @@ def _since(
     treatment: Treatment, security: str, shares: Shares, after: date, day: date, seen: tuple[str, ...]
 ) -> Shares:
     facts = treatment.facts
-    own = [cited for cited in facts.actions_of(security, after, day) if cited.fact.type in SHARE_CHANGING]
+    own = [
+        cited
+        for cited in facts.actions_of(security, after, day)
+        if treatment.type_of(cited.fact) in SHARE_CHANGING
+    ]
     deals = [
         c
         for c in takeovers(facts, security)
         if after < c.fact.ex_date <= day and c not in origins(facts, security)
     ]
-    for cited in in_nightly_order([*own, *deals]):
+    for cited in in_turn(treatment.rules, in_nightly_order([*own, *deals])):
         if cited in deals:
             shares = _with_issue(shares, cited, issued(treatment, cited.fact, security, (*seen, security)))
         elif (number := _shares_after(treatment, shares.number, cited, whole=True)) != shares.number:
@@ -233,7 +237,7 @@ def tendered_from(treatment: Treatment, cited: Cited[Action], member: Member | N
         count = recorded.number
     else:
         return None
-    same_day = treatment.facts.actions_of(action.security, eve, action.ex_date)
+    same_day = treatment.actions_of(action.security, eve, action.ex_date)
     for earlier in same_day[: same_day.index(cited)]:
         count = _shares_after(treatment, count, earlier, whole=True)
     return count
@@ -246,14 +250,13 @@ def common_price(treatment: Treatment, security: str, price: Decimal, day: date,
     price series the answer is 10.
     """
     facts, kinds = treatment.facts, ("price", "gross", "net")
-    returns = min((series.returns for series in treatment.rules.series), key=kinds.index)
-    if returns == treatment.series.returns or treatment.rules.method != "divisor":
+    returns = min((series.priced_as for series in treatment.rules.series), key=kinds.index)
+    if returns == treatment.series.priced_as or treatment.rules.method != "divisor":
         return price
     close = facts.last_close(security, day)
-    if not close or not any(
-        a.type in DIVIDENDS for _, a in facts.actions_of(security, close.fact.day, through)
-    ):
+    taxed = DIVIDENDS | {"other_security_dividend"} if treatment.rules.taxes.other_shares else DIVIDENDS
+    if not close or not any(a.type in taxed for _, a in facts.actions_of(security, close.fact.day, through)):
         return price
-    leading = evolve(treatment, series=evolve(treatment.series, returns=returns))
+    leading = evolve(treatment, series=evolve(treatment.series, returns=returns, reinvest=None))
     own, common = (carry(one, close.fact, through)[0] for one in (treatment, leading))
     return common if price == own else price * common / own

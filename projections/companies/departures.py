@@ -5,8 +5,10 @@ from datetime import date, timedelta
 
 from ledger.events.actions import EXITS, SHARE_CHANGING, Action
 from ledger.events.composition import ADDITIONS, REMOVALS, Decision
+from ledger.events.opening import OpeningItem
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
+from projections.companies.treatments import treated_as
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
@@ -17,7 +19,13 @@ def due_early(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[
     """The exits that go ex after `day`, but whose early deletion falls in the night from `previous` to it."""
     if not (ahead := rules.actions.early_deletion_days):
         return []
-    coming = facts.actions(day, facts.business_days(rules).shift(day, ahead))
+    business = facts.business_days(rules)
+    if (
+        horizon := business.later(day, ahead)
+    ) == date.max:  # No later exit can be dated, as the calendar ends.
+        business.is_open(day)  # It stops the calculation if the calendar has already ended.
+        horizon = next(d for d in (business.later(day, n) for n in reversed(range(ahead))) if d < date.max)
+    coming = facts.actions(day, horizon)
     return [cited for cited in coming if previous <= (early_close(facts, rules, cited.fact) or day) < day]
 
 
@@ -43,7 +51,9 @@ def early_close(facts: Facts, rules: Rulebook, action: Action) -> date | None:
     close = deletion_due(facts, rules, action)
     if not close or (action.price is None and action.held is None):
         return close
-    changed = {a.security for _, a in facts.actions(close, action.ex_date) if a.type in SHARE_CHANGING}
+    changed = {
+        a.security for _, a in facts.actions(close, action.ex_date) if treated_as(rules, a) in SHARE_CHANGING
+    }
     return close if changed.isdisjoint((action.security, action.other)) else None
 
 
@@ -134,7 +144,8 @@ def exits_by(
     for security in securities:
         if security not in priced and (close := facts.last_close(security, day)):
             since[security] = min(fixed_on, close.fact.day) - _QUARTER
-    early = due_early(facts, rules, max(day - LOOKAHEAD, rules.base_date), day)
+    is_taken_over = bool(facts.on(OpeningItem, rules.base_date, rules.id))
+    early = due_early(facts, rules, max(day - LOOKAHEAD, date.min if is_taken_over else rules.base_date), day)
     left: dict[str, Cited[Action]] = {}
     for cited in [*facts.actions(min(since.values(), default=day), day), *early]:
         action = cited.fact
@@ -156,3 +167,14 @@ def deleted(facts: Facts, index: str, after: date, through: date) -> set[str]:
         if decision.type in ADDITIONS:
             out.discard(decision.other or decision.security)
     return out
+
+
+def freezes_price(rules: Rulebook, action: Action) -> bool:
+    """Whether the rulebook can hold a member at its close of this action's ex-date, until the next basket."""
+    treatments = rules.actions
+    return "freeze" in {
+        "merger": (treatments.member_acquirer, treatments.outside_acquirer),
+        "delisting": (treatments.delisting,),
+        "nationalisation": (treatments.delisting,),
+        "takeover_bid": (treatments.takeover_bid,),
+    }.get(action.type, ())

@@ -1,9 +1,10 @@
 """The rulebooks' formulas for a price and a share count. Holders get `received` shares for every `held`."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from projections.arithmetic import ONE
+from projections.arithmetic import ONE, ZERO
 
 
 class Line(NamedTuple):
@@ -84,11 +85,27 @@ def tender(line: Line, outstanding: Decimal, tendered: Decimal, price: Decimal) 
 def take_up_rights(line: Line, offer: RightsOffering) -> Line:
     """Subscribe in full to an offer that is in the money.
 
-    At 1 for 4 at a price of 50, 1,000 shares at 100 become 1,250 at (100 × 4 + 50) ÷ 5 = 90.
+    At 1 for 4 at a price of 50, 1,000 shares at 100 become 1,250 at (100 × 4 + 50) ÷ 5 = 90. If the new
+    shares miss a dividend of 5, each costs as much as an old one at 55, and the price is 91.
     """
-    total = offer.held + offer.received
-    price = (line.price * offer.held + offer.price * offer.received) / total
-    return Line(price, line.shares * total / offer.held)
+    total, cost = offer.held + offer.received, offer.price + offer.dividend_disadvantage
+    return Line((line.price * offer.held + cost * offer.received) / total, line.shares * total / offer.held)
+
+
+def joint_ratio(ratios: Sequence[Ratio]) -> Ratio:
+    """Several issues to the same holders as one: 1 for 10 and 1 for 5 give 0.3 for 1."""
+    return (
+        ratios[0] if len(ratios) == 1 else Ratio(ONE, sum((one.received / one.held for one in ratios), ZERO))
+    )
+
+
+def joint_offer(offers: Sequence[RightsOffering]) -> RightsOffering:
+    """Several offers as one: 1 for 4 at 50 and 1 for 2 at 80 give 0.75 for 1, at an average of 70."""
+    if len(offers) == 1:
+        return offers[0]
+    held, received = joint_ratio([Ratio(one.held, one.received) for one in offers])
+    cost = sum(((one.price + one.dividend_disadvantage) * one.received / one.held for one in offers), ZERO)
+    return RightsOffering(held, received, cost / received, ZERO)
 
 
 def reinvest_rights(line: Line, offer: RightsOffering) -> Line:

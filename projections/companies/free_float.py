@@ -1,7 +1,7 @@
 """The facts that change a company's free float: holders, supplied factors, decisions and deals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -11,7 +11,8 @@ from ledger.events.actions import Action
 from ledger.events.candidates import HolderBlock
 from ledger.events.composition import Decision
 from ledger.events.market import ShareCount
-from ledger.rulebook.review.screens import Blocks, FloatRule
+from ledger.rulebook.review import Review
+from ledger.rulebook.review.screens import Blocks, ControlGroups, FloatRule
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import ONE, ZERO
 from projections.companies.ancestry import origins, takeovers
@@ -47,7 +48,7 @@ def float_changes(facts: Facts, rules: Rulebook, security: str) -> list[Float]:
         *(Float(d.effective, d.free_float or ZERO, "decided", (position,)) for position, d in decided),
     ]
     if rules.review and rules.review.free_float:
-        changes += _left_by_holders(facts, rules.review.free_float, security, changes, actions)
+        changes += _left_by_holders(facts, rules.review, rules.review.free_float, security, changes, actions)
     if origins(facts, security) and any(change.day < deals[0] for change in changes):
         del deals[0]  # A float from before the company was founded is already the new company's.
     changes += (Float(day, source="deal") for day in deals)
@@ -67,7 +68,7 @@ def _supplied(facts: Facts, security: str, deals: list[date]) -> Iterator[Float]
 
 
 def _left_by_holders(
-    facts: Facts, rule: FloatRule, security: str, others: list[Float], deals: list[Action]
+    facts: Facts, review: Review, rule: FloatRule, security: str, others: list[Float], deals: list[Action]
 ) -> list[Float]:
     """The float that the holders leave, each time that it changes or a deal's blocks are listed anew.
 
@@ -82,7 +83,10 @@ def _left_by_holders(
         listed = {cited.fact.holder: cited for cited in rows}
         sold = max((one for one in bought_out if one <= day), default=date.min)
         stakes = {holder: cited for holder, cited in stakes.items() if cited.fact.day >= sold} | listed
-        factor = free_float(rule, (block for _, block in stakes.values()))
+        line = facts.security(security, day)
+        factor = free_float(
+            rule, (block for _, block in stakes.values()), {line.country, review.country_of(line.exchange)}
+        )
         since = [deal for deal in deals if (found[-1].day if found else date.min) < deal.ex_date <= day]
         is_first = not (found or since or any(other.day < day for other in others))
         is_anew = any(not listed.keys().isdisjoint(_block_holders(facts, rule, deal)) for deal in since)
@@ -98,8 +102,10 @@ def _block_holders(facts: Facts, rule: FloatRule, deal: Action) -> Iterator[str]
         yield from (holder for holder, row in rows.items() if free_float(rule, [row]) < 1)
 
 
-def free_float(rule: FloatRule, blocks: Iterable[HolderBlock]) -> Decimal:
-    """The fraction of the shares that is not closely held."""
+def free_float(rule: FloatRule, blocks: Iterable[HolderBlock], domestic: Collection[str] = ()) -> Decimal:
+    """The fraction of the shares that is not closely held. A rule can count only `domestic` governments."""
+    if isinstance(rule, ControlGroups) and rule.domestic_governments and any(domestic):
+        blocks = (one for one in blocks if one.group != "government" or one.holder_country in ("", *domestic))
     return max(ZERO, 1 - _closely_held(rule, blocks))
 
 

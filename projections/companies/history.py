@@ -11,7 +11,7 @@ from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.candidates import ForeignLimit, HolderBlock
 from ledger.events.market import ShareCount
-from ledger.rulebook.review.screens import ShortHistory
+from ledger.rulebook.review.screens import FastTrack, ShortHistory
 from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import ONE, ZERO, rounded, settled
 from projections.companies import ancestry
@@ -82,12 +82,13 @@ class Company:
         new listing. The history of a blank-cheque company starts again with its merger.
         """
         line, founding = self._facts.security(self.security, day), self.founded_by(day)
-        for _, deal in self._facts.naming(Action, self.security):
+        rule = self.rules.review.new_listings if self.rules.review else None
+        keeps_age = isinstance(rule, FastTrack) and rule.ignore_spacs
+        for _, deal in () if keeps_age else self._facts.naming(Action, self.security):
             acquires = deal.type == "merger" and deal.other == self.security and deal.ex_date <= day
             parties = deal.named_securities() if acquires else ()
             if any(self._facts.security(name, deal.ex_date - DAY).kind == "spac" for name in parties):
                 return max(deal.ex_date, line.first_traded or date.min)
-        rule = self.rules.review.new_listings if self.rules.review else None
         inherits = not isinstance(rule, ShortHistory) or rule.predecessors
         if inherits and founding and founding[0].type == "merger":
             dates = [self.companies[a.security].listing_date(a.ex_date - DAY) for a in founding]

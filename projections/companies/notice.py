@@ -1,18 +1,23 @@
 """When a change in a company's count or float falls due in an index, between reviews."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
+from itertools import chain
 
 from ledger.events.candidates import ForeignLimit, HolderBlock
 from ledger.events.market import SecurityFact, ShareCount
 from ledger.rulebook.schema import Rulebook
 from projections.facts import Cited, Facts
-from projections.facts.calendars import DAY
+from projections.facts.calendars import DAY, Calendar
 
 _LATEST_NOTICE = timedelta(days=183)
 """How long after its date a count can still fall due."""
+_LONGEST_HOLIDAY = timedelta(days=14)
 
 
-def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[SecurityFact]:
+def due(
+    facts: Facts, rules: Rulebook, previous: date, day: date, members: Collection[str] = ()
+) -> list[SecurityFact]:
     """The counts, holders and limits that fall due between two calculation days, the latest first.
 
     Holders and limits count where the rulebook tests float-adjusted shares after a notice, which starts on
@@ -21,11 +26,17 @@ def due(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Securi
     changes, found = rules.share_changes, list[SecurityFact]()
     if changes.timing == "review" or rules.method != "divisor":
         return []
-    counts = (_next_month if changes.timing == "next_month" else _after_notice)(facts, rules, previous, day)
+    facts.business_days(rules).is_open(day)  # It stops the calculation if that calendar has ended.
+    is_monthly = changes.timing == "next_month"
+    counts = (
+        _next_month(facts, rules, previous, day, members)
+        if is_monthly
+        else _after_notice(facts, rules, previous, day)
+    )
     if (changes.timing, changes.measure) == ("after_notice", "float_shares"):
         for kind in (HolderBlock, ForeignLimit):
             for dated in facts.days(kind, previous - timedelta(weeks=changes.notice_days + 1), day - DAY):
-                if previous <= facts.business_days(rules).shift(dated, changes.notice_days) < day:
+                if previous <= facts.business_days(rules).later(dated, changes.notice_days) < day:
                     found += (fact for _, fact in facts.on(kind, dated).values())
     return sorted([*found, *(count for _, count in counts)], key=lambda fact: fact.day, reverse=True)
 
@@ -39,7 +50,7 @@ def _after_notice(facts: Facts, rules: Rulebook, previous: date, day: date) -> l
     business, counts = facts.business_days(rules), []
     for counted in facts.days(ShareCount, previous - _LATEST_NOTICE, day - DAY):
         for announced, group in _by_announcement(facts, counted).items():
-            close = max(counted, business.shift(announced or counted, rules.share_changes.notice_days))
+            close = max(counted, business.later(announced or counted, rules.share_changes.notice_days))
             counts += group if previous <= close < day else []
     return counts
 
@@ -54,20 +65,36 @@ def _by_announcement(facts: Facts, day: date) -> dict[date | None, list[Cited[Sh
     return facts.log.derive("notices", facts.positions(ShareCount, day), grouped)
 
 
-def _next_month(facts: Facts, rules: Rulebook, previous: date, day: date) -> list[Cited[ShareCount]]:
-    """The counts that apply on the first calculation day of the month after their date, given enough notice.
+def _next_month(
+    facts: Facts, rules: Rulebook, previous: date, day: date, members: Collection[str]
+) -> list[Cited[ShareCount]]:
+    """The counts that apply on the first day of the month after their date, given enough notice.
 
     With three business days of notice, a count dated 20 March applies on April's first calculation day. If it
     is announced only two business days before that day, it waits for May's.
     """
-    if (month := day.replace(day=1)) <= previous:
+    month, calendar = day.replace(day=1), facts.calendar(rules.calendar)
+    if (
+        previous >= month + _LONGEST_HOLIDAY
+        or not previous < (turn := _first_day(facts, rules, month, members)) <= day
+    ):
         return []
-    business, last_month = facts.business_days(rules), previous.replace(day=1)
-    last_turn, turn = map(facts.calendar(rules.calendar).on_or_after, (last_month, month))
-    counts = []
+    business, last_month = facts.business_days(rules), min(previous, month - DAY).replace(day=1)
+    last_turn, counts = calendar.on_or_after(last_month), []
     for cited in facts.between(ShareCount, last_month - _LATEST_NOTICE, month - DAY):
         announced = cited.fact.announced
-        ready = business.shift(announced, rules.share_changes.notice_days) if announced else date.min
-        if ready <= turn <= day and (cited.fact.day >= last_month or ready > last_turn):
+        ready = business.later(announced, rules.share_changes.notice_days) if announced else date.min
+        if ready <= turn and (cited.fact.day >= last_month or ready > last_turn):
             counts.append(cited)
     return counts
+
+
+def _first_day(facts: Facts, rules: Rulebook, month: date, members: Collection[str]) -> date:
+    """A month's first calculation day or, with a home market, the first on which it or a member trades."""
+    calendar, home = facts.calendar(rules.calendar), rules.share_changes.home_market
+
+    def counts(day: date) -> bool:
+        mics = chain([home], (facts.security(security, day).exchange for security in members))
+        return calendar.is_open(day) and (not home or any(facts.trades_on(mic, rules, day) for mic in mics))
+
+    return Calendar(counts).on_or_after(month)

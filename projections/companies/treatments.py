@@ -7,15 +7,25 @@ from itertools import pairwise
 from attrs import evolve, frozen
 
 from ledger.errors import CalculationError
-from ledger.events.actions import COMBINATIONS, DISTRIBUTIONS, DIVIDENDS, PRICE_CHANGING, SPLITS, Action
+from ledger.events.actions import (
+    CASH_DIVIDENDS,
+    COMBINATIONS,
+    DISTRIBUTIONS,
+    DIVIDENDS,
+    PRICE_CHANGING,
+    SPLITS,
+    Action,
+    ActionType,
+)
 from ledger.events.columns import plain
-from ledger.rulebook.schema import Rulebook, Series
+from ledger.rulebook.schema import Returns, Rulebook, Series
 from ledger.wording import command
 from projections.arithmetic import ONE, ZERO, rounded, significant, trimmed
 from projections.companies import formulas
 from projections.companies.formulas import Combination, Line, Ratio, RightsOffering
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
+from projections.facts.resolved import NIGHTLY_ORDER
 
 _COMBINATIONS = {
     "distribution_then_rights": formulas.distribution_then_rights,
@@ -54,6 +64,22 @@ def ratio(action: Action) -> Ratio:
     return Ratio(term(action.held), term(action.received))
 
 
+def treated_as(rules: Rulebook, action: Action) -> ActionType:
+    """The type whose rule an action follows. Some rulebooks take treasury shares as any stock dividend."""
+    if action.type == "treasury_stock_dividend" and rules.actions.treasury_stock == "stock_dividend":
+        return "stock_dividend"
+    return action.type
+
+
+def in_turn(rules: Rulebook, actions: list[Cited[Action]]) -> list[Cited[Action]]:
+    """Actions that are in nightly order, with each in the place of the type whose rule it follows."""
+    if rules.actions.treasury_stock != "stock_dividend" or len(actions) < 2:
+        return actions
+    return sorted(
+        actions, key=lambda cited: (cited.fact.ex_date, NIGHTLY_ORDER[treated_as(rules, cited.fact)])
+    )
+
+
 @frozen(slots=False)  # Far quicker to build, and every net dividend builds one.
 class Withholding:
     """The tax that one dividend bore in one series.
@@ -90,6 +116,27 @@ class Treatment:
             ONE if source == target else self.facts.conversion(source, target, day, self.rules.rounding).rate
         )
 
+    def type_of(self, action: Action) -> ActionType:
+        return treated_as(self.rules, action)
+
+    def actions_of(self, security: str, after: date, through: date) -> list[Cited[Action]]:
+        return in_turn(self.rules, self.facts.actions_of(security, after, through))
+
+    def together_with(self, cited: Cited[Action]) -> list[Cited[Action]]:
+        """An action with its company's other rights offers, or other bonus issues, of the same ex-date.
+
+        Each counts the shares held at the previous close, so the first one's step applies them all.
+        """
+        action, kind = cited.fact, self.type_of(cited.fact)
+        if kind not in ("rights", "stock_dividend", "treasury_stock_dividend"):
+            return [cited]
+        same_day = self.actions_of(action.security, action.ex_date - DAY, action.ex_date)
+        return (
+            [other for other in same_day if self.type_of(other.fact) == kind]
+            if cited in same_day
+            else [cited]
+        )
+
     def currency_of(self, action: Action) -> str:
         """The currency in which the line of an action's security is priced."""
         return self.facts.currency(action.security, self.quoted_on or action.ex_date)
@@ -109,7 +156,7 @@ class Treatment:
     def reinvests(self, action: Action) -> bool:
         """Whether what an action pays out buys more of the same share."""
         sells_rights = action.type == "rights" and self.rules.actions.rights == "rights_value"
-        return sells_rights or (self.rules.method == "shares" and action.type not in SPLITS)
+        return sells_rights or (self.rules.method == "shares" and self.type_of(action) not in SPLITS)
 
     def held(self, before: Line, after: Line, action: Action) -> Line:
         """What the index holds after an action, under its calculation method.
@@ -129,25 +176,49 @@ class Treatment:
         rate = self.rate(given_in, self.currency_of(action), day)
         return term(amount) if rate is ONE else term(amount) * rate
 
-    def adjust(self, line: Line, cited: Cited[Action], day: date, outstanding: Decimal | None = None) -> Line:
-        """The line after an action. If this series ignores the action, the very same object is returned."""
-        action = cited.fact
-        if action.type in DIVIDENDS:
-            return self.pay_dividend(line, cited, day)
-        if action.type == "par_value_change":
+    def adjust(
+        self,
+        line: Line,
+        cited: Cited[Action],
+        day: date,
+        outstanding: Decimal | None = None,
+        borne: list[Withholding] | None = None,
+    ) -> Line:
+        """The line after an action. If this series ignores the action, the very same object is returned.
+
+        Any tax that the action bears is added to `borne`.
+        """
+        action, kind = cited.fact, self.type_of(cited.fact)
+        if kind in CASH_DIVIDENDS:
+            return self._pay_dividend(line, cited, day, borne)
+        if (joint := self.together_with(cited))[0] != cited:
+            return line
+        if kind == "treasury_stock_dividend":
+            return self._pay_dividend(line, cited, day, borne)
+        if kind == "par_value_change":
             return formulas.split(line, Ratio(term(action.new_par), term(action.old_par)))
         if self.is_stock_dividend(line, action, day):
-            return formulas.pay_in_stock(line, ratio(action))
-        if action.type in SPLITS:
+            return formulas.pay_in_stock(line, formulas.joint_ratio([ratio(one) for _, one in joint]))
+        if kind in SPLITS:
             return formulas.split(line, ratio(action))
-        if action.type in DISTRIBUTIONS:
-            after = formulas.distribute(line, ratio(action), self.distributed_price(cited, day))
-        elif action.type == "return_of_capital":
+        if kind in DISTRIBUTIONS:
+            price = self.distributed_price(cited, day)
+            if (
+                kind == "other_security_dividend"
+                and self.rules.taxes.other_shares
+                and self.series.returns == "net"
+            ):
+                price *= 1 - self.withheld(cited, borne)
+            after = formulas.distribute(line, ratio(action), price)
+        elif kind == "return_of_capital":
             after = formulas.return_capital(line, self.local(action.amount, action, day), ratio(action))
-        elif action.type == "self_tender":
+        elif kind == "self_tender":
             after = self._tender(line, cited, day, outstanding)
-        elif action.type == "rights" or action.type in COMBINATIONS:
-            after = self._rights(line, action, day)
+        elif kind == "rights":
+            after = self._rights(line, [one for _, one in joint], day)
+        elif combine := _COMBINATIONS.get(kind):
+            price = self.local(action.price, action, day)
+            after = combine(line, Combination(*ratio(action), term(action.rights), price))
         else:
             raise untreatable(cited, "is of a type that has no formula")
         if after is not line and after.price <= 0:
@@ -156,57 +227,65 @@ class Treatment:
 
     def is_stock_dividend(self, line: Line, action: Action, day: date) -> bool:
         """Whether an action only hands out free shares, as a combined offer does when its rights lapse."""
-        lapses = action.type in COMBINATIONS and self._lapses(line, action, day)
-        return lapses or action.type == "stock_dividend"
+        lapses = action.type in COMBINATIONS and self.local(action.price, action, day) >= self._cum_price(
+            line, action, day
+        )
+        return lapses or self.type_of(action) == "stock_dividend"
 
-    def _lapses(self, line: Line, offer: Action, day: date) -> bool:
-        """Whether a rights offer is out of the money: its price is not below the share's.
+    def _cum_price(self, line: Line, offer: Action, day: date) -> Decimal:
+        """The price that a rights offer must be below, to be in the money.
 
-        The share's price is its own latest close, even if that is after `day`, as a price series would adjust
+        It is the share's own latest close, even if that is after `day`, as a price series would adjust
         it. So no dividend makes the series hold different shares. Say a share closes at 100, and a cash
         dividend of 5 goes ex with an offer at 97. The gross series has a price of 95, but takes up the offer
         as well.
         """
         if not (close := self.facts.last_close(offer.security, offer.ex_date - DAY)):
-            return self.local(offer.price, offer, day) >= line.price
+            return line.price
         plain, is_later = evolve(self, series=evolve(self.series, returns="price")), close.fact.day > day
         price = self.requoted(
             close.fact.close, offer.security, close.fact.day, self.quoted_on or offer.ex_date
         )
         latest, price = Line(price, ONE), price if is_later else line.price
-        for cited in self.facts.actions_of(offer.security, close.fact.day, offer.ex_date):
+        for cited in self.actions_of(offer.security, close.fact.day, offer.ex_date):
             if (earlier := cited.fact) == offer:
                 break
             if is_later and earlier.type in PRICE_CHANGING - {"self_tender"}:
                 price = plain.adjust(Line(price, ONE), cited, day).price
-            elif earlier.type in DIVIDENDS and self.series.returns != "price":
+            elif self.type_of(earlier) in DIVIDENDS and self.series.priced_as != "price":
                 more = (self.after_tax(cited) or ZERO) - (plain.after_tax(cited) or ZERO)
-                price += self._paid(latest, earlier, day) * more
-        return self.local(offer.price, offer, day) >= price
+                price += self.paid(latest, cited, day) * more
+        return price
 
     def comes_too_late(self, dividend: Action) -> bool:
         """Whether the rulebook ignores a dividend because it was announced after its ex-date."""
         return dividend.is_late and self.rules.actions.late_dividend == "ignore"
 
-    def after_tax(self, cited: Cited[Action], borne: list[Withholding] | None = None) -> Decimal | None:
-        """The fraction of a dividend that this series takes: 1 gross, 0.7 net of 30%, or None if ignored.
+    def after_tax(
+        self, cited: Cited[Action], borne: list[Withholding] | None = None, returns: Returns | None = None
+    ) -> Decimal | None:
+        """The fraction of a dividend that comes off the price: 1 gross, 0.7 net of 30%, or None if ignored.
 
-        Any tax that the dividend bears is added to `borne`.
+        With `returns`, it is the fraction that a series of that type takes. Any tax is added to `borne`.
         """
-        action, returns = cited.fact, self.series.returns
+        action, returns = cited.fact, returns or self.series.priced_as
         if self.comes_too_late(action) or (returns == "price" and action.type != "special_dividend"):
             return None
         if (self.rules.actions.special_dividend if returns == "price" else returns) == "gross":
             return ONE
+        return 1 - self.withheld(cited, borne)
+
+    def withheld(self, cited: Cited[Action], borne: list[Withholding] | None) -> Decimal:
+        """The rate of tax on a payment, which is also added to `borne`."""
         tax = self._withholding(cited)
         if borne is not None:
             borne.append(tax)
-        return 1 - tax.rate
+        return tax.rate
 
     def _withholding(self, cited: Cited[Action]) -> Withholding:
         action = cited.fact
         country = self.facts.security(action.security, action.ex_date).country
-        if not (tax := self.facts.tax(country, self.rules.taxes.table, action.ex_date)):
+        if not (tax := self.facts.tax(country, self.rules.tax_table_of(self.series), action.ex_date)):
             taken = f"{self.series.ticker} takes the dividend of {action.security} on {action.ex_date}"
             lack = f"no tax rate for {country} is recorded" if country else "it has no country"
             cause = f"{taken} (event {cited.position}) after tax, but {lack}."
@@ -229,24 +308,26 @@ class Treatment:
             raise untreatable(cited, f"gives no price for {action.other}, which has no close by {day}")
         return close.fact.close * self.rate(self.facts.currency(action.other, close.fact.day), currency, day)
 
-    def pay_dividend(
-        self, line: Line, cited: Cited[Action], day: date, borne: list[Withholding] | None = None
+    def _pay_dividend(
+        self, line: Line, cited: Cited[Action], day: date, borne: list[Withholding] | None
     ) -> Line:
-        """The line after a dividend, or the same line if this series ignores it. Its tax goes to `borne`."""
-        action, taken = cited.fact, self.after_tax(cited, borne)
-        if taken is None and action.currency:
+        if cited.fact.amount == 0 or (
+            (taken := self.after_tax(cited, borne)) is None and cited.fact.currency
+        ):
             return line
-        if (amount := self._paid(line, action, day)) >= line.price:
+        if (amount := self.paid(line, cited, day)) >= line.price:
             raise untreatable(
                 cited, f"is {shown(amount)}, not below the previous close of {shown(line.price)}"
             )
         return line if taken is None else formulas.pay(line, amount * taken)
 
-    def _paid(self, line: Line, dividend: Action, day: date) -> Decimal:
+    def paid(self, line: Line, cited: Cited[Action], day: date) -> Decimal:
         """A dividend's value per share before tax, in the listing currency."""
-        if dividend.type == "treasury_stock_dividend":
-            return formulas.treasury_dividend(line, ratio(dividend))
-        return self.local(dividend.amount, dividend, day)
+        if cited.fact.type != "treasury_stock_dividend":
+            return self.local(cited.fact.amount, cited.fact, day)
+        if (joint := self.together_with(cited))[0] != cited:
+            return ZERO
+        return formulas.treasury_dividend(line, formulas.joint_ratio([ratio(one) for _, one in joint]))
 
     def _tender(self, line: Line, cited: Cited[Action], day: date, outstanding: Decimal | None) -> Line:
         action = cited.fact
@@ -263,14 +344,17 @@ class Treatment:
             raise untreatable(cited, f"buys back all of its {shown(outstanding)} shares, or more")
         return formulas.tender(line, outstanding, term(action.shares), self.local(action.price, action, day))
 
-    def _rights(self, line: Line, action: Action, day: date) -> Line:
-        if action.price is None:
+    def _rights(self, line: Line, actions: list[Action], day: date) -> Line:
+        """The line after the offers that are in the money, counting any dividend that the new shares miss."""
+        sells, offers = self.rules.actions.rights == "rights_value", []
+        for one in (one for one in actions if one.price is not None):
+            missed = one.amount if one.amount and (sells or self.rules.actions.rights_disadvantage) else ZERO
+            offers.append(
+                RightsOffering(*ratio(one), self.local(one.price, one, day), self.local(missed, one, day))
+            )
+        price = self._cum_price(line, actions[0], day) if offers else ZERO
+        if not (offers := [offer for offer in offers if offer.price + offer.dividend_disadvantage < price]):
             return line
-        price = self.local(action.price, action, day)
-        if combine := _COMBINATIONS.get(action.type):
-            return combine(line, Combination(*ratio(action), term(action.rights), price))
-        offer = RightsOffering(*ratio(action), price, self.local(action.amount or ZERO, action, day))
-        if self._lapses(line, action, day):
-            return line
-        sells = self.rules.actions.rights == "rights_value"
-        return (formulas.reinvest_rights if sells else formulas.take_up_rights)(line, offer)
+        return (formulas.reinvest_rights if sells else formulas.take_up_rights)(
+            line, formulas.joint_offer(offers)
+        )

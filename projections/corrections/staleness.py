@@ -16,7 +16,7 @@ from projections.facts import Facts
 from projections.proposals import Proposal
 from projections.reach import departs_from
 from projections.review.rerun import change_in, difference, rerun
-from projections.review.schedule import approved, baskets_for, dates_now
+from projections.review.schedule import approved, approved_members, baskets_for, dates_now
 
 
 def changed_since(then: Facts, now: Facts, addresses: Iterable[Address]) -> Iterator[str]:
@@ -61,6 +61,11 @@ def overtaken(log: Log, proposed: Proposal, covers: Callable[[Address], bool] = 
                 problems.append(
                     f"The {dates.review} review of {index} was decided in event {decided[0]}. {again}"
                 )
+            elif (members := approved_members(now, index, dates)) != approved_members(then, index, dates):
+                problems.append(
+                    f"The members of the {dates.review} review of {index} have since been approved in "
+                    f"proposal {members and members[0]}."
+                )
             elif dates_now(now, event) != dates_now(then, event):
                 problems.append(f"The {dates.review} review of {index} has since got other dates.")
             elif not problems and baskets_for(then, index, dates) != baskets_for(now, index, dates):
@@ -74,7 +79,7 @@ def outdated_reviews(log: Log, proposed: Proposal) -> Iterator[str]:
     for record in (event for event in proposed.events if isinstance(event, ReviewRecorded)):
         name = f"the {record.dates.review} review"
         if departs_from(log, proposed.number, record.index) <= record.dates.effective and (
-            change := change_in(then, now, record)[0]
+            change := change_in(then, now, record, afresh=False)[0]
         ):
             yield f"On the facts recorded since, {name} would have {change}."
         elif record.calculated_by != REVISION and not record.unchanged:

@@ -7,10 +7,15 @@ from attrs import frozen
 
 from ledger.errors import CalculationError
 from ledger.events.sessions import CalendarRecorded, Session
+from ledger.wording import command
 
 DAY = timedelta(days=1)
 _SATURDAY = 5
 _LONGEST_CLOSURE = 370
+
+
+class RecordEndsError(CalculationError):
+    """A calendar or the closes end before a day. The days before it can still be calculated."""
 
 
 class Exchange:
@@ -29,18 +34,38 @@ class Exchange:
             self._early.pop(session.day, None)
         self._early |= {session.day: session.closes_at for session in sessions if session.status == "early"}
 
+    @property
+    def is_recorded(self) -> bool:
+        return bool(self.timezone or self._open)
+
+    @property
+    def known_through(self) -> date | None:
+        """The end of the recorded calendar, with the recorded sessions that carry it on without a gap."""
+        day = self.last if self.timezone else max(self._open, default=None)
+        while day and day + DAY in self._open:
+            day += DAY
+        return day
+
     def covers(self, day: date) -> bool:
         """Whether the recorded calendar or a recorded session says if the exchange is open on a day."""
         return self.first <= day <= self.last or day in self._open
 
     def is_open(self, day: date) -> bool:
         if not self.covers(day):
-            raise CalculationError(
+            is_past_the_end = day > self.last or day - DAY in self._open
+            raise (RecordEndsError if is_past_the_end else CalculationError)(
                 f"The calendar of {self.mic} is not recorded for {day}.",
-                "Check the date, or record its days with",
+                "Check the date, or extend it with: "
+                f"{command('calendar', self.mic, '--weekend', 'sat,sun', '--to', 'DATE')}, and record "
+                "its holidays with",
                 "index-ledger import sessions FILE",
             )
         return self._open.get(day, day.weekday() < _SATURDAY)
+
+    def session(self, day: date) -> Session:
+        if self.is_open(day) and self.closes_early(day):
+            return Session(day, self.mic, "early", self.early_close(day))
+        return Session(day, self.mic, "open" if self.is_open(day) else "closed")
 
     def closes_early(self, day: date) -> bool:
         return day in self._early
@@ -76,6 +101,13 @@ class Calendar:
         for _ in range(abs(count)):
             day = self.on_or_after(day + DAY) if count > 0 else self.on_or_before(day - DAY)
         return day
+
+    def later(self, day: date, count: int) -> date:
+        """The open day `count` open days after `day`, or `date.max` if the calendar ends before it."""
+        try:
+            return self.shift(day, count)
+        except RecordEndsError:
+            return date.max
 
     def on_or_after(self, day: date) -> date:
         return self._seek(day, DAY)

@@ -23,14 +23,14 @@ from projections.facts.closes import DayCloses
 from projections.facts.rates import convert
 from projections.facts.tables import Cited, Tables
 
-_NIGHTLY_ORDER = {name: rank for rank, name in enumerate(TERMS)}
+NIGHTLY_ORDER = {name: rank for rank, name in enumerate(TERMS)}
 _DAYS_KEPT = 16
 _DAY_OF = attrgetter("fact.day")
 _A_FEW_DAYS = 7 * DAY
 
 
 def in_nightly_order(actions: Iterable[Cited[Action]]) -> list[Cited[Action]]:
-    return sorted(actions, key=lambda cited: (cited.fact.ex_date, _NIGHTLY_ORDER[cited.fact.type]))
+    return sorted(actions, key=lambda cited: (cited.fact.ex_date, NIGHTLY_ORDER[cited.fact.type]))
 
 
 class Facts(Tables):
@@ -191,10 +191,12 @@ class Facts(Tables):
         """The days of notice that an amendment was owed, under the rules in force when it was announced.
 
         Say a rulebook asks for 60 days. An amendment that abolishes the notice is still owed 60 days, and
-        one that first brings in a notice is owed none.
+        one that first brings in a notice is owed none. Nor is a dated version that came with a rulebook.
         """
         position, rules = amendment
-        given_on = min(rules.announced or date.max, rules.effective - DAY)
+        if not rules.announced:
+            return 0
+        given_on = min(rules.announced, rules.effective - DAY)
         return Facts(self.log.at(position - 1)).rules(rules.rulebook.id, given_on).amendment_notice_days
 
     def exchange(self, mic: str) -> Exchange:
@@ -227,7 +229,9 @@ class Facts(Tables):
 
     def calculation_days(self, index: str) -> Calendar:
         """The days on which an index has a level, each judged by the rulebook version in force on it."""
-        calendars = {v.fact.effective: self.calendar(v.fact.rulebook.calendar) for v in self.rulebooks(index)}
+        calendars = {
+            days: self.calendar(days) for days in {v.rulebook.calendar for _, v in self.rulebooks(index)}
+        }
         if len(calendars) == 1:
             return next(iter(calendars.values()))
-        return Calendar(lambda day: calendars[self.rules_version(index, day).fact.effective].is_open(day))
+        return Calendar(lambda day: calendars[self.rules(index, day).calendar].is_open(day))

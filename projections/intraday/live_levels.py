@@ -64,6 +64,8 @@ class LiveLevels:
             for book, sums in zip(opening.books, self._sums, strict=True):
                 for currency, shares, price in book.positions.values():
                     sums[currency] = sums.get(currency, ZERO) + shares * price
+                for _, _, cash, currency in book.dividends:
+                    sums[currency] = sums.get(currency, ZERO) + cash
 
     def add(self, ticks: Iterable[Tick]) -> None:
         for tick in ticks:

@@ -1,6 +1,6 @@
 """An index at the open: the night's adjustments made, and every member at its adjusted close."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from ledger.rulebook.schema import Rulebook, Series
 from projections.arithmetic import WORKING, ZERO
 from projections.calculation import Calculation, State
 from projections.calculation.closing import closes_between, take_closes_between
+from projections.calculation.dividends import Payment
 from projections.calculation.state import Book
 from projections.companies.formulas import Line, value_handed_out
 from projections.companies.treatments import Treatment
@@ -30,6 +31,8 @@ class OpeningBook:
     series: Series
     divisor: Decimal
     positions: Mapping[str, Position]
+    dividends: Sequence[Payment] = ()
+    """The day's dividends, if the series reinvests them at the close. They count from the open."""
 
 
 @frozen
@@ -71,7 +74,14 @@ def open_session(calculation: Calculation, day: date) -> Opening:
         for series in rules.series:
             book = state.books[series.ticker]
             take_closes_between(book, Treatment(facts, rules, series), between, day)
-            books.append(OpeningBook(series, book.divisor, _positions(facts, state, book, between)))
+            books.append(
+                OpeningBook(
+                    series,
+                    book.divisor,
+                    _positions(facts, state, book, between),
+                    opened.payments.get(series.ticker, ()),
+                )
+            )
     first, before = state.books[rules.tickers[0]], calculation.state.books[rules.tickers[0]]
     # A member that is frozen tonight stands at this day's close if it has one, so it still trades.
     trading = {

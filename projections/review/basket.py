@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 
 from ledger.errors import CalculationError
 from ledger.events.composition import Basket, BasketLine
 from ledger.events.reviews import ReviewDates
 from ledger.rulebook.review.weighting import Capped, Equal
-from projections.arithmetic import ONE, rounded, trimmed
+from projections.arithmetic import EXACT, ONE, rounded, significant, trimmed
 from projections.review.dates import has_weight_date
 from projections.review.universe import Universe
 from projections.review.weighting import Weights, as_decimals, weigh
@@ -37,7 +38,10 @@ def weighting_size(universe: Universe, security: str) -> Decimal:
 
 
 def weights_at(universe: Universe, members: Sequence[str]) -> Weights:
-    """The members' exact weights at the universe's close. A price-weighted index has no caps."""
+    """The members' exact weights at the universe's close. A price-weighted index has no caps.
+
+    Under a cap by issuer of 15%, two lines with sizes of 3 to 1 that exceed it weigh 11.25% and 3.75%.
+    """
     sizes = {}
     for security in members:
         try:
@@ -46,7 +50,18 @@ def weights_at(universe: Universe, members: Sequence[str]) -> Weights:
             raise CalculationError(
                 f"{universe.rules.id} cannot weight {security}: {error.cause}", error.fix
             ) from None
-    return weigh(Capped("capped") if universe.rules.method == "price" else universe.review.weighting, sizes)
+    scheme = Capped("capped") if universe.rules.method == "price" else universe.review.weighting
+    if isinstance(scheme, Equal) or scheme.cap_by != "issuer":
+        return weigh(scheme, sizes)
+    lines: dict[str, list[str]] = {}
+    for security in sorted(sizes, key=lambda name: (-sizes[name], name)):
+        lines.setdefault(universe.line(security).company, []).append(security)
+    totals = {company: reduce(EXACT.add, (sizes[name] for name in own)) for company, own in lines.items()}
+    return {
+        security: weight * Fraction(sizes[security]) / Fraction(totals[company])
+        for company, weight in weigh(scheme, totals).items()
+        for security in lines[company]
+    }
 
 
 def basket_of(universe: Universe, dates: ReviewDates, weights: Weights, reserves: Sequence[str]) -> Basket:
@@ -74,7 +89,8 @@ def _share_lines(universe: Universe, weights: Weights, measure: str) -> list[Bas
     factors = {
         name: weight / Fraction(universe.size(name, measure).value) for name, weight in weights.items()
     }
-    highest, places = max(factors.values()), universe.rules.rounding.cap_factor
+    rounding = universe.rules.rounding
+    highest, places = max(factors.values()), rounding.cap_factor
     lines = []
     for security, factor in factors.items():
         numerator, denominator = (factor / highest).as_integer_ratio()
@@ -83,5 +99,8 @@ def _share_lines(universe: Universe, weights: Weights, measure: str) -> list[Bas
             raise CalculationError(f"The cap factor of {security} rounds to 0.", "Raise rounding.cap_factor.")
         free_float = universe.free_float(security).value if measure == "float_cap" else ONE
         shares = universe.shares(security).value
-        lines.append(BasketLine(security, trimmed(shares), trimmed(free_float), trimmed(cap_factor)))
+        digits = rounding.significant_digits if rounding.holdings else None
+        lines.append(
+            BasketLine(security, *(trimmed(significant(n, digits)) for n in (shares, free_float, cap_factor)))
+        )
     return lines

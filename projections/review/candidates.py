@@ -7,7 +7,7 @@ from attrs import evolve
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import Action
-from ledger.events.reviews import BASE, Override, ReviewDates, Verdict
+from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates, Verdict
 from ledger.rulebook.review.selection import AverageRank, Coverage, Everything
 from ledger.wording import command
 from projections.arithmetic import ZERO
@@ -19,7 +19,7 @@ from projections.review.dates import fixing_day
 from projections.review.figures import folded
 from projections.review.lines import LineChoice
 from projections.review.new_companies import ARRIVAL, NewCompanies
-from projections.review.roster import roster
+from projections.review.roster import fixed_list
 from projections.review.screens import Screening
 from projections.review.selection import RULE as SELECTION
 from projections.review.selection import Entrant, select
@@ -87,6 +87,38 @@ class Candidates:
         chosen = [security for security, verdict in ranking.items() if verdict.passed]
         return chosen + self.added, [name for name in ranking if name not in chosen and name not in following]
 
+    def keep_to(self, proposal: int, approved: MembersSelected, chosen: Sequence[str]) -> list[str]:
+        """The members that the committee has approved, whatever the screens and the ranking now give.
+
+        One leaves only if it has since exited or been excluded. Another joins only if the committee adds it,
+        or if it has come into the index since.
+        """
+        settled, note = (
+            {one.security: one.weight is not None for one in approved.candidates},
+            f"proposal {proposal}",
+        )
+        members = []
+        for security in dict.fromkeys([*chosen, *approved.weights]):
+            found = self.verdicts.setdefault(security, [])
+            if security in chosen:
+                is_new = security in self._members and security not in approved.deletions
+                is_in = settled.get(security, False) or security in self.added or is_new
+            else:
+                ended = any(not one.passed and one.rule in ("trading", "committee", ARRIVAL) for one in found)
+                is_in = not (ended or self._exit(security))
+            if is_in != (security in chosen):
+                found.append(
+                    Verdict(
+                        "committee",
+                        is_in,
+                        f"{'among' if is_in else 'not among'} the approved members",
+                        "",
+                        note,
+                    )
+                )
+            members += [security] * is_in
+        return members
+
     def _drop_without_survivor(self) -> None:
         """Fail each target whose shares would pass to a company that the index will not hold."""
         universe, sure = self._universe, {a.other for a in self._handing_over if a not in self._conditional}
@@ -137,7 +169,7 @@ class Candidates:
         is_fixed = universe.review.selection.rule == "fixed"
         closed = is_fixed and bool(self._members)
         fixed = (
-            roster(universe.facts, universe.rules.id, max(self._fixed_on, universe.rules.base_date))
+            fixed_list(universe.facts, universe.rules.id, max(self._fixed_on, universe.rules.base_date))
             if closed
             else set()
         )

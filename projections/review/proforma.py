@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
+from functools import partial
 
-from attrs import evolve, frozen
+from attrs import asdict, evolve, frozen
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket, BasketReview
 from ledger.events.market import Close
-from ledger.events.reviews import BASE, Candidate, Override, ReviewDates, ReviewRecorded
+from ledger.events.reviews import BASE, Candidate, MembersSelected, Override, ReviewDates, ReviewRecorded
 from ledger.rulebook.review.weighting import Equal
+from ledger.wording import some
 from projections.arithmetic import WORKING, ZERO, trimmed
+from projections.companies.departures import coming_exit
 from projections.facts import Facts
 from projections.facts.announced import Announced
 from projections.review.basket import basket_of, weights_at
@@ -35,8 +38,17 @@ class ProForma:
     """The reason why the review gives no basket. The verdicts are complete even then."""
 
 
+Approved = tuple[int, MembersSelected] | None
+"""The members that the committee has approved ahead of their weights, with the number of that proposal."""
+
+
 def conduct(
-    facts: Facts, index: str, dates: ReviewDates, current: CurrentMembers, overrides: Sequence[Override] = ()
+    facts: Facts,
+    index: str,
+    dates: ReviewDates,
+    current: CurrentMembers,
+    overrides: Sequence[Override] = (),
+    approved: Approved = None,
 ) -> ProForma:
     """Run one review: screen and select on the selection date, and weight on the weight date.
 
@@ -44,12 +56,23 @@ def conduct(
     A review with no candidates, or no closes as late as its selection date, is refused. One that chooses
     nobody or cannot weight its members comes back `stopped`.
     """
+    latest = {one.security: one for one in (*(approved[1].overrides if approved else ()), *overrides)}
     with localcontext(WORKING):
-        return _conduct(facts, index, dates, current, sorted(overrides, key=lambda one: one.security))
+        return _conduct(facts, index, dates, current, [latest[name] for name in sorted(latest)], approved)
+
+
+def members_only(result: ProForma) -> ProForma:
+    """A review as the committee approves it ahead of the weights."""
+    return evolve(result, record=MembersSelected(**asdict(result.record, recurse=False)))
 
 
 def _conduct(
-    facts: Facts, index: str, dates: ReviewDates, current: CurrentMembers, overrides: Sequence[Override]
+    facts: Facts,
+    index: str,
+    dates: ReviewDates,
+    current: CurrentMembers,
+    overrides: Sequence[Override],
+    approved: Approved,
 ) -> ProForma:
     rules = facts.rules(index, dates.effective)
     title = f"The {dates.review} review of {index}"
@@ -63,6 +86,13 @@ def _conduct(
     }:
         if profile := facts.latest(Profile, (party,), known_by, index):
             selecting.profiles[party] = profile.fact
+    if approved:  # An addition that has since exited simply falls away.
+        ended = partial(coming_exit, facts, rules, day=dates.selection, effective=dates.effective)
+        overrides = [
+            one
+            for one in overrides
+            if not (one in approved[1].overrides and one.action == "add" and ended(one.security))
+        ]
     candidates = Candidates(selecting, dates, new_companies, overrides)
     if not candidates.verdicts:
         raise RefusedError(
@@ -80,7 +110,16 @@ def _conduct(
             "index-ledger import prices FILE",
         )
     chosen, reserves = candidates.choose()
-    warnings = [*current.warnings, *about_rules(selecting, candidates, chosen)]
+    warnings = list(current.warnings)
+    if approved:
+        by_the_rules, chosen = set(chosen), candidates.keep_to(*approved, chosen)
+        reserves = [name for name in reserves if name not in chosen]
+        if others := sorted(by_the_rules.symmetric_difference(chosen)):
+            warnings.append(
+                f"The members of proposal {approved[0]} stand, though the rules would now decide otherwise "
+                f"on {some(others)}."
+            )
+    warnings += about_rules(selecting, candidates, chosen)
     warnings += about_new_companies(new_companies, chosen)
 
     by_size = not isinstance(selecting.review.weighting, Equal)
@@ -117,7 +156,15 @@ def _conduct(
         for name, found in candidates.verdicts.items()
     )
     turnover = _turnover(current.weights, weights)
-    recorded = ReviewRecorded(index, dates, listed, tuple(overrides), turnover, tuple(warnings))
+    recorded = ReviewRecorded(
+        index,
+        dates,
+        listed,
+        tuple(overrides),
+        turnover,
+        tuple(warnings),
+        members_approved=approved[0] if approved else None,
+    )
     return ProForma(recorded, basket, indicative, CalculationError(cause, fix) if cause else None)
 
 

@@ -5,14 +5,15 @@ from decimal import Decimal
 
 from ledger.errors import LedgerError
 from ledger.events.composition import Basket
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.wording import some
-from projections.arithmetic import WORKING
+from projections.arithmetic import ONE, WORKING
 from projections.facts import Facts
 from projections.review.current_members import CurrentMembers
 from projections.review.figures import amount
 from projections.review.new_companies import ARRIVAL
-from projections.review.proforma import ProForma, conduct
+from projections.review.proforma import Approved, ProForma, conduct
+from projections.review.schedule import approved_members
 
 _NEGLIGIBLE = Decimal("1E-12")
 
@@ -23,20 +24,25 @@ def change_in(
     review: ReviewRecorded,
     joined: Set[str] = frozenset(),
     left: Set[str] = frozenset(),
+    afresh: bool = True,
 ) -> tuple[str, Basket | None]:
     """What a review would have done differently on the later facts, such as "included ACME", and its basket.
 
-    `joined` and `left` are what those facts change in the members that the review starts from.
+    `joined` and `left` are what those facts change in the members that the review starts from. Unless it is
+    run `afresh`, it keeps to any members that were approved ahead of it.
     """
     if review.unchanged:
         return "", None
-    new = rerun(after, review, joined, left)
+    new = rerun(after, review, joined, left, afresh)
     if isinstance(new, ProForma) and new.record.weights == review.weights and not _reserves(new):
         return "", None
-    old = rerun(before, review)
+    old = rerun(before, review, afresh=afresh)
     if isinstance(new, str):
         return "" if isinstance(old, str) else f"stopped ({new})", None
-    change = difference(review.weights if isinstance(old, str) else old.record.weights, new.record.weights)
+    was, now = review.weights if isinstance(old, str) else old.record.weights, new.record.weights
+    if isinstance(review, MembersSelected):
+        return difference(dict.fromkeys(was, ONE), dict.fromkeys(now, ONE)), None
+    change = difference(was, now)
     if not change and isinstance(old, ProForma) and _reserves(old) != _reserves(new):
         change = "given another selection list for replacements"
     return change, new.basket if change else None
@@ -46,8 +52,17 @@ def _reserves(result: ProForma) -> tuple[str, ...]:
     return result.basket.reserves if result.basket else ()
 
 
+def kept_to(facts: Facts, review: ReviewRecorded) -> Approved:
+    """The approved members that a recorded review kept to, if it was approved in two steps."""
+    return approved_members(facts, review.index, review.dates) if review.members_approved else None
+
+
 def rerun(
-    facts: Facts, review: ReviewRecorded, joined: Set[str] = frozenset(), left: Set[str] = frozenset()
+    facts: Facts,
+    review: ReviewRecorded,
+    joined: Set[str] = frozenset(),
+    left: Set[str] = frozenset(),
+    afresh: bool = False,
 ) -> ProForma | str:
     """The review run again on these facts, or the reason why it would stop."""
     arriving = (c.security for c in review.candidates if any(v.rule == ARRIVAL for v in c.verdicts))
@@ -55,7 +70,14 @@ def rerun(
     weights = {c.security: c.weight_before for c in review.candidates if c.weight_before is not None}
     current = CurrentMembers(members.union(joined) - left, weights)
     try:
-        result = conduct(facts, review.index, review.dates, current, review.overrides)
+        result = conduct(
+            facts,
+            review.index,
+            review.dates,
+            current,
+            review.overrides,
+            None if afresh else kept_to(facts, review),
+        )
     except LedgerError as error:
         return error.cause.rstrip(".")
     return result.stopped.cause.rstrip(".") if result.stopped else result

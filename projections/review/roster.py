@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from ledger.events.composition import ADDITIONS, REMOVALS, Basket, Decision
+from ledger.events.opening import ItemType, OpeningItem
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 
@@ -30,3 +31,21 @@ def roster(facts: Facts, index: str, day: date, known: Iterable[str] = (), at: d
         if decision.type in ADDITIONS:
             members.add(decision.other or decision.security)
     return members
+
+
+def opening_items(facts: Facts, index: str, kind: ItemType) -> list[OpeningItem]:
+    """The items of one type in the state in which an index was taken over."""
+    items = facts.on(OpeningItem, facts.rules(index, date.min).base_date, index).values()
+    return [item for _, item in items if item.type == kind]
+
+
+def fixed_list(facts: Facts, index: str, day: date) -> set[str]:
+    """The roster, without the members of a starting basket that had come in through an action."""
+    base, basket = facts.rules(index, date.min).base_date, last_basket(facts, index, day)
+    unlisted = opening_items(facts, index, "unlisted") if basket and basket.effective == base else ()
+    decided = {
+        one.other or one.security
+        for _, one in facts.between(Decision, base + DAY, day, index)
+        if one.type in ADDITIONS
+    }
+    return roster(facts, index, day) - ({item.security for item in unlisted} - decided)

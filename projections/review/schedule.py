@@ -4,25 +4,30 @@ from collections.abc import Iterator
 from datetime import date
 
 from ledger.errors import RefusedError
-from ledger.events.actions import EXITS
+from ledger.events.actions import DISTRIBUTIONS, EXITS
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket
 from ledger.events.governance import FactsRetracted
-from ledger.events.reviews import BASE, ReviewDates, ReviewRecorded
+from ledger.events.reviews import BASE, MembersSelected, ReviewDates, ReviewRecorded
 from ledger.rulebook.review.schedule import Schedule
 from ledger.rulebook.schema import Rulebook
 from projections.facts import Facts
-from projections.facts.calendars import DAY, month_end, month_start
+from projections.facts.calendars import DAY, RecordEndsError, month_end, month_start
 from projections.publications import published_through
 from projections.review.dates import review_dates
-from projections.review.roster import last_basket, roster
+from projections.review.roster import last_basket, opening_items, roster
 
 
 def scheduled(facts: Facts, index: str, first: date, last: date) -> list[ReviewDates]:
     """The reviews implemented from `first` through `last`, within the index's life."""
     first = max(first, facts.rules(index, date.min).base_date)
     last = min(last, (ceases := facts.ceases(index)) - DAY)
-    found = (dates for month in _months(first, last) for dates in _in_month(facts, index, month))
+    found: list[ReviewDates] = []
+    for month in _months(first, last):
+        try:
+            found += _in_month(facts, index, month)
+        except RecordEndsError:  # A review that the calendar does not reach comes after its known days.
+            break
     return [d for d in found if first <= d.implementation <= last and d.effective < ceases]
 
 
@@ -56,6 +61,8 @@ def undecided_reviews(facts: Facts, index: str, through: date, since: date | Non
     """
     if not any(version.fact.rulebook.reviews for version in facts.rulebooks(index)):
         return []
+    if (rules := facts.rules(index, through)).reviews and rules.business_days:
+        facts.business_days(rules).is_open(through)  # Past the end of that calendar, no review can be dated.
     withdrawn = (month_start(day, -1) for day in facts.log.days(FactsRetracted, index))
     first = since or min([published_through(facts.log, index) or date.min, *withdrawn])
     return [dates.review for dates in undecided(facts, index, first, through) if dates.effective <= through]
@@ -64,9 +71,11 @@ def undecided_reviews(facts: Facts, index: str, through: date, since: date | Non
 def undecided(facts: Facts, index: str, first: date, last: date) -> list[ReviewDates]:
     """The reviews implemented from `first` through `last` that have neither an approval nor a basket.
 
-    A review that is implemented at the base date's close is settled by the starting basket.
+    A review that is implemented at the base date's close is settled by the starting basket, unless the index
+    was taken over with that review still open.
     """
-    first = max(first, facts.rules(index, date.min).base_date + DAY)
+    base = facts.rules(index, date.min).base_date
+    first = max(first, base if opening_items(facts, index, "incumbent") else base + DAY)
     return [dates for dates in scheduled(facts, index, first, last) if not is_decided(facts, index, dates)]
 
 
@@ -116,7 +125,7 @@ def standing_records(
 def last_decided_by(facts: Facts, record: ReviewRecorded) -> int | None:
     """The number of the last approved proposal of the same review, even if it has been undone."""
     month = record.dates.implementation
-    reviews = facts.log.events(ReviewRecorded, record.index, month_start(month, -1), month_end(month, 1))
+    reviews = facts.log.events(type(record), record.index, month_start(month, -1), month_end(month, 1))
     last = max(
         (position for position, review in reviews if review.dates.review == record.dates.review), default=0
     )
@@ -160,13 +169,26 @@ def _member_exchanges(facts: Facts, index: str, month: date) -> list[str]:
 
     Before the first basket, the candidates stand in for the members.
     """
-    members = roster(facts, index, month)
+    members, treatments = roster(facts, index, month), facts.rules(index, month).actions
+    holds_new_lines = treatments.spin_off == "new_line" or treatments.spin_off_joins
     if basket := last_basket(facts, index, month):
         for _, action in facts.actions(basket.effective - DAY, month):
-            if action.security in members and action.type == "spin_off":
+            if action.security in members and action.type in DISTRIBUTIONS and holds_new_lines:
                 members.add(action.other)
             elif action.type in EXITS:
                 members.discard(action.security)
     else:
         members = {security for (security,) in facts.in_force(Profile, month, index)}
     return sorted({facts.security(security, month).exchange for security in members} - {""})
+
+
+def approved_members(facts: Facts, index: str, dates: ReviewDates) -> tuple[int, MembersSelected] | None:
+    """The last approval of a review's members alone, with the number of its proposal, or None."""
+    month = dates.implementation
+    found = facts.log.events(MembersSelected, index, month_start(month, -1), month_end(month, 1))
+    own = [
+        (facts.log.entry(at).stamp.proposal or 0, one)
+        for at, one in found
+        if one.dates.review == dates.review and at <= facts.log.stored
+    ]
+    return max(own, key=lambda pair: pair[0], default=None)

@@ -9,9 +9,11 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.composition import REMOVALS, Decision
+from ledger.events.reference import Security
 from ledger.events.reviews import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
+from projections.companies.ancestry import listings
 from projections.companies.departures import coming_exit, end_of_company, is_overruled
 from projections.companies.trading import Trading, Window
 from projections.review import liquidity
@@ -19,6 +21,7 @@ from projections.review.figures import amount, folded, percent
 from projections.review.liquidity import History
 from projections.review.universe import Universe
 
+_RECEIPTS = ("adr", "ads", "gdr", "depositary_receipt", "depository_receipt")
 _ORDER = (Revenue, Category, Size, Liquidity)
 
 
@@ -120,6 +123,8 @@ class Screening:
         if screen.rule == "segment":
             profile = self._universe.profile(security)
             value = profile.segment if profile else ""
+        elif screen.rule == "listing":
+            value, assumed = self._listing(line)
         elif screen.rule != "listing_country":
             value = getattr(line, screen.rule)
         elif not (value := self._universe.review.country_of(line.exchange)):
@@ -133,8 +138,48 @@ class Screening:
             if screen.allow and screen.rule != "listing_country":
                 raise CalculationError(f"no {what} is recorded")
             return True, "not recorded", f"no {what} is recorded, so it is taken as eligible"
-        allowed = not screen.allow or folded(value) in map(folded, screen.allow)
-        return allowed and folded(value) not in map(folded, screen.deny), value, assumed
+        tested, allow, deny = folded(value), [*map(folded, screen.allow)], [*map(folded, screen.deny)]
+        if screen.rule == "exchange" and tested not in allow + deny:
+            tested = folded(operator := self._universe.review.operator_of(value))
+            value += f", a segment of {operator}" * (operator != value)
+        return (not allow or tested in allow) and tested not in deny, value, assumed
+
+    def _listing(self, line: Security) -> tuple[str, str]:
+        """Whether a line is its company's primary listing or a secondary one, and what was assumed.
+
+        Where the securities file does not say, a line is secondary to another listing of the same shares that
+        is recorded as primary, or is at home while it is not, or is the ordinary share behind its receipt.
+        """
+        if line.listing_type:
+            return line.listing_type, ""
+        universe, day = self._universe, self._universe.through
+
+        def rank(one: Security) -> tuple[bool, ...]:
+            is_home = universe.review.country_of(one.exchange) in ("", one.country) or not one.country
+            return (
+                one.listing_type == "primary",
+                one.listing_type != "secondary",
+                one.kind not in _RECEIPTS,
+                is_home,
+            )
+
+        others = (
+            name
+            for name in listings(universe.facts, line.security, day)
+            if not coming_exit(universe.facts, universe.rules, name, day, day)
+        )
+        if any(rank(universe.line(name)) > rank(line) for name in others):
+            return (
+                "secondary",
+                "no listing_type is recorded, so the company's other listing is taken as its primary one",
+            )
+        is_plain = rank(line)[2:] == (True, True)
+        return (
+            "primary",
+            ""
+            if is_plain
+            else "no listing_type is recorded, so a receipt or a listing abroad is taken as the primary one",
+        )
 
     def _threshold(self, screen: Screen, history: History) -> str:
         clause = f" ({screen.clause})" if screen.clause else ""

@@ -26,6 +26,8 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY, Calendar
 
 _LAST_QUARTER, _JUMP = 92 * DAY, Decimal("1.5")
+_OF_THE_COMPANY = ("rights_disadvantage", "treasury_stock", "worthless_price")
+"""The treatments that say what happens to a company, and not what the index does about it."""
 _BY_THE_TERMS = "no share count is recorded since a merger or a spin-off, so its terms give the new shares"
 _FLOAT_ASSUMED = {
     "none": "no free float is recorded, so it is taken as 1",
@@ -65,7 +67,7 @@ class Universe:
         self.facts, self.rules, self.day, self.through = facts, rules, day, through or day
         self.review: Review = rules.review
         # A company's own price and count follow the standard formulas, however the index treats an action.
-        standard = Treatments(worthless_price=rules.actions.worthless_price)
+        standard = Treatments(**{name: getattr(rules.actions, name) for name in _OF_THE_COMPANY})
         self.companies = Companies(facts, evolve(rules, actions=standard))
         self.currency = self.companies.currency
         self.profiles = {p.security: p for _, p in facts.in_force(Profile, self.through, rules.id).values()}

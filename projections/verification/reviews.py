@@ -9,7 +9,7 @@ from itertools import groupby
 from ledger.chain import Failure
 from ledger.errors import SENSELESS, CalculationError
 from ledger.events.composition import Basket, BasketRecorded
-from ledger.events.reviews import BASE, ReviewRecorded
+from ledger.events.reviews import BASE, MembersSelected, ReviewRecorded
 from ledger.events.revision import REVISION
 from ledger.log import Log
 from projections.calculation import State
@@ -19,7 +19,7 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.proposals import Proposal, proposal
 from projections.review.proforma import ProForma, conduct
-from projections.review.rerun import difference
+from projections.review.rerun import difference, kept_to
 from projections.review.schedule import dates_now, standing_records
 from projections.verification.checkpoints import Checkpoints
 from projections.verification.revisions import revision_at
@@ -30,7 +30,9 @@ def check_reviews(log: Log, index: str) -> tuple[int, list[Failure]]:
 
     A review of an earlier revision is run only while it stands, so deciding it again settles the difference.
     """
-    recorded = sorted(log.events(ReviewRecorded, index), key=lambda cited: cited[0])
+    recorded = sorted(
+        [*log.events(ReviewRecorded, index), *log.events(MembersSelected, index)], key=lambda cited: cited[0]
+    )
     standing = {position for position, _ in standing_records(Facts(log), index)}
     checkpoints, count, failures = Checkpoints(index), 0, list[Failure]()
     for number, own in groupby(recorded, lambda cited: log.entry(cited[0]).stamp.proposal):
@@ -68,8 +70,9 @@ def _problems(
                     )
                 state = state_before(checkpoints.resume, facts, index, dates)
             current, state = members_before(facts, index, dates, state)
+            again = conduct(facts, index, dates, current, review.overrides, kept_to(facts, review))
             change = _change(
-                review, basket, conduct(facts, index, dates, current, review.overrides), revision
+                review, again.basket if isinstance(review, MembersSelected) else basket, again, revision
             )
         if change:
             yield (

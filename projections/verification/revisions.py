@@ -6,15 +6,22 @@ from typing import Any, cast
 from ledger.events.base import Event
 from ledger.events.governance import OutcomeChosen, Withdrawn
 from ledger.events.intraday import IntradayPublished
+from ledger.events.opening import OpeningRecorded
 from ledger.events.publication import DaysReopened, LevelsPublished, Recalculated
 from ledger.events.reference import AliasesUsed
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.events.revision import FIRST_REVISION, REVISION, Calculated
 from ledger.log import Log
 
 CALCULATED: list[type[Any]] = [LevelsPublished, IntradayPublished, OutcomeChosen, Recalculated]
 """The events whose calculation revision never falls along the log."""
-_TOPICS_SINCE: dict[type[Event], int] = {Withdrawn: 2, AliasesUsed: 2, DaysReopened: 2}
+_TOPICS_SINCE: dict[type[Event], int] = {
+    Withdrawn: 2,
+    AliasesUsed: 2,
+    DaysReopened: 2,
+    MembersSelected: 2,
+    OpeningRecorded: 2,
+}
 """The revision that first wrote each of these topics, which record no revision themselves."""
 
 

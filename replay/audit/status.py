@@ -8,6 +8,7 @@ from ledger.log import Log
 from projections.facts import Facts
 from projections.proposals import proposals
 from projections.publications import published_through
+from replay.operations.calendars import ending_calendars
 
 
 @frozen
@@ -37,6 +38,8 @@ class Status:
     recorded_at: datetime
     indices: list[IndexStatus]
     pending: list[ProposalStatus]
+    warnings: list[str]
+    """The calendars that end within half a year."""
 
 
 def list_proposals(log: Log, pending_only: bool = False) -> list[ProposalStatus]:
@@ -50,8 +53,15 @@ def list_proposals(log: Log, pending_only: bool = False) -> list[ProposalStatus]
     ]
 
 
-def status(log: Log) -> Status:
+def status(log: Log, today: date | None = None) -> Status:
     head, facts = log.entry(log.stored), Facts(log)
     rulebooks = [facts.rules(index) for index in facts.indices()]
     indices = [IndexStatus(r.id, r.name, tuple(r.tickers), published_through(log, r.id)) for r in rulebooks]
-    return Status(head.position, head.hash, head.stamp.recorded_at, indices, list_proposals(log, True))
+    return Status(
+        head.position,
+        head.hash,
+        head.stamp.recorded_at,
+        indices,
+        list_proposals(log, True),
+        ending_calendars(log, today or head.stamp.recorded_at.date()),
+    )

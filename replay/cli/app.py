@@ -9,6 +9,7 @@ import typer
 from replay.cli import (
     administration,
     audit,
+    calendars,
     console,
     corrections,
     evidence,
@@ -34,7 +35,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-_DAILY = (ledgers, recording, levels, reviews, operations, intraday, publishing, corrections, proposals)
+_DAILY = (
+    ledgers,
+    recording,
+    calendars,
+    levels,
+    reviews,
+    operations,
+    intraday,
+    publishing,
+    corrections,
+    proposals,
+)
 for _area in (*_DAILY, audit, verifying, records, evidence, console, administration):
     app.registered_commands += _area.app.registered_commands
 

@@ -46,8 +46,8 @@ def status(db: Db = DEFAULT_DB, as_known: AsKnown = None, output: Output = Forma
     """
     from replay.audit.status import status
 
-    with known(db, as_known) as (_, log):
-        found = status(log)
+    with known(db, as_known) as (store, log):
+        found = status(log, None if as_known else store.clock().date())
     lines = [f"Position {found.position}, hash {found.hash}"]
     if found.indices:
         lines += ["", *table(found.indices, ["index", "name", "series", "published_through"])]
@@ -55,6 +55,7 @@ def status(db: Db = DEFAULT_DB, as_known: AsKnown = None, output: Output = Forma
         columns = ["proposal", "kind", "proposed_by", "summary"]
         lines += ["", "Awaiting a decision:", *table(found.pending, columns)]
     print_result(found, output, lines)
+    warn(*found.warnings)
 
 
 @app.command(epilog=example("log --topic action --security ACME", "log --position 212 --format json"))

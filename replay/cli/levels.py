@@ -78,7 +78,9 @@ def holdings(
     from replay.levels import holdings
 
     with known(db, as_known) as (store, log):
-        print_rows(holdings(None if cold else store, log, series, day, next_open), Holding, output)
+        found = holdings(None if cold else store, log, series, day, next_open)
+    print_rows(found, Holding, output)
+    warn(*found.warnings)
 
 
 @app.command(epilog=example("divisors MVBJK --from 2024-01-02 --format csv"))
@@ -99,3 +101,4 @@ def divisors(
     with known(db, as_known) as (store, log):
         found = divisors(None if cold else store, log, series, first, last)
     print_rows(found, Adjustment, output, [column for column in columns_of(Adjustment) if column != "series"])
+    warn(*found.warnings)

@@ -8,7 +8,7 @@ import typer
 from ledger.errors import RefusedError
 from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
 from replay.cli.options import FOUND_SOMETHING, Day, First, Index, Last, Reason, example, flag
-from replay.cli.printing.output import Format, Output, counted, print_rows, say, warn
+from replay.cli.printing.output import Format, Output, counted, print_result, print_rows, say, warn
 
 if TYPE_CHECKING:
     from projections.checks import Finding
@@ -105,3 +105,27 @@ def files(
     print_rows(written, DailyFile, output)
     if written[0].status == "provisional":
         warn(f"{day} is not published, so the files are marked provisional. See: index-ledger publish")
+    warn(*written.warnings)
+
+
+@app.command(epilog=example("handover MVBJK 2024-03-28 --out mvbjk"))
+def handover(
+    index: Index,
+    day: Day,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The new or empty folder to write to.")],
+    db: Db = DEFAULT_DB,
+    as_known: AsKnown = None,
+    output: Output = Format.table,
+) -> None:
+    """Write the files from which another ledger continues an index.
+
+    They hold the rules, the holdings at that close, all that is in flight, and the market's history. The
+    commands that load them are printed.
+    """
+    from replay.operations.handover import handover
+
+    with known(db, as_known) as (store, log):
+        done = handover(store, log, index, day, out)
+    heading = f"Wrote {done.index} at the close of {done.date}. To continue it in another ledger:"
+    print_result(done, output, [heading, *(f"  {line}" for line in done.commands)])
+    warn(*done.warnings)

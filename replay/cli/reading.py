@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from ledger.intake import ReadOptions
 
 KINDS = (
-    "securities, aliases, prices, fx, shares, taxes, actions, baskets, profiles, holders, limits or sessions"
+    "securities, aliases, prices, fx, shares, taxes, actions, baskets, profiles, holders, limits, "
+    "sessions or opening"
 )
 
 

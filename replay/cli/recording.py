@@ -6,15 +6,18 @@ from typing import Annotated
 import typer
 
 from replay.cli import reading
-from replay.cli.opening import DEFAULT_DB, Actor, Db, Scheduler, WorkerCount, opened
-from replay.cli.options import DryRun, Reason, date_option, example
+from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, Scheduler, WorkerCount, known, opened
+from replay.cli.options import DryRun, Index, Reason, date_option, example
 from replay.cli.printing.output import Format, Output, counted, print_result, warn
 
 app = typer.Typer()
 
 
 @app.command(
-    epilog=example("adopt mvbjk", 'adopt mine.toml --effective 2025-01-02 --reason "Cap lowered to 8%"')
+    epilog=example(
+        "adopt mvbjk --base-date 2021-06-30",
+        'adopt mine.toml --effective 2025-01-02 --reason "Cap lowered to 8%"',
+    )
 )
 def adopt(
     rulebook: Annotated[str, typer.Argument(help="A TOML file, or a shipped rulebook's name.")],
@@ -25,6 +28,10 @@ def adopt(
     ] = "",
     announced: Annotated[
         date | None, date_option("--announced", "When the amendment was announced, if not today.")
+    ] = None,
+    base_date: Annotated[
+        date | None,
+        date_option("--base-date", "Start the index at this close, and not on its own base date."),
     ] = None,
     db: Db = DEFAULT_DB,
     actor: Actor = "",
@@ -38,12 +45,34 @@ def adopt(
     from replay.operations.adopt import adopt
 
     with opened(db) as store:
-        done = adopt(store, rulebook, actor, effective, reason, approver, announced)
+        done = adopt(store, rulebook, actor, effective, reason, approver, announced, base_date)
     series = ", ".join(done.series)
     adopted = f"Adopted {done.index} from {done.effective}, in event {done.position}. Series: {series}."
+    if done.later_versions:
+        adopted += f" Its later versions apply from {', '.join(map(str, done.later_versions))}."
     unchanged = f"{done.index} already has these rules. Nothing was recorded."
     print_result(done, output, [adopted if done.position else unchanged])
     warn(*done.warnings)
+
+
+@app.command(epilog=example("rulebook MVBJK > mine.toml", "rulebook MVBJK --on 2020-06-30"))
+def rulebook(
+    index: Index,
+    day: Annotated[date | None, date_option("--on", "Print the rules of this day, and not today's.")] = None,
+    db: Db = DEFAULT_DB,
+    as_known: AsKnown = None,
+    output: Output = Format.table,
+) -> None:
+    """Print the rules in force for an index, as TOML.
+
+    The text has every setting, inherited ones too. Edit it, and give it to `adopt` as an amendment.
+    """
+    from replay.audit.rules import rules_in_force
+
+    with known(db, as_known) as (store, log):
+        found = rules_in_force(log, index, day or store.clock().date())
+    print_result(found, output, found.toml.split("\n")[:-1])
+    warn(*found.warnings)
 
 
 @app.command(

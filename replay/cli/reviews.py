@@ -37,9 +37,11 @@ def schedule(
     """
     from replay.governance.reviews.previews import schedule
     from replay.governance.reviews.tables import SCHEDULE_COLUMNS, schedule_row
+    from replay.operations.calendars import ending_calendars
 
-    with known(db, as_known) as (_, log):
+    with known(db, as_known) as (store, log):
         rows = [schedule_row(dates) for dates in schedule(log, index, first, last)]
+        warn(*ending_calendars(log, last or store.clock().date(), index))
     diary = sorted({column for row in rows for column in row} - set(SCHEDULE_COLUMNS))
     print_rows(rows, SCHEDULE_COLUMNS + diary, output, SCHEDULE_COLUMNS)
     if not rows:
@@ -50,6 +52,7 @@ def schedule(
     epilog=example(
         "review MVBJK 2024-03 --candidates --security ACME",
         'review MVBJK 2024-03 --exclude ACME="Its licence is under review" --propose',
+        "review WAGR 2024-03 --members --propose",
         "review MVBJK --through 2024-03-28 --propose",
     )
 )
@@ -74,6 +77,9 @@ def review(
         list[str] | None, _override_option("--add", "Put in this security, by the committee's choice.")
     ] = None,
     no_change: Annotated[bool, flag("--no-change", "Propose that the holdings stand as they are.")] = False,
+    members: Annotated[
+        bool, flag("--members", "Propose the additions and deletions, ahead of the weights.")
+    ] = False,
     propose: Annotated[bool, flag("--propose", "Record a proposal for the committee.")] = False,
     replace: Annotated[bool, flag("--replace", "Propose to replace a review already decided.")] = False,
     reason: Reason = "",
@@ -98,6 +104,10 @@ def review(
         raise RefusedError("--propose takes no --candidates, --approved or --as-known.")
     if (no_change or replace) and not propose:
         raise RefusedError("--no-change and --replace are for a proposal. Add --propose.")
+    if members and (through or no_change or not propose):
+        raise RefusedError(
+            "--members is for a proposal of one month's changes. Give the month and --propose."
+        )
     if through and (no_change or replace or approved):
         raise RefusedError("--no-change, --replace and --approved need one month.")
     if chosen and (no_change or approved):
@@ -109,6 +119,8 @@ def review(
         if propose:
             if through:
                 proposed = proposals.propose_open_reviews(store, index, through, actor, reason, overrides)
+            elif members:
+                proposed = proposals.propose_members(store, index, month, actor, reason, overrides, replace)
             elif no_change:
                 proposed = proposals.propose_no_change(store, index, month, actor, reason, replace)
             else:

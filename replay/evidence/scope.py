@@ -19,6 +19,7 @@ from ledger.events.governance import (
     Rejected,
     Withdrawn,
 )
+from ledger.events.opening import OpeningRecorded
 from ledger.events.reference import AliasesUsed, SecuritiesRecorded
 from ledger.events.registry import deliveries
 from ledger.events.reviews import ReviewRecorded
@@ -28,7 +29,7 @@ _BY_SECURITY = ("actions", "holders", "limits", "prices", "securities", "shares"
 SECURITY_TOPICS = frozenset(
     [*(deliveries()[k].TOPIC for k in (*_BY_SECURITY, "aliases")), FactsRetracted.TOPIC, AliasesUsed.TOPIC]
 )
-_CHOICES = (BasketRecorded, DecisionRecorded, ProfilesRecorded, ReviewRecorded)
+_CHOICES = (BasketRecorded, DecisionRecorded, OpeningRecorded, ProfilesRecorded, ReviewRecorded)
 """The events by which an index holds or considers a security. A tick or a warning does not bring one in."""
 PROPOSAL_TOPICS = frozenset(kind.TOPIC for kind in (Proposed, ImpactShown, Approved, Rejected, Withdrawn))
 

@@ -15,7 +15,7 @@ from ledger.events.base import Event
 from ledger.events.findings import FindingsAccepted
 from ledger.events.governance import ContinuityRecorded, OutcomesRevisited
 from ledger.events.publication import DaysReopened
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.log import Log
 from projections.verification.index import Tally, check_index
 from projections.verification.revisions import CALCULATED
@@ -71,6 +71,7 @@ def replay_all(
         OutcomesRevisited,
         FindingsAccepted,
         ReviewRecorded,
+        MembersSelected,
     ]
     indices = sorted({index for kind in kinds for index in log.indices(kind)})
     tallies = over_indices(

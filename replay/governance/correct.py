@@ -8,6 +8,7 @@ from attrs import evolve
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Address, Event, Fact, Source
+from ledger.events.composition import DecisionRecorded
 from ledger.events.governance import Change, Rules
 from ledger.events.reference import Alias
 from ledger.events.sessions import CalendarRecorded
@@ -69,6 +70,11 @@ def correct(
         changes = with_moved_closes(facts, wanted)
         events = [change.event for change in changes]
         problems += impossible_terms(Facts(transaction.log.plus(events)), readings)
+        if any(isinstance(event, DecisionRecorded) for event in events):
+            problems = [
+                "A correction can withdraw a decision, with --retract. Propose another with: "
+                "index-ledger decide"
+            ]
         if problems:
             raise RefusedError(f"{listing(problems)}\nNothing was proposed.")
         if not changes:

@@ -7,9 +7,9 @@ from pathlib import Path
 from attrs import frozen
 
 from ledger.errors import RefusedError
-from ledger.events.governance import Rules
+from ledger.events.governance import RulebookAdopted, Rules
 from ledger.intake.calendars import library
-from ledger.intake.rulebooks import SHIPPED, load_rulebook
+from ledger.intake.rulebooks import SHIPPED, RulebookText
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.versions import differing
 from ledger.store import Store
@@ -18,15 +18,25 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.facts.tables import Cited
 from replay.operations.guard import leave_published_levels, review_warnings
-from replay.operations.rulebooks import adoption, calendars_of, effective_date, taken_names
+from replay.operations.rulebooks import (
+    adoption,
+    calendars_of,
+    dated_versions,
+    effective_date,
+    taken_names,
+    text_for,
+)
 
-_LATER_SETTINGS = {
-    "corrections.allow_forward",
-    "share_changes.latest_float",
-    "share_changes.survivor",
-    "review.one_line.all_lines",
-}
+_LATER_SETTINGS = (
+    "actions.halted_target", "actions.rights_disadvantage", "actions.treasury_stock",
+    "clauses.treasury_stock_dividend",
+    "corrections.allow_forward", "review.free_float.domestic_governments", "review.one_line.all_lines",
+    "review.screens.listing", "review.segments", "rounding.holdings", "share_changes.home_market",
+    "share_changes.latest_float", "share_changes.survivor", "taxes.other_shares", "taxes.stock_dividends",
+)  # fmt: skip
 """The settings that shipped rulebooks have gained. A recorded rulebook lacks them until it is amended."""
+_EARLIER_VALUES = ("SOLGAME 3.4", "OTCM, OTCQ, OTCB, PINX, OOTC, XOTC")
+"""What release 1 gave as a treasury stock dividend's clause, and as the OTC markets of a screen."""
 
 
 @frozen
@@ -37,6 +47,8 @@ class Adoption:
     position: int | None
     """The position of the event that records the rules, or None if they were already in force."""
     warnings: tuple[str, ...] = ()
+    later_versions: tuple[date, ...] = ()
+    """The days from which the rulebook's own dated versions apply."""
 
 
 def adopt(
@@ -47,26 +59,35 @@ def adopt(
     reason: str = "",
     approver: str = "",
     announced: date | None = None,
+    base_date: date | None = None,
 ) -> Adoption:
     """Record a rulebook. If its index is already adopted, this is an amendment from `effective`."""
-    rulebook, source = load_rulebook(name)
-    index, base = rulebook.id, rulebook.base_date
     with store.transaction(actor) as transaction:
         log, facts = transaction.log, Facts(transaction.log)
+        text = text_for(facts, name, base_date, effective)
+        rulebook, source = text.on(), text.source
+        index, base = rulebook.id, rulebook.base_date
         if taken := next(taken_names(facts, rulebook), None):
             raise RefusedError(taken)
         versions = facts.rulebooks(index)
-        if versions and (same := _already_adopted(facts, rulebook, effective)) is not None:
+        if versions and (same := _already_adopted(facts, text, effective)) is not None:
             return Adoption(
                 index, tuple(rulebook.tickers), effective or versions[-1].fact.effective, None, same
             )
         effective, approver = effective_date(facts, rulebook, effective, reason, name), approver.strip()
         if versions:
             approver, announced = approver or transaction.actor, announced or transaction.now.date()
-        rules = Rules(effective, rulebook, approver, announced)
-        events, calendars = adoption(facts, rules, source), calendars_of(facts, rulebook)
+        rules = Rules(effective, text.on(effective), approver, announced)
+        later = dated_versions(facts, text, rules)
+        events = adoption(facts, [rules, *later], source)
+        calendars = calendars_of(facts, [version.rulebook for version in (rules, *later)])
         restating = command("correct", "rulebook", name, "--effective", effective, reason=True)
         advice = f"Nothing was adopted. Give a later --effective, or propose it as a correction: {restating}"
+        if RulebookAdopted(rules) not in events:
+            raise RefusedError(
+                f"Only the later versions of {source.name} are new.",
+                "Give the first of their dates as --effective.",
+            )
         continuity = leave_published_levels(store, log, [*calendars, *events], advice) if versions else []
         if calendars:
             transaction.record(calendars, library())
@@ -75,29 +96,48 @@ def adopt(
         if effective > base:
             warnings = (*_short_notice(facts, rules), *_lapsing(facts, rules), *_replaced(facts, rules))
         warnings += tuple(review_warnings(store, log, [*calendars, *events]))
-    return Adoption(index, tuple(rulebook.tickers), rules.effective, position, warnings)
+    return Adoption(
+        index, tuple(rulebook.tickers), effective, position, warnings, tuple(v.effective for v in later)
+    )
 
 
-def _already_adopted(facts: Facts, rulebook: Rulebook, effective: date | None) -> tuple[str, ...] | None:
+def _already_adopted(facts: Facts, text: RulebookText, effective: date | None) -> tuple[str, ...] | None:
     """The warnings to give if there is nothing to record, or None if the rules in force are others."""
-    recorded = facts.rules(rulebook.id, effective or date.max)
-    if rulebook == recorded:
-        return ()
-    changes = differing(recorded, rulebook)
-    if (
-        effective
-        or not changes
-        or any(key not in _LATER_SETTINGS or was != "none" for key, (was, _) in changes.items())
+    rulebook = text.on()
+    index, since = rulebook.id, effective or rulebook.base_date
+    days = [day for day in (since, *text.after(since)) if differing(facts.rules(index, day), text.on(day))]
+    if effective:
+        return None if days else ()
+    changes = differing(facts.rules(index), rulebook)
+    gained = tuple(f"{key}." for key in _LATER_SETTINGS)
+    if any(
+        not (
+            was in _EARLIER_VALUES
+            or (f"{key}.".startswith(gained) and was == "none")
+            or key.startswith("review.segments.")
+        )
+        for key, (was, _) in changes.items()
     ):
         return None
-    lacking = f"The recorded rules of {rulebook.id} lack {some(changes)}, and stay as they are."
-    return (f'{lacking} To take that up, amend them with --effective DATE --reason "…"',)
+    if changes:
+        lacking = f"The recorded rules of {index} lack {some(changes)}, and stay as they are."
+        return (f'{lacking} To take that up, amend them with --effective DATE --reason "…"',)
+    if days and text.after(since):
+        other = (
+            f"The recorded rules of {index} are the latest in {text.source.name}, but from {days[0]} "
+            "it has others."
+        )
+        return (
+            f"{other} To restate those days: "
+            f"{command('correct', 'rulebook', 'FILE', '--effective', days[0], reason=True)}",
+        )
+    return ()
 
 
 def _lapsing(facts: Facts, rules: Rules) -> Iterator[str]:
     """A warning if the next version, which was written without this amendment, would undo any of it."""
     index = rules.rulebook.id
-    for _, later in [cited for cited in facts.rulebooks(index) if cited.fact.effective > rules.effective][:1]:
+    for later in [v for _, v in facts.rulebooks(index) if v.effective > rules.effective and v.announced][:1]:
         amended = differing(facts.rules(index, rules.effective), rules.rulebook)
         undone = [
             f"{key} to {then}"
@@ -117,7 +157,7 @@ def _replaced(facts: Facts, rules: Rules) -> Iterator[str]:
     """A warning for each earlier amendment that this version takes the place of, and does not keep."""
     index, from_base = rules.rulebook.id, rules.effective == rules.rulebook.base_date
     for position, old in facts.rulebooks(index)[1:]:
-        if from_base or old.effective == rules.effective:
+        if old.announced and (from_base or old.effective == rules.effective):
             amended = differing(
                 Facts(facts.log.at(position - 1)).rules(index, old.effective - DAY), old.rulebook
             )

@@ -17,11 +17,12 @@ from projections.facts.calendars import DAY
 from projections.proposals import proposals
 from projections.publications import published_through
 from projections.reach import departs_from
+from replay.operations.calendars import ending_calendars, outdated_calendars
 from replay.readmodel.snapshots import resume
 
 
 class Findings(list[Finding]):
-    """An index's findings, with warnings about the pending proposals that bear on the same days."""
+    """An index's findings, with warnings about its calendars and the pending proposals of the same days."""
 
     warnings: Sequence[str] = ()
 
@@ -46,7 +47,12 @@ def check(
             f"{security} is neither a security nor a pair with a finding. {nearest(security, sorted(known))}"
         )
     findings = Findings(finding for finding in found if security in (None, finding.security))
-    findings.warnings = pending_warnings(log, index, last or date.max - DAY)
+    today = (store.clock() if store else log.entry(log.stored).stamp.recorded_at).date()
+    findings.warnings = [
+        *pending_warnings(log, index, last or date.max - DAY),
+        *ending_calendars(log, today, index),
+        *outdated_calendars(log, index),
+    ]
     return findings
 
 

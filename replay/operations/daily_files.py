@@ -19,7 +19,7 @@ from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import Version, left_out, published_through, standing, versions
 from projections.reach import departs_from
-from replay.levels import close_of
+from replay.levels import Warned, close_of, past_undecided_reviews
 from replay.operations.guard import require_settled
 from replay.output.disk import write_whole
 from replay.output.formats import columns_of, csv_text, fields_of
@@ -38,6 +38,8 @@ COLUMNS = {
     "SNA": ["date", "name", "isin", *columns_of(Action), "event"],
     "SNL": ["date", "series", "currency", "returns", "level", "divisor", "effective_date", "next_divisor"],
 }
+_ADDED = {"SNA": ["last_traded", "number"]}
+"""The columns that come after a file's status, so that the earlier ones keep their places."""
 _ENDINGS = {"CLS": "_CLS.SNC", "ADJ": "_ADJ.SNC", "SNA": ".SNA", "SNL": ".SNL"}
 AHEAD = timedelta(days=31)
 
@@ -52,11 +54,13 @@ class DailyFile:
     text: str = field(repr=False, metadata={"reported": False})
 
 
-def daily_files(store: Store | None, log: Log, index: str, day: date) -> list[DailyFile]:
+def daily_files(store: Store | None, log: Log, index: str, day: date) -> Warned[DailyFile]:
     """A day's four files: closing members (CLS), next open (ADJ), coming actions (SNA) and levels (SNL).
 
     A file is `provisional` until the day is published, and `restated` once a correction has republished it.
-    It is `revised` if the level stands but a later fact, such as an action, has changed the file's rows.
+    It is `revised` if the level stands but a later fact, such as an action, has changed the file's rows. The
+    files that look ahead stay `provisional` while a review that takes effect at the next open has no
+    decision.
     """
     index = Facts(log).index(index)
     require_settled(log, index)
@@ -66,18 +70,25 @@ def daily_files(store: Store | None, log: Log, index: str, day: date) -> list[Da
     _require_as_published(log, index, tables["SNL"], by_series)
     issues = sorted((one for own in by_series.values() for one in own), key=lambda one: one.position)
     original = _first_issue(store, log, index, day, issues, tables)
-    files = []
+    files = Warned[DailyFile]()
+    files.warnings = past_undecided_reviews(
+        Facts(log), index, tables["SNL"][0].get("effective_date", day), "files"
+    )
     for kind, ending in _ENDINGS.items():
         text, status = csv_text(COLUMNS[kind], tables[kind]), _status(issues)
         if status == "published" and text != csv_text(COLUMNS[kind], original.get(kind, [])):
             status = "revised"
+        if files.warnings and kind != "CLS":
+            status = "provisional"
         issue = {"status": status, "publication": issues[-1].position if issues else None}
-        text = csv_text([*COLUMNS[kind], *issue], [row | issue for row in tables[kind]])
+        added = _ADDED.get(kind, [])
+        columns = [*(name for name in COLUMNS[kind] if name not in added), *issue, *added]
+        text = csv_text(columns, [row | issue for row in tables[kind]])
         files.append(DailyFile(f"{index}_{day:%Y%m%d}{ending}", status, len(tables[kind]), text))
     return files
 
 
-def write_files(store: Store | None, log: Log, index: str, day: date, folder: Path) -> list[DailyFile]:
+def write_files(store: Store | None, log: Log, index: str, day: date, folder: Path) -> Warned[DailyFile]:
     """Write a day's files. All are on the disk before any gets its name.
 
     The levels file is named last, as the licensees' signal to fetch.

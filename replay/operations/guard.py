@@ -1,6 +1,7 @@
 """Keeps anything but an approved proposal from changing a published figure: a new fact, or a new engine."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 
 from ledger.chain import Failure
@@ -18,6 +19,7 @@ from projections.corrections.unapproved import without_approval
 from projections.facts import Facts
 from projections.proposals import proposals
 from projections.publications import latest_revision
+from projections.review.schedule import undecided_reviews
 from projections.verification.index import differences
 from replay.readmodel.snapshots import resuming
 from replay.workers import over_indices
@@ -80,3 +82,10 @@ def review_warnings(store: Store, log: Log, events: Sequence[Event]) -> list[str
     return [
         warning for index in indices for warning in changed_reviews(resuming(store), before, after, index)
     ]
+
+
+def require_decided(facts: Facts, index: str, day: date, so: str) -> None:
+    """Refuse to send out a day's figures if a review before it has no decision. `so` is the result."""
+    if months := undecided_reviews(facts, index, day):
+        cause = f"{index} has no decision on its review of {', '.join(months)}, so {so}."
+        raise RefusedError(cause, "Propose one with", command("review", index, months[0], "--propose"))

@@ -22,11 +22,10 @@ from projections.calculation.publishable import next_day, publishable
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
-from projections.review.schedule import undecided_reviews
 from replay.arguments import is_still_to_come
 from replay.levels import Level, level_warnings
 from replay.operations.check import clear_for_publication, pending_warnings
-from replay.operations.guard import require_settled
+from replay.operations.guard import require_decided, require_settled
 from replay.readmodel.rows import RowCollector, Update
 from replay.readmodel.upkeep import catch_up
 from replay.version import VERSION
@@ -139,11 +138,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
         warnings += (f"{index} has ceased, and has no level from {calculation.ceases}.",)
     if not days:
         return _Prepared(Publication(index, {}, warnings))
-    if months := undecided_reviews(facts, index, days[-1].date):
-        raise RefusedError(
-            f"{index} has no decision on its review of {', '.join(months)}, so nothing was published. "
-            f"Propose one with: index-ledger review {index} {months[0]} --propose"
-        )
+    require_decided(facts, index, days[-1].date, "nothing was published")
     judgements = clear_for_publication(store, facts, index, days[0].date, days[-1].date, accept)
     figures = {ticker: [day.figures[ticker] for day in days] for ticker in calculation.tickers}
     series = tuple(SeriesFigures.of(ticker, own) for ticker, own in figures.items())

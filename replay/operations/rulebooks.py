@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from pathlib import Path
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source
@@ -9,21 +10,52 @@ from ledger.events.composition import Basket
 from ledger.events.governance import FactsRetracted, RulebookAdopted, Rules
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake.calendars import missing_calendars
+from ledger.intake.rulebooks import RulebookText, read_rulebook
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.validation import faults
-from ledger.rulebook.versions import FOUNDATIONS
+from ledger.rulebook.versions import carried_into, changed_foundations
 from ledger.wording import command
 from projections.corrections.changes import Wanted, changes_for, outcome_of
 from projections.facts import Facts
 from projections.publications import published_through
 
 
-def adoption(facts: Facts, rules: Rules, source: Source) -> list[Event]:
-    """The events that adopt a version. One that is effective on the base date replaces all the others."""
+def text_for(facts: Facts, name: str | Path, base_date: date | None, effective: date | None) -> RulebookText:
+    """A rulebook's text. A shipped one keeps the base date on which its index was started."""
+    text = read_rulebook(name)
+    if not base_date and text.is_shipped and (versions := facts.rulebooks(text.on().id)):
+        started = versions[0].fact.effective
+        base_date = started if not effective or effective >= started else None
+    return text.starting(base_date) if base_date else text
+
+
+def dated_versions(facts: Facts, text: RulebookText, rules: Rules) -> list[Rules]:
+    """The versions that follow a new one, as far as the next amendment.
+
+    They are those that its text dates later. One that came with an earlier text takes the new version's
+    changes, so that it does not undo them.
+    """
+    index, since = rules.rulebook.id, rules.effective
+    later = {
+        v.effective: v for _, v in facts.rulebooks(index) if v.effective > since > rules.rulebook.base_date
+    }
+    until = min((day for day, version in later.items() if version.announced), default=date.max)
+    found, dated = [], text.after(since)
+    old, new = facts.rules(index, since) if later else rules.rulebook, rules.rulebook
+    for day in sorted(day for day in {*later, *dated} if day < until):
+        recorded = later[day].rulebook if day in later else old
+        old, new = recorded, dated.get(day) or carried_into(recorded, old, new)
+        found.append(Rules(day, new))
+    return found
+
+
+def adoption(facts: Facts, versions: Sequence[Rules], source: Source) -> list[Event]:
+    """The events that adopt a version and its dated successors. From the base date they replace all."""
+    rules = versions[0]
     replaced = facts.rulebooks(rules.rulebook.id) if rules.effective == rules.rulebook.base_date else ()
     wanted: Wanted = {
         **{old.fact.address: (None, source) for old in replaced},
-        rules.address: (rules, source),
+        **{version.address: (version, source) for version in versions},
     }
     return [change.event for change in changes_for(facts, wanted)]
 
@@ -51,7 +83,7 @@ def effective_date(
     require_reason(reason, "An amendment")
     if effective <= base and not published:
         return base
-    if changed := [key for key in FOUNDATIONS if getattr(rulebook, key) != getattr(facts.rules(index), key)]:
+    if changed := changed_foundations(facts.rules(index), rulebook):
         cause = f"An amendment cannot change {', '.join(changed)} of {index}."
         if published:
             raise RefusedError(
@@ -97,19 +129,21 @@ def version_faults(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
         for version in versions:
             name = f"The version of {index} from {version.effective}"
             yield from (f"{name}: {fault}" for fault in faults(version.rulebook))
-            if keys := [key for key in FOUNDATIONS if getattr(version.rulebook, key) != getattr(first, key)]:
+            if keys := changed_foundations(first, version.rulebook):
                 yield (
                     f"{name} would have another {keys[0]} than the first. Correct that in the first version."
                 )
 
 
-def calendars_of(facts: Facts, rulebook: Rulebook) -> list[CalendarRecorded]:
-    """The calendars to record with a rulebook. It is refused if one of its exchanges has none."""
-    new = missing_calendars(facts.log, rulebook.exchanges, [rulebook.base_date])
+def calendars_of(facts: Facts, rulebooks: Sequence[Rulebook]) -> list[CalendarRecorded]:
+    """The calendars to record with a rulebook's versions. It is refused if an exchange has none."""
+    exchanges = {mic for rulebook in rulebooks for mic in rulebook.exchanges}
+    new = missing_calendars(facts.log, exchanges, [rulebooks[0].base_date])
     known = Facts(facts.log.plus(new))
-    if unknown := sorted(mic for mic in rulebook.exchanges if not known.exchange(mic).timezone):
+    if unknown := sorted(mic for mic in exchanges if not known.exchange(mic).is_recorded):
         raise RefusedError(
-            f'No calendar is known for {", ".join(unknown)}. Give a MIC such as "XNYS" or "XLON", '
-            'or "weekdays".'
+            f"No calendar is known for {', '.join(unknown)}.",
+            'Give a MIC such as "XNYS" or "XLON", or "weekdays". Or record a calendar of your own with',
+            command("calendar", unknown[0], "--weekend", "sat,sun", "--to", "DATE"),
         )
     return new

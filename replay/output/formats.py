@@ -9,9 +9,7 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from ledger.wording import as_text
-
-_FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")  # noqa: RUF001
+from ledger.wording import FORMULA_STARTS, as_text
 
 
 def fields_of(row: Any) -> dict[str, Any]:
@@ -72,7 +70,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Any]) -> str:
 
 def _csv_cell(value: Any) -> str:
     text = as_text(value)
-    formula = not isinstance(value, Decimal | int) and text.lstrip(" ").startswith(_FORMULA_STARTS)
+    formula = not isinstance(value, Decimal | int) and text.lstrip(" ").startswith(FORMULA_STARTS)
     return f"'{text}" if formula else text
 
 

@@ -17,7 +17,7 @@ from ledger.events.governance import Change, Proposed, Rules
 from ledger.events.intraday import TickCorrection
 from ledger.events.market import Close
 from ledger.events.registry import deliveries, topics
-from ledger.intake.rulebooks import SHIPPED, load_rulebook
+from ledger.intake.rulebooks import SHIPPED, read_rulebook
 
 STAMP = Stamp("ops", datetime(2024, 3, 4, 22, tzinfo=UTC), Source("file.csv"), (1, 1))
 numbers = st.builds(
@@ -64,7 +64,7 @@ def test_a_corrected_tick_needs_a_zone_and_has_one_address_in_any():
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_a_rulebook_comes_back_whole_from_inside_a_proposal(name):
-    rulebook, source = load_rulebook(name)
+    rulebook, source = (text := read_rulebook(name)).on(), text.source
     proposed = Proposed(
         "correction", "", (Change(deliver([Rules(rulebook.base_date, rulebook)])[0], source),), ""
     )

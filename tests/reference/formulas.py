@@ -39,7 +39,8 @@ def treated_as(action, lapses):
 def adjusted(action, p, s, d, n, lapses):
     """The new price, and the factor on the number of shares.
 
-    p is the price, s the action's price, d the cash that the series takes, n the shares outstanding.
+    p is the price, s the action's price, n the shares outstanding, and d the cash that the series takes or
+    the dividend that new shares miss.
     """
     a, b, c = action.held, action.received, action.rights
     match treated_as(action, lapses):
@@ -54,7 +55,7 @@ def adjusted(action, p, s, d, n, lapses):
         case "rights" if lapses:
             return p, 1
         case "rights":
-            return (p * a + s * b) / (a + b), (a + b) / a
+            return p - (p - s - d) / (a / b + 1), (a + b) / a  # less the value of a right
         case "distribution_then_rights":
             return (p * a + s * c * (1 + b / a)) / ((a + b) * (1 + c / a)), (a + b) * (1 + c / a) / a
         case "rights_then_distribution":

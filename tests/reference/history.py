@@ -1,6 +1,7 @@
 """A market's facts, as fractions, looked up by plain search."""
 
 from collections import defaultdict
+from copy import copy
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,7 @@ from types import SimpleNamespace
 import attrs
 
 DAY = timedelta(days=1)
+OWN_SHARES = ("stock_dividend", "treasury_stock_dividend")
 
 
 def exact(value):
@@ -42,6 +44,17 @@ class History:
         self.baskets = sorted(kinds["baskets"], key=lambda basket: basket.effective)
         self.decisions = sorted(kinds["decisions"], key=lambda decision: decision.effective)
         self.holidays, self.eligible = holidays, eligible
+
+    def with_treasury_as_stock(self):
+        """The same history with all of a day's dividends in a company's own shares as one stock dividend."""
+        history, per_share = copy(self), defaultdict(list)
+        history.actions = [a for a in self.actions if a.type not in OWN_SHARES]
+        for action in (a for a in self.actions if a.type in OWN_SHARES):
+            per_share[action.security, action.ex_date].append(action)
+        for same_day in per_share.values():
+            terms = {"held": Fraction(1), "received": sum(a.received / a.held for a in same_day)}
+            history.actions.append(SimpleNamespace(**vars(same_day[0]) | terms | {"type": "stock_dividend"}))
+        return history
 
     def is_open(self, day, exchanges):
         return day.weekday() < 5 and not any(day in self.holidays[exchange] for exchange in exchanges)

@@ -18,6 +18,7 @@ class Close(NamedTuple):
 
 def calculate(history, rules, currency, returns, last):
     """Every close from the first basket's date through `last`, by day."""
+    history = history.with_treasury_as_stock() if rules.treasury_is_stock else history
     return Series(Pricing(history, rules, currency, returns)).run(last)
 
 

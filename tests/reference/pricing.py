@@ -72,6 +72,8 @@ class Pricing:
             eve = self.eve(action.ex_date)
             rate = self.rate(self.listed_in(action.other), self.listed_in(action.security), eve)
             stated = (self.quote(action.other, eve) or 0) * rate
+        if action.type == "other_security_dividend" and self.rules.taxed_handouts and self.returns == "net":
+            stated *= self.kept(action)
         if action.type == "self_tender" and not self.rules.tenders:
             return price, 1
         new, factor = formulas.adjusted(action, price, stated, cash, outstanding, self.lapses(action, price))
@@ -87,7 +89,7 @@ class Pricing:
             price = self.plain.met_by(action)  # its own market has closed since the index did
         elif self.returns != "price":
             price += self.plain.met_by(action) - self.met_by(action)
-        return self.money(action, action.price) >= price
+        return self.money(action, action.price + (action.amount or 0)) >= price
 
     def met_by(self, action):
         """The price just before an action, after the earlier ones of its day."""

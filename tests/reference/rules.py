@@ -25,6 +25,8 @@ class Rules:
     franking: bool = False
     true_up: tuple = ()
     taxed_specials: bool = False
+    taxed_handouts: bool = False
+    treasury_is_stock: bool = False  # the rulebook has one clause for all stock dividends
     tenders: bool = True
     spin_off_lines: bool = True
     spin_off_days: int | None = None
@@ -52,6 +54,7 @@ RULES = {
         divisor_places=0,
         action_places=7,
         tax_table="luxembourg",
+        treasury_is_stock=True,
         spin_off_lines=False,
         spin_off_joins=True,
         successors="always",
@@ -67,6 +70,8 @@ RULES = {
         tax_table="solactive",
         tenders=False,
         spin_off_lines=False,
+        taxed_handouts=True,
+        treasury_is_stock=True,
         freezes=True,
         withheld_days=7,
     ),
@@ -103,6 +108,7 @@ RULES = {
         digits=15,
         tenders=False,
         spin_off_lines=False,
+        treasury_is_stock=True,
         whole_value_mergers=True,
         worthless=Fraction(1, 100),
     ),

@@ -28,6 +28,26 @@ months = [6]
 implementation = { rule = "nth_weekday", nth = 3, weekday = "friday" }
 selection = { rule = "offset", of = "implementation", days_before = 5 }
 """
+TAKEN_OVER = """
+id = "KEPT"
+name = "Taken over"
+base_date = 2024-01-16
+reviews = true
+series = [{ ticker = "KEPT", currency = "USD", returns = "gross", reinvest = "close", base_divisor = 2 }]
+
+[review.schedule]
+months = [1]
+implementation = { rule = "nth_weekday", nth = 4, weekday = "friday" }
+selection = { rule = "nth_weekday", nth = 3, weekday = "thursday" }
+
+[[earlier]]
+before = 2024-01-18
+rounding.level = 4
+"""
+OPENING = """date,type,security,price,decision,effective_date
+2024-01-16,frozen,ZERO,8,,
+2024-01-16,decision,ACME,,keep,2024-01-10
+"""
 
 
 def make(desk):
@@ -46,6 +66,19 @@ def make(desk):
     desk.run(f"withdraw {desk.correct('prices', misdated.replace('13', '14'))} --reason 'Wrong file'")
     desk.approve(desk.correct("prices", misdated, "--retract"), "--outcome restate")
     desk.approve(desk.correct("prices", prices_text("2024-01-16", ACME="12.2")), "--outcome forward")
+    desk.adopt(TAKEN_OVER)
+    basket = "effective_date,security,shares\n2024-01-16,ACME,10\n2024-01-16,ZERO,10\n"
+    desk.load("baskets", basket, "--index KEPT --reason 'Taken over'")
+    desk.load("opening", OPENING, "--index KEPT")
+    desk.load("profiles", "date,index,security,revenue_share\n2024-01-02,KEPT,ACME,1\n")
+    desk.load(
+        "actions",
+        "ex_date,security,type,amount\n2024-01-18,ACME,dividend,0.1\n2024-01-18,ACME,dividend,0.2\n",
+    )
+    desk.closes("2024-01-18", ACME=12, ZERO=12)
+    desk.approve(desk.json("review KEPT 2024-01 --members --propose --actor ops")["proposal"])
+    desk.approve(desk.json("review KEPT 2024-01 --propose --actor ops")["proposal"])
+    desk.run("publish KEPT --through 2024-01-18 --accept-warnings --reason 'The 17th has no closes'")
 
 
 if __name__ == "__main__":

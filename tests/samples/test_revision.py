@@ -25,7 +25,7 @@ PINNED = {
         "format-1": "521543ec7939f1a8",
         "release-1": "f3ab17fc3ddccd26",
         "release-1-error": "c969571af0f2657e",
-        "revision-2": "dde94e39cb3723e5",
+        "revision-2": "cd11a92a64ace7ab",
     },
 }
 
@@ -69,5 +69,7 @@ def test_the_ledger_of_revision_2_verifies(tmp_path):
 
     report = desk.json("verify --reviews")
 
-    assert (report["ok"], report["superseded"], report["reviews"]) == (True, 3, 2)
+    assert (report["ok"], report["superseded"], report["reviews"]) == (True, 3, 4)
     assert list(desk.levels("--view published").items())[-1] == ("2024-01-16", "2530.00")
+    # KEPT has 10 ACME and 10 ZERO, frozen at 8, over a divisor of 2. Dividends of 0.3 go ex on the 18th.
+    assert list(desk.levels("--view published", "KEPT").values()) == ["101.0000", "101.0000", "101.50"]

@@ -10,7 +10,7 @@ from ledger.events.base import Source, deliver
 from ledger.events.composition import Basket, BasketLine
 from ledger.events.governance import Rules
 from ledger.events.reference import Security, Tax
-from ledger.intake.rulebooks import load_rulebook
+from ledger.intake.rulebooks import read_rulebook
 from ledger.store import Store
 
 BASE, QUARTER = date(2015, 1, 5), 63
@@ -52,7 +52,9 @@ class Family:
         batches = [[Security(name, name, "USD", "US") for name in self.securities], [*self._dividends()]]
         batches.append([Tax(BASE, "US", Decimal("0.3"))])
         for index in self.baskets:
-            rulebook, _ = load_rulebook(desk.folder / desk.file(RULEBOOK.format(index, BASE), "family.toml"))
+            rulebook = read_rulebook(
+                desk.folder / desk.file(RULEBOOK.format(index, BASE), "family.toml")
+            ).on()
             batches.append([Rules(BASE, rulebook)])
         batches.append([basket for baskets in self.baskets.values() for basket in baskets])
         with Store(desk.db) as store:

@@ -14,7 +14,7 @@ from ledger.events.governance import Rules
 from ledger.events.market import Close, Rate, ShareCount
 from ledger.events.reference import Security, Tax
 from ledger.intake.calendars import missing_calendars
-from ledger.intake.rulebooks import load_rulebook
+from ledger.intake.rulebooks import read_rulebook
 from ledger.log import Log
 from projections.calculation import Calculation
 from projections.facts import Facts
@@ -63,7 +63,10 @@ class Market:
         return Facts(self.log)
 
     def adopt(self, base_date, extends=None, toml="", index="TEST", effective=None):
-        """By default a plain rulebook has one price series in dollars, named as the index."""
+        """By default a plain rulebook has one price series in dollars, named as the index.
+
+        A shipped rulebook is taken in its latest version, whatever the dates.
+        """
         text = f'id = "{index}"\nname = "Test"\nbase_date = {base_date}\n'
         text += f'extends = "{extends}"\n' if extends else ""
         if not extends and "base_value" not in toml and "base_divisor" not in toml:
@@ -73,7 +76,7 @@ class Market:
             text += f'\n[[series]]\nticker = "{index}"\ncurrency = "USD"\n'
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "test.toml")).write_text(text)
-            rulebook, _ = load_rulebook(path)
+            rulebook = read_rulebook(path).on()
         self.calendars(*rulebook.exchanges)
         self.record(Rules(day(effective or base_date), rulebook))
         return rulebook

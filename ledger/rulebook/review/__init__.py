@@ -31,10 +31,17 @@ class Review:
     """Each country's exchanges. The table is stored with the rulebook, so a later one cannot move history."""
     more_markets: dict[str, tuple[str, ...]] = field(factory=dict, hash=False)
     """Further exchanges by country, which take precedence over `markets`."""
+    segments: dict[str, tuple[str, ...]] | None = field(default=None, hash=False, eq=False)
+    """The segments of each exchange that a screen names, copied from the ISO 10383 list on adoption."""
+
+    def operator_of(self, exchange: str) -> str:
+        """The exchange of which a market is a segment, or else the market itself: PINC gives OTCM."""
+        return next((mic for mic, own in (self.segments or {}).items() if exchange in own), exchange)
 
     def country_of(self, exchange: str) -> str:
         tables = (self.more_markets, self.markets)
-        return next((c for table in tables for c in sorted(table) if exchange in table[c]), "")
+        mics = (exchange, self.operator_of(exchange))
+        return next((c for mic in mics for table in tables for c in sorted(table) if mic in table[c]), "")
 
     def faults(self) -> list[str]:
         """What makes no sense in these settings, each with its key."""

@@ -83,9 +83,12 @@ class Liquidity(Minimum):
 
 @frozen(kw_only=True)
 class Category(_Screen):
-    """A screen by lists of values. `country` is the company's, and `listing_country` its exchange's."""
+    """A screen by lists of values. `country` is the company's, and `listing_country` its exchange's.
 
-    rule: Literal["kind", "exchange", "country", "listing_country", "segment"]
+    An exchange covers its segments. A `listing` is `primary` or `secondary`.
+    """
+
+    rule: Literal["kind", "exchange", "country", "listing_country", "listing", "segment"]
     allow: tuple[str, ...] = ()
     deny: tuple[str, ...] = ()
 
@@ -94,6 +97,8 @@ class Category(_Screen):
             yield "allow or deny must list something."
         if "country" in self.rule and not all(re.fullmatch("[A-Z]{2}", c) for c in self.allow + self.deny):
             yield "allow and deny list countries as two capitals, such as US."
+        if self.rule == "listing" and not {*self.allow, *self.deny} <= {"primary", "secondary"}:
+            yield "allow and deny list primary or secondary."
 
 
 Screen = Revenue | Size | Liquidity | Category
@@ -125,6 +130,8 @@ class FastTrack:
     months_before: int
     days_a_month: int = 22
     """The trading days by which average daily volume is multiplied to give a monthly volume."""
+    ignore_spacs: bool | None = None
+    """Whether a blank-cheque company keeps its age through its merger, and so is no new listing."""
 
     def faults(self) -> Iterator[str]:
         if self.months_before > 11 or not 1 <= self.days_a_month <= 31:
@@ -162,6 +169,8 @@ class ControlGroups:
     ignore_below: Decimal = Decimal(0)
     """A stake smaller than this counts only if it belongs to related holders."""
     groups: tuple[HolderGroup, ...] = ("corporate", "government", "insider")
+    domestic_governments: bool | None = None
+    """Whether a government counts only if it is that of the listing's country, or of the company's."""
 
     def faults(self) -> Iterator[str]:
         if max(self.above, self.ignore_below) >= 1:

@@ -32,6 +32,8 @@ class Capped:
     by: Measure = "float_cap"
     exposure: bool = False
     """Whether a member's size is multiplied by the exposure that its profile gives."""
+    cap_by: Literal["security", "issuer"] | None = None
+    """With `issuer`, a company's lines are weighted as one member, and then share that weight by size."""
 
     def faults(self) -> Iterator[str]:
         caps = [*self.tiers, self.cap]
@@ -57,6 +59,7 @@ class Concentration:
     """
     by: Measure = "float_cap"
     exposure: bool = False
+    cap_by: Literal["security", "issuer"] | None = None
 
     def faults(self) -> Iterator[str]:
         if not self.step < self.others_cap <= self.large_above <= self.cap <= 1:

@@ -136,7 +136,7 @@ def _rulebook(facts: Facts, index: str, day: date) -> RulebookVersion:
     rounding = ", ".join(
         f"stored values to {n} digits" if name == "significant_digits" else f"{name} to {n} places"
         for name, n in asdict(adopted.rulebook.rounding).items()
-        if n is not None
+        if n is not None and name != "holdings"
     )
     version = [cited.position for cited in facts.rulebooks(index)].index(position) + 1
     return RulebookVersion(

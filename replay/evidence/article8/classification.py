@@ -25,9 +25,10 @@ from ledger.events.governance import (
     Withdrawn,
 )
 from ledger.events.intraday import IntradayPublished, SessionEvent, TicksCorrected, TicksRecorded
+from ledger.events.opening import OpeningRecorded
 from ledger.events.publication import DaysReopened, LevelsPublished, Recalculated
 from ledger.events.reference import AliasesUsed
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.wording import counted
 from projections.facts import Facts
@@ -84,10 +85,16 @@ def classify(facts: Facts, entry: Entry) -> Iterator[Classification]:
             yield Classification("c", "basket", basket.describe())
         case DecisionRecorded(fact=decision):
             yield Classification("c", "decision", event.describe())
+            if not entry.stamp.proposal:
+                yield Classification(
+                    "e", "decision taken over", f"{event.describe()}, with no approval in this ledger"
+                )
             if decision.type in DISRUPTIONS:
                 yield Classification("e", "market stress", f"{decision.type} from {decision.effective}")
             if decision.type == "withhold":
                 yield Classification("e", "level withheld", f"no level on {decision.effective}")
+        case OpeningRecorded():
+            yield Classification("c", "opening state", event.describe())
         case ProfilesRecorded():
             yield Classification("c", "candidates", event.describe())
             for one in event.facts:
@@ -154,7 +161,7 @@ def _note(note: article8.Note) -> Classification:
 
 
 def _rulebook(facts: Facts, position: int, rules: Rules) -> Iterator[Classification]:
-    book, amends = rules.rulebook, rules.effective > rules.rulebook.base_date
+    book, amends = rules.rulebook, rules.effective > rules.rulebook.base_date and rules.announced
     parts = [
         f"{book.name}, effective {rules.effective}",
         f"announced {rules.announced}" if rules.announced else "",
@@ -208,6 +215,7 @@ def _review(event: ReviewRecorded) -> Iterator[Classification]:
     moves = {"adds": event.additions, "deletes": event.deletions}
     named = [f"{verb} {', '.join(names)}" for verb, names in moves.items() if names]
     changes = "; ".join([f"{len(event.weights)} members", *named])
+    name += ", members only" if isinstance(event, MembersSelected) else ""
     yield Classification("c", "review", f"{name}: {'the holdings stand' if event.unchanged else changes}")
     for one in event.overrides:
         yield Classification(

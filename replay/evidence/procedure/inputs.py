@@ -6,14 +6,15 @@ from typing import Any
 
 from ledger.entry import Entry
 from ledger.events.base import UNDATED, Delivery, Event, deliver
-from ledger.events.composition import BasketRecorded
-from ledger.events.governance import ContinuityRecorded, FactsRetracted, RulebookAdopted
+from ledger.events.composition import BasketRecorded, Decision, DecisionRecorded
+from ledger.events.governance import ContinuityRecorded, FactsRetracted, RulebookAdopted, Rules
 from ledger.events.intraday import IntradayPublished, TicksRecorded
 from ledger.events.reference import Alias, AliasesUsed, SecuritiesRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake import KINDS, Reading
 from ledger.intake.recorded import faults_in
 from ledger.wording import as_text, some
+from projections.corrections.changes import outcome_of
 from projections.facts import Facts
 from replay.evidence.procedure.sight import Sight
 from replay.operations.imports.context import impossible_terms
@@ -48,6 +49,14 @@ class Inputs:
         ]
         new_facts = NewFacts(before, readings)
         for (entry, event), reading in zip(files, readings, strict=True):
+            if isinstance(event, DecisionRecorded) and not (
+                entry.stamp.reason.strip() and entry.stamp.source.sha256
+            ):
+                yield (
+                    entry.position,
+                    "is a decision with no approved proposal, and comes from no opening state.",
+                )
+                continue
             if problems := self.faults(event, "its file"):
                 yield entry.position, f"records what an import refuses: {problems[0]}"
                 continue
@@ -117,13 +126,28 @@ class Inputs:
 def of_adoption(before: Facts, entries: Sequence[Entry]) -> Problems:
     """A rulebook is adopted or amended as `adopt` would do it."""
     events = [entry.event for entry in entries if isinstance(entry.event, RulebookAdopted | FactsRetracted)]
-    entry, rules = [(e, e.event.fact) for e in entries if isinstance(e.event, RulebookAdopted)][-1]
+    (entry, rules), *dated = [(e, e.event.fact) for e in entries if isinstance(e.event, RulebookAdopted)]
+    later = [
+        Rules(version.effective, version.rulebook)
+        for _, version in dated
+        if version.effective > rules.effective
+    ]
+    if rules.effective == rules.rulebook.base_date:  # A dated version that stays as it was has no event.
+        touched = outcome_of(events)
+        later += (
+            v for _, v in before.rulebooks(rules.rulebook.id) if v.address not in touched and not v.announced
+        )
     effective = effective_date(
         before, rules.rulebook, rules.effective, entry.stamp.reason, entry.stamp.source.name
     )
     if before.rulebooks(rules.rulebook.id) and not (rules.approver and rules.announced):
         yield entry.position, "amends a rulebook with no approver or no day of announcement."
-    if effective != rules.effective or events != adoption(before, rules, entry.stamp.source):
+    is_one_index = all(version.rulebook.id == rules.rulebook.id for version in later)
+    if (
+        effective != rules.effective
+        or not is_one_index
+        or events != adoption(before, [rules, *later], entry.stamp.source)
+    ):
         yield entry.position, f"does not replace the versions of {rules.rulebook.id} that an adoption would."
     yield from (
         (entry.position, f"adopts rules that make no sense. {fault}")
@@ -155,7 +179,7 @@ def is_imported(event: Event) -> bool:
 
 
 def _is_from_a_file(event: Event) -> bool:
-    return isinstance(event, Delivery) and event.FACT.KIND in KINDS
+    return isinstance(event, Delivery) and event.FACT.KIND in (*KINDS, Decision.KIND)
 
 
 def _reading(entry: Entry, deliveries: Sequence[Delivery[Any]]) -> Reading:

@@ -9,7 +9,7 @@ from ledger.events.composition import Basket, Decision
 from ledger.events.governance import FactsRetracted, Proposed, Rules
 from ledger.events.intraday import Tick, TickCorrection
 from ledger.events.publication import Recalculated
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.events.revision import REVISION
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake import KINDS
@@ -17,7 +17,7 @@ from projections.corrections.changes import changes_for, outcome_of
 from projections.corrections.intraday import tick_faults
 from projections.decision_terms import decision_faults
 from projections.facts import Facts
-from projections.review.schedule import last_decided_by, replaced_by
+from projections.review.schedule import approved_members, is_decided, last_decided_by, replaced_by
 from replay.evidence.procedure.inputs import Inputs, Problems, of_calendars
 from replay.evidence.procedure.sight import Sight
 from replay.operations.rulebooks import version_faults
@@ -105,15 +105,25 @@ def _review_faults(before: Facts, entry: Entry, events: Sequence[Event], revisio
         [event for event in events if isinstance(event, ReviewRecorded)],
         Facts(before.log.plus(events)),
     )
-    replaced = {basket.address for review in reviews for basket in replaced_by(before, review)}
-    given = {Address(Basket.KIND, *review.about, ()) for review in reviews if not review.unchanged}
+    whole = [review for review in reviews if not isinstance(review, MembersSelected)]
+    replaced = {basket.address for review in whole for basket in replaced_by(before, review)}
+    given = {Address(Basket.KIND, *review.about, ()) for review in whole if not review.unchanged}
     for address, basket in outcome_of(events).items():
         if address not in (given if basket else replaced - given):
             yield f"No review of the proposal decides on the {address}."
     for review in reviews:
         name, baskets = f"The {review.dates.review} review", after.on(Basket, *review.about).values()
-        if {line.security for _, basket in baskets for line in basket.lines} != review.weights.keys():
+        members = approved_members(before, review.index, review.dates)
+        if review not in whole:
+            if review.unchanged or review.members_approved or is_decided(before, review.index, review.dates):
+                yield f"{name} cannot have its members approved alone."
+        elif {line.security for _, basket in baskets for line in basket.lines} != review.weights.keys():
             yield f"{name} does not select the members of its basket."
+        elif review.members_approved != (members[0] if members else None) and (
+            review.members_approved
+            or not (review.unchanged or is_decided(before, review.index, review.dates))
+        ):
+            yield f"{name} does not keep to the members that were approved ahead of it."
         if review.backfilled != (entry.stamp.recorded_at.date() > review.dates.implementation):
             yield f"{name} misstates whether it is back-filled."
         if revision == REVISION and (review.replaces, review.revision) != (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.entry import Entry
-from ledger.events.reviews import BASE, ReviewRecorded
+from ledger.events.reviews import BASE, MembersSelected, ReviewRecorded
 from ledger.log import Log
 from projections.facts import Facts
 from projections.proposals import Proposal
@@ -27,6 +27,7 @@ def review_documents(log: Log, proposal: Proposal) -> dict[str, str]:
     facts, documents = Facts(log.as_known(proposal.verdict.position)), {}
     for record in (event for event in proposal.events if isinstance(event, ReviewRecorded)):
         result, stem = as_approved(facts, record), f"{record.index}-{record.dates.review}"
+        stem += "-members" if isinstance(record, MembersSelected) else ""
         stem += f"-replacement-{proposal.number}" if record.replaces else ""
         lines = _announcement(facts, result, proposal.number, proposal.verdict)
         documents[f"{stem}-announcement.txt"] = "".join(f"{printable(line)}\n" for line in lines)
@@ -42,6 +43,11 @@ def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) 
     subject = "Starting basket" if dates.review == BASE else f"Review of {dates.review}"
     yield f"{facts.rules(record.index, dates.effective).name} ({record.index})"
     yield f"{subject}, approved on {approval.stamp.recorded_at.date()}"
+    if record.members_approved:
+        yield (
+            "These are the weights of the members that were announced under proposal "
+            f"{record.members_approved}."
+        )
     if record.replaces:
         yield (
             f"This replaces the announcement of proposal {record.replaces}, and any pro-forma file "
@@ -52,6 +58,14 @@ def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) 
         yield "Back-filled: this review was carried out after its dates, and was not announced at the time."
     if record.unchanged:
         yield f"The committee has decided that the holdings stay as they are on {dates.effective}."
+    elif isinstance(record, MembersSelected):
+        yield (
+            f"Members were selected on the data of {dates.selection}. Their weights follow, as of "
+            f"{dates.weight}."
+        )
+        yield f"The changes are made at the close of {dates.implementation}, effective on {dates.effective}."
+        yield f"The index will have {len(record.weights)} members."
+        yield from _changes(facts, record)
     else:
         if dates.review == BASE:
             yield f"The index starts at the close of {dates.effective}."
@@ -77,7 +91,8 @@ def _changes(facts: Facts, record: ReviewRecorded) -> Iterator[str]:
     yield "Additions:" if record.additions else "No additions."
     for security in record.additions:
         by = ", chosen by the committee" if security in chosen else ""
-        yield f"  {security} ({facts.security(security).name}), at {percent(weights[security])}{by}"
+        weight = "" if isinstance(record, MembersSelected) else f", at {percent(weights[security])}"
+        yield f"  {security} ({facts.security(security).name}){weight}{by}"
     yield "Deletions:" if record.deletions else "No deletions."
     for security in record.deletions:
         yield f"  {security} ({facts.security(security).name}): {why_out(record, security)}"

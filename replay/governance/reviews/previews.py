@@ -11,7 +11,7 @@ from ledger.errors import CalculationError, RefusedError, require_range
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket, BasketRecorded
 from ledger.events.market import Close
-from ledger.events.reviews import BASE, Override, ReviewDates, ReviewRecorded
+from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates, ReviewRecorded
 from ledger.intake.calendars import missing_calendars
 from ledger.log import Log
 from ledger.store import Store
@@ -20,7 +20,7 @@ from projections.calculation.before_review import members_before, state_before
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.review.proforma import ProForma, conduct
-from projections.review.schedule import approved, dates_of, is_decided, scheduled, undecided
+from projections.review.schedule import approved, approved_members, dates_of, is_decided, scheduled, undecided
 from replay.readmodel.snapshots import resuming
 
 
@@ -39,9 +39,17 @@ def schedule(log: Log, index: str, first: date | None = None, last: date | None 
 
 
 def review(
-    store: Store | None, log: Log, index: str, month: str, overrides: Sequence[Override] = ()
+    store: Store | None,
+    log: Log,
+    index: str,
+    month: str,
+    overrides: Sequence[Override] = (),
+    afresh: bool = False,
 ) -> ProForma:
-    """Run one review on the recorded facts. `month` is `YYYY-MM`, or `base` for the starting basket."""
+    """Run one review on the recorded facts. `month` is `YYYY-MM`, or `base` for the starting basket.
+
+    A review that awaits its weights keeps to the members that were approved, unless it is run `afresh`.
+    """
     facts = Facts(log)
     index, dates = located(facts, index, month)
     _check(facts, overrides)
@@ -49,7 +57,8 @@ def review(
     if earlier := [found.review for found in undecided(facts, index, date.min, dates.implementation - DAY)]:
         warning = f"The members may be out of date, as the review of {some(earlier, 8)} has no decision."
         current = evolve(current, warnings=(*current.warnings, warning)) if current.members else current
-    return conduct(facts, index, dates, current, overrides)
+    members = None if afresh or is_decided(facts, index, dates) else approved_members(facts, index, dates)
+    return conduct(facts, index, dates, current, overrides, members)
 
 
 def open_reviews(
@@ -79,7 +88,7 @@ def open_reviews(
         )
         listed = {security for (security,) in facts.in_force(Profile, dates.selection, index)}
         own = [override for override in exclusions if override.security in listed | current.members]
-        result = conduct(facts, index, dates, current, own)
+        result = conduct(facts, index, dates, current, own, approved_members(facts, index, dates))
         if result.stopped:
             advice = f" To take the earlier ones first, give --through {dates.selection}." if results else ""
             raise CalculationError(result.stopped.cause, result.stopped.fix + advice)
@@ -95,6 +104,8 @@ def approved_review(log: Log, index: str, month: str) -> ProForma:
     facts = Facts(log)
     index, dates = located(facts, index, month)
     if not (found := approved(facts, index, dates)):
+        if members := approved_members(facts, index, dates):
+            return ProForma(members[1], None)
         raise RefusedError(f"No {dates.review} review of {index} has been approved. Leave out --approved.")
     position, record = found
     return as_approved(Facts(log.as_known(position)), record)
@@ -103,7 +114,10 @@ def approved_review(log: Log, index: str, month: str) -> ProForma:
 def as_approved(facts: Facts, record: ReviewRecorded) -> ProForma:
     """A recorded review with its basket. `facts` must be as known at the review's approval."""
     basket = facts.on(Basket, record.dates.effective, record.index).get(())
-    return ProForma(record, basket.fact if basket and not record.unchanged else None)
+    return ProForma(
+        record,
+        basket.fact if basket and not (record.unchanged or isinstance(record, MembersSelected)) else None,
+    )
 
 
 def decision_note(facts: Facts, record: ReviewRecorded) -> list[str]:
@@ -115,6 +129,11 @@ def decision_note(facts: Facts, record: ReviewRecorded) -> list[str]:
         ]
     if is_decided(facts, index, record.dates):
         return [f"{index} already has a basket for this review."]
+    if record.members_approved:
+        return [
+            f"The members were approved in proposal {record.members_approved}, and their weights "
+            "await a decision."
+        ]
     return []
 
 

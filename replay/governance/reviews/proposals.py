@@ -8,13 +8,13 @@ from attrs import evolve, frozen
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Change
-from ledger.events.reviews import BASE, Override, ReviewRecorded
+from ledger.events.reviews import BASE, MembersSelected, Override, ReviewRecorded
 from ledger.events.revision import REVISION
 from ledger.store import Store, Transaction
 from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
-from projections.review.proforma import ProForma
-from projections.review.schedule import is_decided, last_decided_by, replaced_by
+from projections.review.proforma import ProForma, members_only
+from projections.review.schedule import approved_members, is_decided, last_decided_by, replaced_by
 from replay.governance.propose import Assessment, propose
 from replay.governance.reviews.previews import located, open_reviews, review
 from replay.governance.reviews.tables import headline
@@ -48,11 +48,50 @@ def propose_review(
         if result.stopped:
             raise result.stopped
         if result.indicative:
+            first = (
+                ""
+                if result.record.members_approved
+                else "--members proposes the additions and deletions ahead of them. "
+            )
             raise RefusedError(
                 f"The shares of this review are fixed at the close of {result.record.dates.weight}, "
-                "so nothing was proposed. Record that day's closes with: index-ledger import prices FILE"
+                "so nothing was proposed.",
+                f"{first}Record that day's closes with",
+                "index-ledger import prices FILE",
             )
         return _propose(store, transaction, [result], reason)
+
+
+def propose_members(
+    store: Store,
+    index: str,
+    month: str,
+    actor: str,
+    reason: str = "",
+    overrides: Sequence[Override] = (),
+    replace: bool = False,
+) -> ReviewProposal:
+    """Propose a review's additions and deletions alone. Its basket is proposed once its weights are known."""
+    with store.transaction(actor) as transaction:
+        index, dates = located(facts := Facts(transaction.log), index, month)
+        if dates.review == BASE or is_decided(facts, index, dates):
+            what = (
+                "starts with its whole basket"
+                if dates.review == BASE
+                else "already has a decision on that review"
+            )
+            raise RefusedError(f"{index} {what}, so nothing was proposed.", "Leave out --members.")
+        _require_open(facts, index, month, replace, reason)
+        if (earlier := approved_members(facts, index, dates)) and not replace:
+            raise RefusedError(
+                f"The members of the {dates.review} review of {index} were approved in "
+                f"proposal {earlier[0]}.",
+                'To propose their weights, leave out --members. To decide again, add --replace --reason "…"',
+            )
+        result = review(store, transaction.log, index, month, overrides, afresh=True)
+        if result.stopped:
+            raise result.stopped
+        return _propose(store, transaction, [members_only(evolve(result, basket=None))], reason)
 
 
 def propose_open_reviews(
@@ -107,7 +146,8 @@ def _propose(
         record = result.record
         for override in record.overrides:
             require_reason(override.reason, f"A decision to {override.action} {override.security}")
-        wanted: Wanted = {old.address: (None, _SOURCE) for old in replaced_by(facts, record)}
+        replaced = () if isinstance(record, MembersSelected) else replaced_by(facts, record)
+        wanted: Wanted = {old.address: (None, _SOURCE) for old in replaced}
         if result.basket:
             wanted = {**wanted, result.basket.address: (result.basket, _SOURCE)}
         changes += [*changes_for(facts, wanted), Change(record, _SOURCE)]

@@ -7,8 +7,9 @@ from typing import Literal
 
 from attrs import frozen
 
+from ledger.events.composition import BasketLine
 from ledger.events.reference import Security
-from ledger.events.reviews import ReviewDates, ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewDates, ReviewRecorded
 from projections.arithmetic import trimmed
 from projections.review.figures import percent
 from projections.review.proforma import ProForma
@@ -66,7 +67,7 @@ def basket_rows(result: ProForma, securities: Mapping[str, Security]) -> list[Ba
     dates, rows = result.record.dates, []
     for candidate in result.record.candidates:
         if candidate.weight is not None:
-            security, line = candidate.security, lines[candidate.security]
+            security, line = candidate.security, lines.get(candidate.security, BasketLine(""))
             name = securities[security].name if security in securities else ""
             change: Literal["added", "kept"] = "kept" if candidate.member else "added"
             weights = (trimmed(candidate.weight), name, change, candidate.weight_before)
@@ -96,6 +97,8 @@ def headline(record: ReviewRecorded) -> str:
     if record.unchanged:
         return f"{title}: no change"
     changes = f"{len(record.weights)} members, {len(record.additions)} in, {len(record.deletions)} out"
+    if isinstance(record, MembersSelected):
+        return f"{title}: {changes}, ahead of their weights"
     turnover = "" if record.turnover is None else f", turnover {percent(record.turnover)}"
     return f"{title}: {changes}{turnover}"
 

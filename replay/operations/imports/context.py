@@ -3,26 +3,40 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from ledger.events.actions import PAID_IN_CASH, SHARE_CHANGING, Action, ActionRecorded
+from ledger.events.actions import CASH_DIVIDENDS, PAID_IN_CASH, SHARE_CHANGING, Action, ActionRecorded
 from ledger.events.base import UNDATED, Event
-from ledger.events.composition import BasketRecorded
+from ledger.events.composition import BasketRecorded, DecisionRecorded
 from ledger.events.market import ClosesRecorded, RatesRecorded
+from ledger.events.opening import OpeningRecorded
 from ledger.events.reference import Alias, SecuritiesRecorded, TaxesRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake import Directory, Reading
 from ledger.intake.calendars import missing_calendars
-from ledger.wording import nearest
+from ledger.wording import nearest, some
+from projections.companies.unused_terms import unused_terms
+from projections.decision_terms import decision_faults
 from projections.facts import Facts
 from projections.facts.calendars import DAY
+from projections.publications import published_through
 from replay.arguments import is_still_to_come
 
 _RECENT_COUNT = timedelta(days=92)
+_NO_ESTIMATE = (
+    "the amount is not used, as no dividend is recorded on the dividend_date. If none was estimated, "
+    "record one of 0 on that day"
+)
 
 
 def directory(facts: Facts) -> Directory:
     """The recorded securities, aliases and indices, against which the names in a file are read."""
     aliases = [cited.fact for cited in facts.between(Alias)]
-    return Directory(facts.securities, aliases, facts.indices(), facts.dated_securities)
+    return Directory(
+        facts.securities,
+        aliases,
+        facts.indices(),
+        facts.dated_securities,
+        lambda day: (action for _, action in facts.on(Action, day).values()),
+    )
 
 
 def calendars_for(facts: Facts, events: Sequence[Event]) -> list[CalendarRecorded]:
@@ -47,12 +61,39 @@ def unused(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
                 f"{basket.index} holds one share of each member, so it takes only the names from the basket "
                 f"of {basket.effective}."
             )
+    yield from _unused_terms(facts, [event.fact for event in events if isinstance(event, ActionRecorded)])
+    for opening in (event for event in events if isinstance(event, OpeningRecorded)):
+        day, index = opening.about
+        if day != (base := facts.rules(index).base_date):
+            yield f"The opening state of {day} is never used, as {index} starts on {base}."
     if tables := {tax.table for e in events if isinstance(e, TaxesRecorded) for tax in e.facts if tax.table}:
         versions = (version.fact.rulebook for index in facts.indices() for version in facts.rulebooks(index))
-        named = {rules.taxes.table.casefold() for rules in versions} - {""}
+        named = {rules.tax_table_of(one).casefold() for rules in versions for one in rules.series} - {""}
         for table in sorted(tables - named):
             hint = nearest(table, named) if named else "Name it in a rulebook, as taxes.table."
             yield f"No adopted rulebook names the tax table {table}, so no index takes its rates yet. {hint}"
+
+
+def _unused_terms(facts: Facts, actions: Sequence[Action]) -> Iterator[str]:
+    """A warning for each term of these actions that no adopted index has a use for."""
+    found, indices = dict[tuple[str, str], list[str]](), facts.indices()
+    paid = {(one.security, one.ex_date) for one in actions if one.type in CASH_DIVIDENDS}
+    for action in (one for one in actions if one.type not in CASH_DIVIDENDS or one.franked or one.conduit):
+        line, day = facts.security(action.security, action.ex_date), action.dividend_date
+        each = [unused_terms(facts.rules(index, action.ex_date), action, line.country) for index in indices]
+        unused_by_all = each[0] if each and all(each) else {}
+        problems = [
+            f"no adopted index uses the {' or '.join(terms)}, as {why}"
+            for why, terms in unused_by_all.items()
+        ]
+        if action.currency not in ("", line.currency) and action.amount is None and action.price is None:
+            problems.append("the currency is not used, as there is no amount or price")
+        if day and not problems and (action.security, day) not in paid:
+            recorded = facts.actions_of(action.security, day - DAY, day)
+            problems += [_NO_ESTIMATE] * all(one.type not in CASH_DIVIDENDS for _, one in recorded)
+        for problem in problems:
+            found.setdefault((action.type, problem), []).append(f"{action.security} on {action.ex_date}")
+    yield from (f"In the {kind} of {some(own, 3)}, {problem}." for (kind, problem), own in found.items())
 
 
 def premature(events: Sequence[Event], today: date) -> Iterator[str]:
@@ -66,11 +107,29 @@ def premature(events: Sequence[Event], today: date) -> Iterator[str]:
 
 
 def impossible_terms(facts: Facts, readings: Sequence[Reading]) -> Iterator[str]:
-    """Actions whose terms cannot be right, given the close or the share count just before them."""
+    """Actions whose terms cannot be right, given the close or the share count just before them.
+
+    Also what an opening state cannot hold: an unknown series, or a decision once the index is published.
+    """
     for reading in readings:
         for event in reading.deliveries:
             if isinstance(event, ActionRecorded) and (fault := _fault(facts, event.fact)):
                 yield f"{reading.locate(event.fact.address)}: {fault}. Check the terms and their units."
+            elif isinstance(event, DecisionRecorded):
+                faults = decision_faults(facts, event.fact, is_taken_over=True)
+                if published_through(facts.log, index := event.fact.index):
+                    faults = [
+                        f"{index} is published, so a decision needs a second actor. Propose it with: "
+                        "index-ledger decide"
+                    ]
+                yield from (f"{reading.locate(event.fact.address)}: {fault}" for fault in faults[:1])
+            elif isinstance(event, OpeningRecorded):
+                tickers = facts.rules(index := event.about.index).tickers
+                for item in (item for item in event.facts if item.series not in ("", *tickers)):
+                    yield (
+                        f"{reading.locate(item.address)}: {item.series} is no series of {index}. "
+                        f"{nearest(item.series, tickers)}"
+                    )
 
 
 def _fault(facts: Facts, action: Action) -> str:

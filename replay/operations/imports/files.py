@@ -7,6 +7,7 @@ from attrs import asdict, frozen
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Event, Source
+from ledger.events.opening import OpeningItem
 from ledger.intake import Reading, ReadOptions, read
 from ledger.intake.calendars import library
 from ledger.store import Store, Transaction
@@ -55,6 +56,8 @@ def import_files(
     """
     if kind == "baskets" and not dry_run:
         require_reason(reason, "A basket is a decision, and")
+    if kind == OpeningItem.KIND:
+        reason = reason.strip() or "Taken over with the index"
     try:
         readings = read(kind, paths, options, directory(Facts(store.log())), progress)
     except RefusedError as error:

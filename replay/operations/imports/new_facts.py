@@ -6,10 +6,12 @@ from typing import Any
 
 from attrs import evolve
 
+from ledger.events.actions import Action
 from ledger.events.base import About, Address, Delivery, Fact, Source, deliver
 from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close, Rate
 from ledger.intake import Reading
+from ledger.intake.numbering import can_repeat
 from ledger.wording import MOST_LISTED
 from projections.corrections.changes import completed
 from projections.facts import Facts
@@ -63,7 +65,12 @@ class NewFacts:
             self._taken[address] = fact, reading
             return True
         self.between_files |= earlier is not None
-        return self._contradicts(fact, reading, f"{place} {old.describe()}")
+        both = (
+            ". If both are due, list both in one file"
+            if isinstance(fact, Action) and can_repeat(fact)
+            else ""
+        )
+        return self._contradicts(fact, reading, f"{place} {old.describe()}{both}")
 
     def _was_withdrawn(self, fact: Fact, source: Source) -> bool:
         """Whether a correction withdrew a fact.

@@ -25,7 +25,7 @@ from projections.intraday.record import IntradayLevel
 from projections.intraday.tick_intake import TickIntake
 from projections.publications import published_through
 from projections.reach import departs_from
-from replay.operations.guard import require_settled
+from replay.operations.guard import require_decided, require_settled
 from replay.operations.intraday.feeds import Burst, Feed
 from replay.readmodel.snapshots import resuming
 from replay.version import VERSION
@@ -65,6 +65,7 @@ class IntradayRun:
         self.set_aside, self._stopping = Counter[str](), False
         log = store.log()
         require_settled(log, index)
+        require_decided(Facts(log), index, day, "no level was calculated")
         self._load(log)
         _require_market(self.opening)
         self.intake = TickIntake(log, self.opening)

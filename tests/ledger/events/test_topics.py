@@ -69,6 +69,8 @@ FIRST = {
     "alias-use.v1": ({"ACME"}, "prices read through ACM as ACME"),
     "withdrawal.v1": (set(), "proposal 56"),
     "reopening.v1": (set(), "the days after 2024-01-16 are withdrawn, and can be published again"),
+    "opening.v1": ({"ZERO"}, "ZERO frozen: price 8"),
+    "selection.v1": ({"ACME", "ZERO"}, "2024-01 review: 2 members, ahead of their weights"),
 }
 
 

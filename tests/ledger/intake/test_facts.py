@@ -95,7 +95,7 @@ def test_a_row_gives_its_fact(reader, kind, text, fact):
         ("actions", ACTIONS + "split,1,,", "column received: a split needs received"),
         ("actions", ACTIONS + "split,1,2,3", "column amount: a split takes no amount"),
         ("actions", ACTIONS + "cash_dividend,,,€1", "USD is expected"),
-        ("actions", ACTIONS + "dividend,,,1\n2024-03-04,ACME,dividend,,,2", "row 3, column amount"),
+        ("actions", ACTIONS + "split,1,2,\n2024-03-04,ACME,split,1,3,", "row 3, column received"),
         ("baskets", BASKET + ",,", "either shares or a weight"),
         ("baskets", BASKET + "5,1,", "--column shares="),
         ("baskets", BASKET + "5,,\n2024-03-04,NA,,1,", "all shares or all weights"),

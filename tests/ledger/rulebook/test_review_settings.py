@@ -4,18 +4,18 @@ import pytest
 
 from ledger.codec import canonical, converter
 from ledger.errors import RefusedError
-from ledger.intake.rulebooks import SHIPPED, load_rulebook
+from ledger.intake.rulebooks import SHIPPED, read_rulebook
 from ledger.rulebook.schema import Rulebook
 
 
 def extended(tmp_path, toml):
     (path := tmp_path / "mine.toml").write_text(f'extends = "mvbjk"\n{toml}')
-    return load_rulebook(path)[0]
+    return read_rulebook(path).on()
 
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_review_settings_survive_storage(name):
-    rulebook, _ = load_rulebook(name)
+    rulebook = read_rulebook(name).on()
 
     stored = json.loads(canonical(converter.unstructure(rulebook)))
 

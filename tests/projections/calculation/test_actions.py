@@ -68,7 +68,7 @@ STANDARD = {
     "capital reduction": Open(250, 400_000),
     "par value change": Open(20, 5_000_000),
     "rights": Open(92, 1_250_000, 215_000),  # (400 + 60) / 5
-    "rights with a disadvantage": Open(92, 1_250_000, 215_000),
+    "rights with a disadvantage": Open(93, 1_250_000, 216_250),  # a right is worth (100 − 60 − 5) / 5
     "free rights": Open(80, 1_250_000),
     "rights at the money": UNTOUCHED,
     "rights with no price": UNTOUCHED,
@@ -82,11 +82,12 @@ STANDARD = {
     "dear combination": Open(80, 1_250_000),
 }
 PRICE_REDUCED = dict.fromkeys(["spin-off", "other shares"], Open(85, divisor=185_000))  # (200 − 30) / 2
+AS_STOCK = {"treasury dividend": Open(90, Fraction(10_000_000, 9))}
 BY_DIVISOR = {
     "standard": STANDARD,
     "akgame": STANDARD,
-    "wagr": STANDARD | PRICE_REDUCED,
-    "stream": STANDARD | PRICE_REDUCED | {"self tender": UNTOUCHED},
+    "wagr": STANDARD | PRICE_REDUCED | AS_STOCK,
+    "stream": STANDARD | PRICE_REDUCED | AS_STOCK | {"self tender": UNTOUCHED},
     "mvbjk": STANDARD
     | {"self tender": UNTOUCHED}
     | {"special dividend": STANDARD["special dividend"] | {"PRICE": Open(93, divisor=193_000)}},
@@ -95,7 +96,7 @@ BY_DIVISOR = {
 SOLGAME_PRICES = {
     "cash dividend": 93,
     "special dividend": 93,
-    "treasury dividend": 93,
+    "treasury dividend": 90,
     "split": Fraction(200, 3),
     "reverse split": 1000,
     "stock dividend": 80,
@@ -107,7 +108,7 @@ SOLGAME_PRICES = {
     "rights at the money": 100,
     "rights with no price": 100,
     "spin-off": 85,
-    "other shares": 85,
+    "other shares": Fraction(179, 2),  # 15 less the tax of 30%
     "return of capital": 90,
     "self tender": 100,
     "distribution then rights": Fraction(200, 3),
@@ -143,7 +144,8 @@ def test_an_action_under_a_divisor(market, rulebook, action):
 
         stored = half_up(expected.divisor / (1 - rules.fee / 360), rules.divisor_places)
         assert price == pytest.approx(half_up(expected.price, rules.action_places, rules.digits), abs=1e-20)
-        assert (shares, divisor) == (expected.shares, pytest.approx(stored, abs=1e-20))
+        assert shares == half_up(expected.shares, rules.action_places, rules.digits)
+        assert divisor == pytest.approx(stored, abs=1e-20)
         assert level == half_up((expected.shares * 77 + 102_000_000 + new_line) / stored, rules.level_places)
 
 

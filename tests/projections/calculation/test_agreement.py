@@ -19,7 +19,8 @@ SEEDS = range(int(os.environ.get("INDEX_LEDGER_SEEDS", "3")))
 def adopt(market, name):
     if name not in ("standard", "price"):
         # The screens have tests of their own. Without them, a profile is all that it takes to qualify.
-        rulebook = market.adopt(generator.BASE, name, "reviews = false")
+        # These days are before AKGAME began to value a halted target at the terms of its deal.
+        rulebook = market.adopt(generator.BASE, name, "reviews = false\nactions.halted_target = false")
         rulebook = evolve(rulebook, review=evolve(rulebook.review, screens={}, new_listings=None))
         market.record(Rules(generator.BASE, rulebook))
         return rulebook

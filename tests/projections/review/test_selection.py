@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 from attrs import evolve
 
-from ledger.intake.rulebooks import load_rulebook
+from ledger.intake.rulebooks import read_rulebook
 from projections.review.selection import Entrant, select
 
-RULES = {name: load_rulebook(name)[0].review.selection for name in ("solgame", "mvbjk", "stream")}
+RULES = {name: read_rulebook(name).on().review.selection for name in ("solgame", "mvbjk", "stream")}
 NO_MINIMUM = evolve(RULES["mvbjk"], minimum=0)
 
 

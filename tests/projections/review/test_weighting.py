@@ -5,10 +5,10 @@ import pytest
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
-from ledger.intake.rulebooks import load_rulebook
+from ledger.intake.rulebooks import read_rulebook
 from projections.review.weighting import CapsError, as_decimals, weigh
 
-SCHEMES = {name: load_rulebook(name)[0].review.weighting for name in ("wagr", "mvbjk", "stream", "solgame")}
+SCHEMES = {name: read_rulebook(name).on().review.weighting for name in ("wagr", "mvbjk", "stream", "solgame")}
 TIERS = [Fraction(cap) / 100 for cap in ("8", "8", "7", "6.5", "6", "5.5", "5")]
 seeded = settings(derandomize=True, max_examples=40, deadline=None)
 sizes = st.lists(st.integers(1, 40).map(lambda n: n**3), min_size=26, max_size=60)

@@ -42,10 +42,11 @@ from ledger.events.intraday import (
     TicksSetAside,
 )
 from ledger.events.market import Close, Rate, ShareCount
+from ledger.events.opening import OpeningItem
 from ledger.events.publication import DaysReopened, LevelsPublished, Recalculated, SeriesFigures
 from ledger.events.reference import Alias, AliasesUsed, AliasUse, Security, Tax
 from ledger.events.registry import topics
-from ledger.events.reviews import ReviewDates, ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewDates, ReviewRecorded
 from ledger.events.revision import REVISION
 from ledger.events.sessions import CalendarRecorded, Session
 from ledger.rulebook.schema import Fee
@@ -347,6 +348,13 @@ FORGERIES = [
         lambda f: f.append(article8.DeviationRecorded(**NOTE | {"day": date(2199, 1, 1)})),
         "still to come",
     ),
+    (
+        "opening.v1",
+        lambda f: f.facts(OpeningItem(date(2024, 3, 4), "TEST", "frozen", "ACME")),
+        "no approved proposal",
+    ),
+    ("opening.v1", lambda f: f.facts(OpeningItem(date(2024, 3, 4), "TEST", "frozen")), "needs security"),
+    ("selection.v1", lambda f: f.append(MembersSelected("TEST", WAIVED.dates)), "no approved proposal"),
     ("identity.v1", lambda f: f.append(article8.IdentityRecorded(**NOTE, role="submitter")), "by hash"),
     (
         "complaint.v1",

@@ -63,7 +63,9 @@ def test_each_rulebook_runs_from_its_start_to_the_end_of_the_data(gaming, rulebo
 
     proposed = gaming.json(f"review {index} --through 2024-03-31 --propose --actor ops")
     gaming.approve(proposed["proposal"])
-    gaming.publish(LAST, index, accepting=FAULTS if rulebook == "akgame" else [*FAULTS, "share_count"])
+    # SOLGAME freezes a target at its close of the ex-date, so that close is in order.
+    faults = set(FAULTS) - ({"price_after_exit"} if rulebook == "solgame" else set())
+    gaming.publish(LAST, index, accepting=faults if rulebook == "akgame" else [*faults, "share_count"])
 
     assert len(proposed["reviews"]) == 1 + reviews
     for review in proposed["reviews"]:
