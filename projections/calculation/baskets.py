@@ -48,7 +48,10 @@ def start(night: Night, cited: Cited[Basket]) -> None:
         target = term(rules.base_of(rules.series[0])[0]) * FIRST_DIVISOR
     pending, items = pending_basket(night, basket), opening_state.items_of(night, basket)
     staying = opening_state.hold_over(night, items).union(pending.staying)
-    pending = pending._replace(staying=[line.security for line in basket.held if line.security in staying])
+    pending = pending._replace(
+        staying=[line.security for line in basket.held if line.security in staying],
+        deals=[deal for deal in pending.deals if deal.fact.security not in staying],
+    )
     lines = _lines(night, cited, pending, target, {})
     is_at_target = target is not None and _at_common_prices(night, lines)
     book.members = {security: night.kept(member) for security, (member, _) in lines.items()}

@@ -162,17 +162,19 @@ def _of_line(
 
 def _of_index(facts: Facts, rules: Rulebook, state: State) -> Iterator[OpeningItem]:
     """A disruption, and what a review needs to know of the days before this close."""
-    day, item = state.day, partial(OpeningItem, state.day, rules.id)
+    day, item, listed_on = state.day, partial(OpeningItem, state.day, rules.id), state.day
+    members = set(state.books[rules.tickers[0]].members)
     if state.disrupted_days is not None:
         yield item("disruption", days=Decimal(state.disrupted_days))
-    if rules.review and rules.review.selection.rule == "fixed":
-        unlisted = state.books[rules.tickers[0]].members.keys() - fixed_list(facts, rules.id, day)
-        yield from (item("unlisted", security) for security in sorted(unlisted))
     for dates in scheduled(facts, rules.id, day, day + 3 * LOOKAHEAD)[:1]:
         if (fixed_on := fixing_day(facts.rules(rules.id, dates.effective), dates)) <= day:
-            current = members_before(facts, rules.id, dates)[0]
+            current, listed_on = members_before(facts, rules.id, dates)[0], max(fixed_on, rules.base_date)
             weights = current.weights if dates.weight < day else {}
             yield from (
                 item("incumbent", name, since=fixed_on, weight=weights.get(name))
                 for name in sorted(current.members)
             )
+            members |= current.members
+    if rules.review and rules.review.selection.rule == "fixed":
+        listed = fixed_list(facts, rules.id, day) | fixed_list(facts, rules.id, listed_on)
+        yield from (item("unlisted", security) for security in sorted(members - listed))

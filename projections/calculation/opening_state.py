@@ -31,7 +31,8 @@ from projections.facts.closes import round_price
 Items = dict[str, list[Cited[OpeningItem]]]
 """One series' items, by security."""
 _LINES = ("line", "notional_line")
-_OF_OUTSIDERS = ("estimate", "disruption", "incumbent")
+_OF_OUTSIDERS = ("estimate", "disruption", "incumbent", "unlisted")
+"""The types of item that say nothing of a member's line, and can name a company that has left."""
 
 
 def items_of(night: Night, basket: Basket) -> Items:

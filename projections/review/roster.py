@@ -33,19 +33,22 @@ def roster(facts: Facts, index: str, day: date, known: Iterable[str] = (), at: d
     return members
 
 
-def opening_items(facts: Facts, index: str, kind: ItemType) -> list[OpeningItem]:
-    """The items of one type in the state in which an index was taken over."""
+def opening_items(facts: Facts, index: str, *kinds: ItemType) -> list[OpeningItem]:
+    """The items of some types in the state in which an index was taken over."""
     items = facts.on(OpeningItem, facts.rules(index, date.min).base_date, index).values()
-    return [item for _, item in items if item.type == kind]
+    return [item for _, item in items if item.type in kinds]
 
 
 def fixed_list(facts: Facts, index: str, day: date) -> set[str]:
     """The roster, without the members of a starting basket that had come in through an action."""
-    base, basket = facts.rules(index, date.min).base_date, last_basket(facts, index, day)
-    unlisted = opening_items(facts, index, "unlisted") if basket and basket.effective == base else ()
-    decided = {
-        one.other or one.security
-        for _, one in facts.between(Decision, base + DAY, day, index)
-        if one.type in ADDITIONS
-    }
-    return roster(facts, index, day) - ({item.security for item in unlisted} - decided)
+    base, basket, names = (
+        facts.rules(index, date.min).base_date,
+        last_basket(facts, index, day),
+        roster(facts, index, day),
+    )
+    if not basket or basket.effective != base:
+        return names
+    decisions = (one for _, one in facts.between(Decision, base + DAY, day, index))
+    added = {one.other or one.security for one in decisions if one.type in ADDITIONS}
+    names.update(item.security for item in opening_items(facts, index, "incumbent"))
+    return names - ({item.security for item in opening_items(facts, index, "unlisted", "spun_off")} - added)
