@@ -24,7 +24,7 @@ from projections.facts import Facts
 from projections.proposals import ApprovedProposal, approved, proposal
 from projections.reach import departs_from
 from replay.audit.log import LoggedEvent
-from replay.levels import Level, levels
+from replay.levels import Level, levels, past_undecided_reviews
 from replay.readmodel.snapshots import resume
 
 _MOST_EVENTS = 50
@@ -107,6 +107,7 @@ def diff(
         old = _by_day(levels(store, early, ticker, first, last))
     except (CalculationError, RefusedError) as error:
         old, notes = {}, [f"At position {early.stored}, {ticker} could not be calculated. {error}"]
+    notes += past_undecided_reviews(Facts(late), index, max(new)) if new else []
     common = {day: level for day, level in old.items() if day in new}
     parts: dict[date, list[Part]] = {day: [] for day, level in common.items() if level != new[day]}
     causes = []

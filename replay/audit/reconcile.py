@@ -76,6 +76,8 @@ class Reconciliation:
     breaks: list[Break]
     missing_from_file: list[date]
     """Days between the file's first and last that only the ledger has. A file may be a sample."""
+    warnings: Sequence[str] = ()
+    """What `levels` would say of the ledger's levels."""
 
 
 def reconcile(
@@ -100,7 +102,8 @@ def reconcile(
         raise RefusedError(f"{source.name} has no level to compare. Check the file, and any --from and --to.")
     if tolerance.divisor is not None and all(row.divisor is None for row in rows):
         raise RefusedError(f"{source.name} has no divisors to compare. Leave out --divisor-tolerance.")
-    ours = {level.date: level for level in levels(store, log, ticker, rows[0].day, rows[-1].day, view)}
+    found = levels(store, log, ticker, rows[0].day, rows[-1].day, view)
+    ours = {level.date: level for level in found}
     differences = [EXACT.subtract(ours[row.day].level, row.level) for row in rows if row.day in ours]
     kinds = groupby(rows, lambda row: _fault(ours.get(row.day), row, tolerance))
     runs = [list(_breaks(list(run), ours, what)) for what, run in kinds if what]
@@ -119,6 +122,7 @@ def reconcile(
         runs=[_run(run, suspects.get(run[0].date, [])) for run in runs],
         breaks=[one for run in runs for one in run],
         missing_from_file=sorted(ours.keys() - {row.day for row in rows}),
+        warnings=found.warnings,
     )
 
 

@@ -111,13 +111,14 @@ def list_holdings(
     """Lists a series' members at a day's close, with their prices and weights."""
     found = visit.ask(levels.holdings, series, day, next_open)
     name = f"{series}-holdings-{day}-next-open" if next_open else f"{series}-holdings-{day}"
-    return as_rows(visit, found, Holding, output, name)
+    return warning_of(found.warnings, as_rows(visit, found, Holding, output, name))
 
 
 @answering(router, "/series/{series}/divisors", list[Adjustment])
 def list_divisors(visit: Visiting, series: Series, span: Dates, output: Format = "json") -> Response:
     """Lists every adjustment and divisor change of a series, with its cause, rule and event."""
-    return as_rows(visit, visit.ask(levels.divisors, series, *span), Adjustment, output, f"{series}-divisors")
+    found = visit.ask(levels.divisors, series, *span)
+    return warning_of(found.warnings, as_rows(visit, found, Adjustment, output, f"{series}-divisors"))
 
 
 @answering(router, "/series/{series}/diff", Difference, "text/csv")
@@ -140,7 +141,8 @@ def get_diff(
 @answering(router, "/indices/{index}/findings", list[Finding])
 def list_findings(visit: Visiting, index: Index, span: Dates, output: Format = "json") -> Response:
     """Lists the findings of an index's range checks, both open and accepted."""
-    return as_rows(visit, visit.ask(check, index, *span), Finding, output, f"{index}-findings")
+    found = visit.ask(check, index, *span)
+    return warning_of(found.warnings, as_rows(visit, found, Finding, output, f"{index}-findings"))
 
 
 @answering(router, "/indices/{index}/rulebook", dict[str, Any])

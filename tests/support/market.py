@@ -20,7 +20,7 @@ from projections.calculation import Calculation
 from projections.facts import Facts
 
 _TEXT = {"currency", "other", "security", "table"}
-_DATES = {"announced", "dividend_date", "weight_date"}
+_DATES = {"announced", "dividend_date", "last_traded", "weight_date"}
 
 
 def day(text):

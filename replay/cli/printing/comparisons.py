@@ -85,6 +85,7 @@ def print_reconciliation(found: "Reconciliation", output: Format) -> None:
         warn(*_verdict(found))
     else:
         print_result(found, output, _reconciliation_lines(found))
+    warn(*found.warnings)
 
 
 def _verdict(found: "Reconciliation") -> Iterator[str]:

@@ -74,8 +74,14 @@ def level(visit: Visiting, series: Series, day: Day, view: View = "replayed", se
 @router.get("/holdings")
 def members(visit: Visiting, series: Series, day: ChosenDay, next_open: NextOpen = False) -> Response:
     day = day or _last_day(visit, series)
-    found = sorted(visit.ask(holdings, series, day, next_open), key=lambda one: one.weight, reverse=True)
-    values = {"holdings": found, "day": day, "next_open": next_open, "securities": visit.facts.securities}
+    found = visit.ask(holdings, series, day, next_open)
+    values = {
+        "holdings": sorted(found, key=lambda one: one.weight, reverse=True),
+        "warnings": found.warnings,
+        "day": day,
+        "next_open": next_open,
+        "securities": visit.facts.securities,
+    }
     return _render(visit, series, "holdings", values | _neighbours(visit, series, day))
 
 
@@ -84,7 +90,7 @@ def adjustments(visit: Visiting, series: Series, span: Dates) -> Response:
     """Show a page of adjustments. Pages are cut by date, so that later days never shift a cited page."""
     last = min(span.last or date.max, _last_day(visit, series))
     nights = visit.ask(nights_back, series, span.first or date.min, last)
-    values = {"span": span, "nights": nights, "stopped": visit.ask(history, series).stopped}
+    values = {"span": span, "nights": nights, "warnings": visit.ask(history, series).warnings}
     return _render(visit, series, "divisors", values)
 
 

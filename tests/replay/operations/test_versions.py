@@ -1,0 +1,62 @@
+"""A rulebook's dated versions."""
+
+import tomllib
+
+import pytest
+
+from ledger.intake.rulebooks import SHIPPED
+from tests.support.desk import Desk
+
+DATED = "fee.rate = 0.036\n[[earlier]]\nbefore = 2024-03-06\nfee.rate = 0.072\n"
+
+
+def printed(desk, line):
+    return tomllib.loads(desk.run(f"rulebook {line}"))
+
+
+def test_each_day_is_calculated_under_the_version_of_its_date(desk):
+    desk.start(DATED).closes("2024-03-06", ACME=100, BOLT=50)
+
+    # A night costs 0.072/360, and then 0.036/360.
+    assert list(desk.levels().values()) == ["1000.00", "999.80", "999.70"]
+
+
+@pytest.mark.parametrize(
+    ("day", "excluded"),
+    [("2019-08-22", {"AR"}), ("2023-08-28", set()), ("2023-08-29", {"RU"}), ("2024-11-29", {"RU", "LU"})],
+)
+def test_mvbjk_excludes_each_country_from_the_date_in_its_table_of_changes(desk, day, excluded):
+    desk.run("adopt mvbjk")
+
+    denied = printed(desk, f"MVBJK --on {day}")["review"]["screens"]["listing_country"]["deny"]
+
+    assert {"AR", "RU", "LU"} & set(denied) == excluded
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_shipped_rulebook_starts_later_and_its_printed_rules_adopt_as_the_same(desk, tmp_path, name):
+    desk.run(f"adopt {name} --base-date 2025-01-02")
+    text, other = desk.run(f"rulebook {name}"), Desk(tmp_path / "other")
+
+    other.adopt(text)
+
+    assert str(tomllib.loads(text)["base_date"]) == "2025-01-02"
+    assert other.json(f"rulebook {name}") == desk.json(f"rulebook {name}")
+
+
+def test_an_amendment_before_a_dated_version_reaches_it_too(desk):
+    desk.start(DATED)
+    text = (
+        (desk.folder / "rules2.toml")
+        .read_text()
+        .replace("fee.rate = 0.036", "fee.rate = 0.036\nrounding.level = 4")
+    )
+
+    desk.adopt(text, "--effective 2024-03-05 --reason Precision")
+
+    rules = [printed(desk, f"TEST --on 2024-03-0{n}") for n in (4, 5, 6)]
+    assert [(one["rounding"]["level"], one["fee"]["rate"]) for one in rules] == [
+        (2, 0.072),
+        (4, 0.072),
+        (4, 0.036),
+    ]
