@@ -53,6 +53,22 @@ class RulebookText:
         versions = {day: attrs.evolve(rules, base_date=base_date) for day, rules in self.versions.items()}
         return _checked(attrs.evolve(self, versions=versions), [])
 
+    def based_as(self, recorded: Rulebook) -> "RulebookText":
+        """The text on the base date, levels and divisors from which a recorded index started."""
+        bases = {one.ticker: one for one in recorded.series}
+
+        def based(own: Any, other: Any) -> Any:
+            return attrs.evolve(own, base_value=other.base_value, base_divisor=other.base_divisor)
+
+        versions = {
+            day: attrs.evolve(
+                based(rules, recorded),
+                series=tuple(based(one, bases.get(one.ticker, one)) for one in rules.series),
+            )
+            for day, rules in self.versions.items()
+        }
+        return attrs.evolve(self, versions=versions).starting(recorded.base_date)
+
 
 def read_rulebook(name: str | Path) -> RulebookText:
     """Reads and validates a shipped rulebook by its name, or a TOML file by its path."""
@@ -183,7 +199,8 @@ def _build(shape: Any, value: Any, path: str, problems: list[str]) -> Any:
     if origin is tuple and isinstance(value, list):
         return tuple(_build(arguments[0], item, f"{path}[{n}]", problems) for n, item in enumerate(value, 1))
     if origin is dict and isinstance(value, dict):
-        return {key: _build(arguments[1], item, f"{path}.{key}", problems) for key, item in value.items()}
+        kept = (key for key in value if value[key] is not False or NoneType in get_args(arguments[1]))
+        return {key: _build(arguments[1], value[key], f"{path}.{key}", problems) for key in kept}
     if attrs.has(shape) and isinstance(value, dict):
         return _build_table(shape, value, path, problems)
     if (scalar := _scalar(standard(shape), value)) is None:
@@ -211,6 +228,8 @@ def _build_table(shape: Any, table: dict[str, Any], path: str, problems: list[st
     known, prefix, before = attrs.fields_dict(shape), f"{path}." if path else "", len(problems)
     values = {}
     for key, value in table.items():
+        if key in known and value is False and known[key].default in ("", (), 0):
+            continue  # `false` clears a setting that is empty by default.
         if key in known:
             values[key] = _build(known[key].type, value, prefix + key, problems)
         else:

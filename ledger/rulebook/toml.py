@@ -55,7 +55,7 @@ def _changes(later: dict[str, Any], earlier: dict[str, Any]) -> dict[str, Any]:
             continue
         merges = isinstance(old, dict) and isinstance(new, dict) and old.get("rule") == new.get("rule")
         if isinstance(new, dict) and merges and key not in _CALENDARS:
-            found[key] = _changes(new, dict.fromkeys(new if key == "screens" else (), False) | old)
+            found[key] = _changes(new, dict.fromkeys(new, False) | old)
         else:
             found[key] = False if old is None else _without_blanks(old)
     return found

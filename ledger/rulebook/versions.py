@@ -32,7 +32,7 @@ def carried_into(later: Any, old: Any, new: Any) -> Any:
     """A later version, with each change from `old` to `new` that it had not itself decided on.
 
     Say the fee goes from 0.36 to 0.0036. A later version that changed only the rounding still has 0.36, and
-    gets 0.0036. One that set the fee to 0.005 keeps that.
+    gets 0.0036. One that set the fee to 0.005 keeps that. A list of names gains and loses the same ones.
     """
     if later == old:
         return new
@@ -41,6 +41,9 @@ def carried_into(later: Any, old: Any, new: Any) -> Any:
             key: carried_into(*(side.get(key, NOTHING) for side in (later, old, new))) for key in later | new
         }
         return {key: value for key, value in merged.items() if value is not NOTHING}
+    if all(isinstance(side, tuple) and all(isinstance(n, str) for n in side) for side in (later, old, new)):
+        kept = [name for name in later if name in new or name not in old]
+        return (*kept, *(name for name in new if name not in old and name not in later))
     if has(type(later)) and type(later) is type(old) is type(new):
         names = (setting.name for setting in fields(type(later)))
         return evolve(

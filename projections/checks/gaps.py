@@ -35,7 +35,9 @@ def check_missing(scope: Scope) -> Iterator[Finding]:
             continue
         for security in missing:
             words = (
-                f"{security} has no close, so that of {at_close.carried[security]} is carried.",
+                f"{security} has no close, so that of {at_close.carried[security]} is carried."
+                if at_close.carried[security] > date.min
+                else f"{security} has had no close yet, so it stands at the price in its action, or at 0.",
                 "The feed left it out, trading is suspended, or its delisting is not recorded.",
                 f"{_IMPORT}, or: {setting_a_price(scope.index, security, at_close.day)}, "
                 "or: index-ledger import actions FILE",

@@ -1,6 +1,6 @@
 """Records a rulebook, or an amendment to one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from attrs import frozen
 
 from ledger.errors import RefusedError
 from ledger.events.governance import RulebookAdopted, Rules
+from ledger.events.opening import OpeningItem
 from ledger.intake.calendars import library
 from ledger.intake.rulebooks import SHIPPED, RulebookText
 from ledger.rulebook.schema import Rulebook
@@ -92,9 +93,13 @@ def adopt(
         if calendars:
             transaction.record(calendars, library())
         position = transaction.record([*continuity, *events], source, reason)
-        warnings = (*_borrowed_tickers(rulebook), *_replaced(facts, rules))
+        warnings = (*_borrowed_tickers(rulebook), *_replaced(facts, rules), *_dropped(facts, rules, later))
         if effective > base:
-            warnings = (*_short_notice(facts, rules), *_lapsing(facts, rules), *_replaced(facts, rules))
+            warnings = (
+                *_short_notice(facts, rules),
+                *_lapsing(facts, rules, later),
+                *_replaced(facts, rules),
+            )
         warnings += tuple(review_warnings(store, log, [*calendars, *events]))
     return Adoption(
         index, tuple(rulebook.tickers), effective, position, warnings, tuple(v.effective for v in later)
@@ -134,17 +139,20 @@ def _already_adopted(facts: Facts, text: RulebookText, effective: date | None) -
     return ()
 
 
-def _lapsing(facts: Facts, rules: Rules) -> Iterator[str]:
-    """A warning if the next version, which was written without this amendment, would undo any of it."""
+def _lapsing(facts: Facts, rules: Rules, dated: Sequence[Rules]) -> Iterator[str]:
+    """A warning if a later version, which was written without this amendment, would undo any of it."""
     index = rules.rulebook.id
-    for later in [v for _, v in facts.rulebooks(index) if v.effective > rules.effective and v.announced][:1]:
-        amended = differing(facts.rules(index, rules.effective), rules.rulebook)
-        undone = [
-            f"{key} to {then}"
+    amended = differing(facts.rules(index, rules.effective), rules.rulebook)
+    amendments = [v for _, v in facts.rulebooks(index) if v.effective > rules.effective and v.announced]
+    for later in (*dated, *amendments[:1]):
+        reached = differing(facts.rules(index, later.effective), later.rulebook)
+        lapsed = {
+            key: then
             for key, (_, then) in differing(rules.rulebook, later.rulebook).items()
-            if key in amended
-        ]
-        if undone:
+            if key in amended and key not in reached
+        }
+        amended = {key: values for key, values in amended.items() if key not in lapsed}
+        if undone := [f"{key} to {then}" for key, then in lapsed.items()]:
             yield (
                 f"The version of {later.effective} was written without this amendment, and from "
                 "that day sets "
@@ -166,6 +174,23 @@ def _replaced(facts: Facts, rules: Rules) -> Iterator[str]:
                     f"This replaces the amendment from {old.effective} (event {position}), and so its "
                     f"{some(undone)}."
                 )
+
+
+def _dropped(facts: Facts, rules: Rules, dated: Sequence[Rules]) -> Iterator[str]:
+    """Warnings of the dated versions and the opening state that an index loses by starting again."""
+    index, base, kept = rules.rulebook.id, rules.effective, {version.effective for version in dated}
+    recorded = [version for _, version in facts.rulebooks(index)]
+    if lost := [v.effective for v in recorded[1:] if not v.announced and base < v.effective not in kept]:
+        yield (
+            f"This replaces the dated versions of {some(lost)}, so one set of rules covers their days. To "
+            "keep "
+            "them, adopt a file that extends the shipped rulebook, or that has their [[earlier]] tables."
+        )
+    if recorded and (was := recorded[0].effective) != base and facts.on(OpeningItem, was, index):
+        yield (
+            f"The opening state of {was} is no longer used. Record that of {base} with: "
+            + command("import", "opening", "FILE", "--index", index)
+        )
 
 
 def _short_notice(facts: Facts, rules: Rules) -> tuple[str, ...]:

@@ -193,11 +193,15 @@ def record_own(
         raise RefusedError("A calendar belongs to an exchange.", "Give its MIC, such as XKUW.")
     with store.transaction(actor) as transaction:
         recorded = Facts(log := transaction.log).exchange(mic)
-        if not (first or recorded.timezone) or not (timezone or recorded.timezone):
+        if not (timezone or recorded.timezone):
             raise RefusedError(
-                f"{mic} has no calendar to carry on.", "Give --from DATE and --timezone, such as Asia/Kuwait."
+                f"No time zone is recorded for {mic}.", "Give --timezone, such as Asia/Kuwait."
             )
-        first, last = require_range(first or recorded.last + DAY, last)
+        if not first and (ends := recorded.last if recorded.timezone else recorded.known_through):
+            first = ends + DAY
+        if not first:
+            raise RefusedError(f"{mic} has no calendar to carry on.", "Give --from DATE.")
+        first, last = require_range(first, last)
         if not {first.year, last.year} <= set(limits.YEARS):
             raise RefusedError("The days must be from 1800 to 2199.", "Check --from and --to.")
         if recorded.timezone and recorded.last + DAY != first and last + DAY != recorded.first:

@@ -24,9 +24,11 @@ from ledger.log import Log
 from ledger.rulebook.toml import as_toml
 from ledger.store import Store
 from ledger.wording import command
+from projections.calculation import Day
 from projections.calculation.handover import Handover, hand_over
 from projections.facts import Facts
 from projections.facts.calendars import DAY
+from projections.publications import versions
 from projections.reach import securities_read
 from projections.review.schedule import approved, approved_members, is_decided, scheduled
 from replay.levels import close_of
@@ -56,7 +58,7 @@ def handover(store: Store | None, log: Log, index: str, day: date, folder: Path)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise RefusedError(f"{folder} is not an empty folder, so nothing was written.", "Give another --out.")
     require_settled(log, index)
-    calculation, _ = close_of(store, facts, index, day)
+    calculation, close = close_of(store, facts, index, day)
     require_decided(facts, index, day, "nothing was written")
     state = hand_over(calculation)
     heading = (
@@ -79,7 +81,11 @@ def handover(store: Store | None, log: Log, index: str, day: date, folder: Path)
     # A calendar of the user's own must be there before the rulebook that names it.
     names = sorted(texts, key=lambda name: name != "sessions.csv")
     commands = [_loading(folder / name, index) for name in names]
-    warnings = [*_left_behind(facts, index, day), *pending_warnings(log, index, date.max - DAY)]
+    warnings = [
+        *_not_as_published(log, index, close),
+        *_left_behind(facts, index, day),
+        *pending_warnings(log, index, date.max - DAY),
+    ]
     return HandedOver(index, day, names, commands, warnings)
 
 
@@ -161,6 +167,19 @@ def _csv(kind: str, rows: Iterable[Row]) -> str:
 def _cell(value: Any) -> Any:
     """A number with more digits than an import takes is written with an exponent."""
     return f"{value:E}" if isinstance(value, Decimal) and len(f"{value:f}") > limits.DIGITS else value
+
+
+def _not_as_published(log: Log, index: str, close: Day) -> Iterator[str]:
+    """A warning for each series whose published level a correction has let stand."""
+    for ticker, days in versions(log, index, close.date, close.date).items():
+        published, replayed = days[close.date][-1].figure.level, close.figures.get(ticker)
+        if replayed and published != replayed.level and not Facts(log).on(Continuity, close.date, index):
+            yield (
+                f"{ticker} stands as published at {published} on {close.date}, and the new ledger starts "
+                "from "
+                f"the corrected {replayed.level}. Hand over at a close that was published since the "
+                "correction."
+            )
 
 
 def _left_behind(facts: Facts, index: str, day: date) -> Iterator[str]:

@@ -21,10 +21,12 @@ from projections.publications import published_through
 
 
 def text_for(facts: Facts, name: str | Path, base_date: date | None, effective: date | None) -> RulebookText:
-    """A rulebook's text. A shipped one keeps the base date on which its index was started."""
+    """A rulebook's text. A shipped one keeps the base date of its index, and as an amendment its bases."""
     text = read_rulebook(name)
     if not base_date and text.is_shipped and (versions := facts.rulebooks(text.on().id)):
         started = versions[0].fact.effective
+        if effective and effective > started:
+            return text.based_as(versions[0].fact.rulebook)
         base_date = started if not effective or effective >= started else None
     return text.starting(base_date) if base_date else text
 

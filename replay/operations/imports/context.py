@@ -5,19 +5,21 @@ from datetime import date, timedelta
 
 from ledger.events.actions import CASH_DIVIDENDS, PAID_IN_CASH, SHARE_CHANGING, Action, ActionRecorded
 from ledger.events.base import UNDATED, Event
-from ledger.events.composition import BasketRecorded, DecisionRecorded
+from ledger.events.composition import Basket, BasketRecorded, DecisionRecorded
 from ledger.events.market import ClosesRecorded, RatesRecorded
 from ledger.events.opening import OpeningRecorded
 from ledger.events.reference import Alias, SecuritiesRecorded, TaxesRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.intake import Directory, Reading
 from ledger.intake.calendars import missing_calendars
-from ledger.wording import nearest, some
+from ledger.wording import command, nearest, some
+from projections.companies.departures import freezes_price
 from projections.companies.unused_terms import unused_terms
 from projections.decision_terms import decision_faults
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
+from projections.review.roster import opening_items, roster
 from replay.arguments import is_still_to_come
 
 _RECENT_COUNT = timedelta(days=92)
@@ -61,7 +63,10 @@ def unused(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
                 f"{basket.index} holds one share of each member, so it takes only the names from the basket "
                 f"of {basket.effective}."
             )
-    yield from _unused_terms(facts, [event.fact for event in events if isinstance(event, ActionRecorded)])
+        yield from _trading_on(facts, basket)
+    actions = [event.fact for event in events if isinstance(event, ActionRecorded)]
+    yield from _unused_terms(facts, actions)
+    yield from _unestimated(facts, [action for action in actions if action.dividend_date])
     for opening in (event for event in events if isinstance(event, OpeningRecorded)):
         day, index = opening.about
         if day != (base := facts.rules(index).base_date):
@@ -72,6 +77,43 @@ def unused(facts: Facts, events: Sequence[Event]) -> Iterator[str]:
         for table in sorted(tables - named):
             hint = nearest(table, named) if named else "Name it in a rulebook, as taxes.table."
             yield f"No adopted rulebook names the tax table {table}, so no index takes its rates yet. {hint}"
+
+
+def _trading_on(facts: Facts, basket: Basket) -> Iterator[str]:
+    """A warning if a starting basket has a delisted company that may have been frozen, but has a close."""
+    day, listed = basket.effective, {line.security for line in basket.held}
+    if day != (rules := facts.rules(basket.index, day)).base_date:
+        return
+    recent = (action for _, action in facts.actions(day - _RECENT_COUNT, day - DAY))
+    delisted = (
+        a.security for a in recent if a.type in ("delisting", "nationalisation") and freezes_price(rules, a)
+    )
+    if names := [name for name in delisted if name in listed and name in facts.closes(day)]:
+        yield (
+            f"{some(names)} left its exchange, but has a close on {day}, so it follows its closes. If "
+            f"{basket.index} had frozen it, say so with: {command('import', 'opening', 'FILE')}"
+        )
+
+
+def _unestimated(facts: Facts, true_ups: Sequence[Action]) -> Iterator[str]:
+    """A warning for each true-up that an index misses, because it started after the dividend."""
+    for index in facts.indices() if true_ups else ():
+        rules = facts.rules(index)
+        estimated = {(item.security, item.ex_date) for item in opening_items(facts, index, "estimate")}
+        members = roster(facts, index, rules.base_date)
+        if missed := [
+            f"{one.security} on {one.dividend_date}"
+            for one in true_ups
+            if (one.dividend_date or date.max) <= rules.base_date < one.ex_date
+            and one.security in members
+            and facts.security(one.security, one.ex_date).country in rules.taxes.true_up_countries
+            and (one.security, one.dividend_date) not in estimated
+        ]:
+            yield (
+                f"{index} starts after the dividend of {some(missed, 3)}, so it takes no true-up. If it "
+                "was taken "
+                f"over, give the estimate with: {command('import', 'opening', 'FILE', '--index', index)}"
+            )
 
 
 def _unused_terms(facts: Facts, actions: Sequence[Action]) -> Iterator[str]:

@@ -79,3 +79,29 @@ def test_a_basket_s_member_that_has_exited_is_found_to_be_frozen(desk):
     desk.closes("2024-03-05", ACME=110, GONE=3)
 
     assert desk.levels()["2024-03-05"] == "1050.00"
+
+
+def test_a_true_up_with_no_estimate_in_the_opening_state_is_warned_of(taken):
+    rows = "2023-12-27,KOR,cash_dividend,0,\n2024-03-06,KOR,dividend_true_up,3,2023-12-27"
+    file = taken.file(f"ex_date,security,type,amount,dividend_date\n{rows}")
+
+    assert (
+        "TEST starts after the dividend of KOR on 2023-12-27" in taken.attempt(f"import actions {file}").err
+    )
+
+
+def test_moving_the_base_date_says_that_the_opening_state_is_left_behind(taken):
+    taken.load("opening", "date,type,security,price\n2024-03-04,frozen,ACME,100", "--index TEST")
+    file = taken.file(RULES.replace("2024-03-04", "2024-03-05"), "later.toml")
+
+    said = taken.attempt(f"adopt {file} --effective 2024-03-05 --reason Later").err
+
+    assert "opening state of 2024-03-04 is no longer used" in said
+
+
+def test_a_handover_says_when_its_level_is_not_the_one_that_stands(taken):
+    taken.publish("2024-03-05")
+    proposal = taken.correct("prices", prices_text("2024-03-05", ACME=112))
+    taken.approve(proposal, "--outcome forward --override")
+
+    assert "published at 1050.00" in taken.attempt("handover TEST 2024-03-05 --out new").err

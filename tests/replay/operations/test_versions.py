@@ -60,3 +60,47 @@ def test_an_amendment_before_a_dated_version_reaches_it_too(desk):
         (4, 0.072),
         (4, 0.036),
     ]
+
+
+def test_an_amendment_to_a_list_outlasts_the_dated_versions_that_change_it(desk):
+    desk.run("adopt mvbjk --base-date 2022-01-03")
+    text = desk.run("rulebook MVBJK --on 2022-06-01").replace('"BH",', '"BH", "TR",')
+
+    desk.adopt(text, "--effective 2022-06-01 --reason Sanctions")
+
+    assert {"TR", "RU", "LU"} <= set(
+        printed(desk, "MVBJK --on 2025-01-02")["review"]["screens"]["listing_country"]["deny"]
+    )
+
+
+def test_adopt_says_when_a_dated_version_undoes_an_amendment(desk):
+    desk.start(DATED)
+    file = desk.file(desk.run("rulebook TEST --on 2024-03-05").replace("0.072", "0.05"), "new.toml")
+
+    assert "sets fee.rate to 0.036" in desk.attempt(f"adopt {file} --effective 2024-03-05 --reason Fee").err
+
+
+def test_starting_again_says_which_dated_versions_go(desk):
+    desk.start(DATED)
+    file = desk.file(desk.run("rulebook TEST --on 2024-03-06").replace('"Test"', '"Other"'), "new.toml")
+
+    assert (
+        "dated versions of 2024-03-06"
+        in desk.attempt(f"adopt {file} --effective 2024-03-04 --reason Name").err
+    )
+
+
+def test_false_clears_a_setting_of_any_type(desk):
+    desk.adopt('extends = "stream"\ntaxes.table = false\nreview.weighting.floor = false')
+
+    rules = printed(desk, "STREAM")
+    assert ("table" not in rules["taxes"], rules["review"]["weighting"].get("floor", 0)) == (True, 0)
+
+
+def test_a_shipped_rulebook_as_an_amendment_keeps_the_bases_that_were_taken_over(desk):
+    desk.adopt('extends = "mvbjk"\nbase_date = 2025-01-02\nbase_divisor = 1234\nrounding.level = 4')
+
+    desk.run("adopt mvbjk --effective 2025-03-03 --reason Latest")
+
+    rules = printed(desk, "MVBJK --on 2025-03-03")
+    assert (rules["base_divisor"], rules["rounding"]["level"]) == (1234, 2)
