@@ -60,6 +60,11 @@ class Action(Fact):
         return self.announced is not None and self.announced > self.ex_date
 
     @property
+    def can_repeat(self) -> bool:
+        """Whether a company can have several actions of this type on one day, told apart by `number`."""
+        return self.type in TERMS and "number" in TERMS[self.type].optional
+
+    @property
     def key(self) -> Key:
         """Security and type, and a third part where a company can have several such actions on one day.
 

@@ -120,9 +120,10 @@ def by_address(placed: Iterable[Placed], report: Report) -> dict[Address, Placed
     for row, fact in placed:
         first_row, first = firsts.setdefault(fact.address, (row, fact))
         if first is not fact:
-            report.repeat(
-                printable(str(fact.address)).partition(" ")[2], row, first_row, differences(fact, first)
-            )
+            can_repeat = isinstance(fact, Action) and fact.can_repeat
+            both = ", or if both are due, give them 1 and 2 in the column number" if can_repeat else ""
+            what = printable(str(fact.address)).partition(" ")[2]
+            report.repeat(what, row, first_row, differences(fact, first), both)
     _check_aliases([(row, fact) for row, fact in firsts.values() if isinstance(fact, Alias)], report)
     _check_stakes([(row, fact) for row, fact in firsts.values() if isinstance(fact, HolderBlock)], report)
     return firsts

@@ -6,7 +6,7 @@ from itertools import count
 
 from attrs import evolve
 
-from ledger.events.actions import TERMS, Action
+from ledger.events.actions import Action
 from ledger.intake.facts import Placed
 from ledger.intake.reading import Directory
 from ledger.intake.report import Report
@@ -23,7 +23,7 @@ def numbered(placed: Iterable[Placed], directory: Directory, report: Report) -> 
     """
     groups: dict[tuple[object, ...], list[_Row]] = {}
     for row, fact in placed:
-        if isinstance(fact, Action) and can_repeat(fact) and fact.ex_date:
+        if isinstance(fact, Action) and fact.can_repeat and fact.ex_date:
             groups.setdefault((fact.ex_date, fact.security, fact.type), []).append((row, fact))
         else:
             yield row, fact
@@ -41,10 +41,6 @@ def numbered(placed: Iterable[Placed], directory: Directory, report: Report) -> 
                 if number == 1 and not action.number
                 else evolve(action, number=None if number == 1 else number),
             )
-
-
-def can_repeat(action: Action) -> bool:
-    return action.type in TERMS and "number" in TERMS[action.type].optional
 
 
 def _size(action: Action) -> _Size:

@@ -65,7 +65,14 @@ class Report:
         if self._repeats[cause] == 1:
             self.problem(cause, row, column)
 
-    def repeat(self, what: str, row: int, first: int, differences: Sequence[tuple[str, str, str]]) -> None:
+    def repeat(
+        self,
+        what: str,
+        row: int,
+        first: int,
+        differences: Sequence[tuple[str, str, str]],
+        otherwise: str = "",
+    ) -> None:
         """Notes a second row about one fact: a warning if the rows agree, and a problem if they differ.
 
         Each difference is a column, its cell in `row`, and its cell in the row `first`.
@@ -75,7 +82,7 @@ class Report:
             return
         column, here, there = differences[0]
         cause = f"{what} has {quoted(here)} here, but {quoted(there)} in row {first}."
-        self.problem(f"{cause} Keep the one that is right.", row, column)
+        self.problem(f"{cause} Keep the one that is right{otherwise}.", row, column)
 
     def warn(self, message: str) -> None:
         self._warnings[message] = None

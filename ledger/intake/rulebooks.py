@@ -99,17 +99,22 @@ def _checked(text: RulebookText, problems: list[str]) -> RulebookText:
 
 
 def with_segments(rulebook: Rulebook) -> Rulebook:
-    """A rulebook that lists the segments of the exchanges in its screens, unless it gives them itself."""
+    """A rulebook that lists the segments of the exchanges that it screens by, unless it gives them itself."""
     if not (review := rulebook.review) or review.segments is not None:
         return rulebook
-    screens = (one for one in review.screens.values() if isinstance(one, Category) and one.rule == "exchange")
-    if not (named := {mic.upper() for screen in screens for mic in screen.allow + screen.deny}):
+    screens = [one for one in review.screens.values() if isinstance(one, Category)]
+    named = {mic.upper() for one in screens if one.rule == "exchange" for mic in one.allow + one.deny}
+    if any(one.rule == "listing_country" for one in screens):
+        named.update(
+            mic for table in (review.markets, review.more_markets) for own in table.values() for mic in own
+        )
+    if not named:
         return rulebook
     from iso10383 import MIC
 
     segments: dict[str, tuple[str, ...]] = {}
     for market in sorted((member.value for member in MIC), key=lambda market: market.mic):
-        if (operator := market.operating_mic) and operator.mic in named:
+        if (operator := market.operating_mic) and operator.mic in named and operator.mic != market.mic:
             segments[operator.mic] = (*segments.get(operator.mic, ()), market.mic)
     return attrs.evolve(
         rulebook, review=attrs.evolve(review, segments=dict(sorted(segments.items())) or None)

@@ -2,7 +2,7 @@
 
 from attrs import evolve
 
-from ledger.events.actions import CASH_DIVIDENDS, DIVIDENDS, SPLITS, Action
+from ledger.events.actions import CASH_DIVIDENDS, COMBINATIONS, DIVIDENDS, SPLITS, Action
 from ledger.wording import some
 from projections.calculation.night import Night
 from projections.calculation.state import Cause
@@ -19,11 +19,13 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     """
     action, method, treatment = cited.fact, night.rules.method, night.treatment
     member, kind = night.book.members[action.security], treatment.type_of(action)
+    if kind in DIVIDENDS and action.security in night.leaving:
+        treatment = treatment.at_the_open  # It will not be there at the close.
     before, cause = Line(night.price(action.security), member.shares), Cause(action.type, cited.position)
     if kind in CASH_DIVIDENDS:
         night.paid.append((cited, member.shares))
     elif others := [one.position for one in treatment.together_with(cited) if one != cited]:
-        cause = cause._replace(note=f"counted together with event {some(others)}")
+        cause = cause._replace(note=f"treated together with event {some(others)}")
     after = treatment.adjust(
         before, cited, night.previous, tendered_from(treatment, cited, member), night.taxes
     )
@@ -41,6 +43,8 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     splits = kind in SPLITS or treatment.is_stock_dividend(before, action, night.previous)
     neutral = method == "shares" or (method == "divisor" and (splits or treatment.reinvests(action)))
     settle(night, cause, action.security, after, neutral)
+    if splits and kind in COMBINATIONS:
+        night.note_unused(cited, ["rights", "price"], "the offer lapses")
 
 
 def settle(night: Night, cause: Cause, security: str, exact: Line, neutral: bool) -> None:

@@ -46,6 +46,8 @@ def payments(night: Night, actions: Sequence[Cited[Action]]) -> Iterator[Payment
         action, security = cited.fact, cited.fact.security
         if treatment.type_of(action) not in DIVIDENDS or action.amount == 0 or not night.is_live(security):
             continue
+        if security in night.leaving:
+            continue
         borne: list[Withholding] = []
         taken = (treatment.after_tax(cited, borne, treatment.series.returns) or ZERO) - (
             treatment.after_tax(cited) or ZERO
@@ -57,7 +59,9 @@ def payments(night: Night, actions: Sequence[Cited[Action]]) -> Iterator[Payment
                 action.currency or night.facts.currency(security, action.ex_date),
             )
             if amount is None:
-                amount = treatment.paid(Line(price_before(treatment, cited), ONE), cited, night.previous)
+                amount = treatment.paid(
+                    Line(price_before(treatment.at_the_open, cited), ONE), cited, night.previous
+                )
                 currency = night.facts.currency(security, action.ex_date)
             each = amount / carried_shares(treatment, security, ONE, action.ex_date - DAY, night.day)
             cash = night.book.members[security].index_shares * each * taken
@@ -124,6 +128,10 @@ def note_estimates(night: Night) -> None:
             amount = sum((treatment.local(one.amount, one, night.previous) for one in estimated), ZERO)
             # The amount is per share held at the previous close, before any split of the same night.
             points = night.worth(evolve(member, shares=shares), taken) / book.divisor
+            if treatment.series.reinvest == "close":
+                points *= treatment.rate(member.currency, treatment.series.currency, night.day) / night.fx(
+                    member.currency
+                )
             book.estimates.append(
                 Estimate(
                     action.security,

@@ -6,16 +6,18 @@ from decimal import Decimal
 
 from attrs import evolve
 
-from ledger.events.actions import EXITS, SPLITS, Action
+from ledger.events.actions import COMBINATIONS, EXITS, SPLITS, Action
 from projections.arithmetic import ONE
 from projections.calculation import mergers, spin_offs
 from projections.calculation.night import Night
 from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
+from projections.companies import formulas
 from projections.companies.carry import carried_shares
 from projections.companies.deals import in_order
 from projections.companies.departures import freezes_price, is_overruled
 from projections.companies.formulas import Line
+from projections.companies.treatments import ratio
 from projections.facts import Cited
 
 
@@ -32,6 +34,10 @@ def apply(night: Night, leaving: Sequence[Cited[Action]]) -> None:
         if action.type == "insolvency" and night.rules.actions.insolvency == "market_or_zero":
             _thaw(night, cited)
         if not night.is_live(action.security):
+            if action.security in night.book.members and action.ex_date <= night.day:
+                night.record(
+                    night.cause(cited)._replace(note="no adjustment: the price is frozen"), action.security
+                )
             continue
         spin_offs.price_new_lines(night, action.security, action.other)
         if action.type == "merger":
@@ -97,6 +103,10 @@ def _thaw(night: Night, cited: Cited[Action]) -> None:
     for missed in night.facts.actions_of(security, since, night.day):
         if night.treatment.type_of(missed.fact) in SPLITS:
             each = night.treatment.adjust(Line(ONE, each), missed, night.previous).shares
+        elif missed.fact.type == "return_of_capital":
+            each = formulas.split(Line(ONE, each), ratio(missed.fact)).shares
+        elif missed.fact.type in COMBINATIONS:
+            each = formulas.pay_in_stock(Line(ONE, each), ratio(missed.fact)).shares
     if each != ONE:
         cause = night.cause(cited)._replace(note="with the splits that it missed while frozen")
         night.through_divisor(cause, security, evolve(member, shares=member.shares * each), price / each)

@@ -146,6 +146,8 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
 
 def _apply_actions(night: Night, agenda: Agenda) -> None:
     """Apply the night's distributions and changes of capital, then its share counts and free floats."""
+    if night.treatment.series.reinvest == "close":
+        night.leaving = {a.security for _, a in (*agenda.actions, *agenda.early_exits) if a.type in EXITS}
     if night.rules.taxes.stock_dividends and night.treatment.series.returns == "net":
         dividends.withhold_tax_on_shares(night, agenda.actions)
     for cited in agenda.actions:

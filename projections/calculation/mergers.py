@@ -52,7 +52,7 @@ def price_by_terms(night: Night, deal: Action) -> Decimal | None:
     if deal.held:
         if not facts.last_close(deal.other, night.previous):
             return None
-        stock = price_on(night.companies.treatment, deal.other, night.previous, night.day)
+        stock = price_on(night.treatment, deal.other, night.previous, night.day)
         rate = night.fx(night.currency(deal.other)) / night.fx(night.currency(deal.security))
         price += stock * exchanged(night.companies, deal, night.day) * rate
     return price or None

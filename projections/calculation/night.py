@@ -3,7 +3,7 @@
 Every change to a book goes through here, so that each is listed as an adjustment and the level is checked.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -52,6 +52,8 @@ class Night:
         self.taxes: list[Withholding] = []
         self.paid: list[tuple[Cited[Action], Decimal]] = []
         """Tonight's cash dividends, each with the shares on which it was paid."""
+        self.leaving: Collection[str] = ()
+        """The securities that have an exit tonight."""
         self.recomposed = False
         self._entries: dict[tuple[str, Decimal], Cause] = {}
         self._level = self.value / self.divisor

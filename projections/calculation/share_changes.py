@@ -14,6 +14,7 @@ from projections.calculation.state import Cause
 from projections.companies import notice, stakes
 from projections.companies.ancestry import line_among
 from projections.companies.deals import outside_issue, with_issue
+from projections.companies.history import Company
 from projections.companies.member import Member
 from projections.companies.treatments import shown
 from projections.facts import Cited
@@ -35,8 +36,18 @@ def apply_due(night: Night, due: Iterable[SecurityFact], unmoved: dict[str, Memb
         # Most counts are under the threshold, which is the quicker test.
         if not earlier and not stakes.caught_up(company, member, latest, night.day, whatever_its_size=False):
             unmoved[security] = member
-        elif dated := next(filter(company.changed_on, (latest, *earlier)), None):
+        elif dated := next((day for day in (latest, *earlier) if _is_news(company, member, day)), None):
             _catch_up(night, security, dated)
+
+
+def _is_news(company: Company, member: Member, day: date) -> bool:
+    """Whether a day's facts change the company, or first count the shares of a deal that the line lacks."""
+    if company.changed_on(day):
+        return True
+    if company.rules.share_changes.at_merger or not company.takeovers:
+        return False
+    counted = max((count.day for _, count in company.counts if count.day < day), default=date.min)
+    return any(max(counted, member.since) < deal.ex_date <= day for _, deal in company.takeovers)
 
 
 def _catch_up(night: Night, security: str, dated: date, whatever_its_size: bool = False) -> None:

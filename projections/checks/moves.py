@@ -53,7 +53,9 @@ def implied_price(scope: Scope, price: Decimal, actions: Sequence[Cited[Action]]
             price -= cited.fact.amount or 0
         else:
             actions_seen = evolve(
-                _AS_THE_MARKET_SEES_IT, rights_disadvantage=rules.actions.rights_disadvantage
+                _AS_THE_MARKET_SEES_IT,
+                rights_disadvantage=rules.actions.rights_disadvantage,
+                treasury_stock=rules.actions.treasury_stock,
             )
             rules = evolve(rules, actions=actions_seen, rounding=Rounding())
             treatment = Treatment(scope.facts, rules, Series(rules.id, "", "gross"))
@@ -112,7 +114,7 @@ def _shows(scope: Scope, cited: Cited[Action], old: Close, new: Close) -> bool:
     if cited.fact.type not in PRICE_CHANGING or not old.close or not new.close:
         return False
     implied = implied_price(scope, old.close, [cited])
-    if implied is None:
+    if implied is None or implied == old.close:
         return False
     near = min(scope.limits(new.day).action_tolerance, apart(old.close, implied) / 3)
     return apart(new.close, implied) <= near

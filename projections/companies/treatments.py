@@ -116,6 +116,11 @@ class Treatment:
             ONE if source == target else self.facts.conversion(source, target, day, self.rules.rounding).rate
         )
 
+    @property
+    def at_the_open(self) -> "Treatment":
+        """The same series, as if it reinvested its dividends at the open."""
+        return evolve(self, series=evolve(self.series, reinvest=None))
+
     def type_of(self, action: Action) -> ActionType:
         return treated_as(self.rules, action)
 

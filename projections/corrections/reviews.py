@@ -1,10 +1,11 @@
 """The approved reviews that new events would have changed."""
 
 from datetime import date
+from itertools import islice
 
 from ledger.events.composition import BasketRecorded
 from ledger.events.market import ClosesRecorded, RatesRecorded
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
 from ledger.wording import command
 from projections.calculation import Resume, State
@@ -12,7 +13,9 @@ from projections.calculation.before_review import members_before, state_before
 from projections.facts import Facts
 from projections.reach import departs_from
 from projections.review.rerun import change_in
-from projections.review.schedule import dates_now, standing_records
+from projections.review.schedule import awaiting_weights, dates_now, standing_records
+
+_KINDS = (ReviewRecorded, MembersSelected)
 
 
 def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> list[str]:
@@ -38,9 +41,11 @@ def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> 
         )
         change = " and ".join(filter(None, [_other_dates(before, after, review), change]))
         if change:
-            again = command("review", index, dates.review, "--propose", "--replace", reason=True)
+            alone = ["--members"] * isinstance(review, MembersSelected)
+            again = command("review", index, dates.review, *alone, "--propose", "--replace", reason=True)
+            stands = "Its approved members stand" if alone else "Its approved basket stands"
             sentences.append(
-                f"The {dates.review} review of {index} would have {change}. Its approved basket stands "
+                f"The {dates.review} review of {index} would have {change}. {stands} "
                 f"unless the committee decides again: {again}"
             )
         if basket:
@@ -56,17 +61,22 @@ def _in_reach(before: Facts, after: Facts, index: str) -> list[ReviewRecorded]:
     """
     log = before.log
     events = [event for event in after.log.pending if not isinstance(event, CalendarRecorded)]
-    if (last := next(log.days_back(ReviewRecorded, index), None)) is None:
+    if not (latest := [day for kind in _KINDS for day in islice(log.days_back(kind, index), 1)]):
         return []
+    last = max(latest)
     if (since := departs_from(log.plus(events), log.stored, index, last)) > last:
         return []
-    still_standing = {position for position, _ in standing_records(after, index, since)}
+    still_standing = {position for position, _ in _standing(after, index, since)}
     weighed_from = since if all(isinstance(e, ClosesRecorded | RatesRecorded) for e in events) else date.min
     return [
         review
-        for position, review in standing_records(before, index, since)
+        for position, review in _standing(before, index, since)
         if position in still_standing and not review.unchanged and review.dates.weight >= weighed_from
     ]
+
+
+def _standing(facts: Facts, index: str, since: date) -> list[tuple[int, ReviewRecorded]]:
+    return [*standing_records(facts, index, since), *awaiting_weights(facts, index)]
 
 
 def _other_dates(before: Facts, after: Facts, review: ReviewRecorded) -> str:
@@ -76,4 +86,6 @@ def _other_dates(before: Facts, after: Facts, review: ReviewRecorded) -> str:
         return ""
     if not new:
         return "had no place in the schedule"
+    if old and (old.selection, old.effective) == (new.selection, new.effective) and old.weight != new.weight:
+        return f"been weighted on {new.weight}"
     return f"selected on {new.selection} and taken effect on {new.effective}"

@@ -10,6 +10,7 @@ from ledger.events.sessions import CalendarRecorded, Session
 from ledger.wording import command
 
 DAY = timedelta(days=1)
+DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _SATURDAY = 5
 _LONGEST_CLOSURE = 370
 
@@ -46,6 +47,15 @@ class Exchange:
             day += DAY
         return day
 
+    @property
+    def weekend(self) -> str:
+        """The days of the week that were closed in each of the last four recorded weeks, such as fri,sat."""
+        last = self.known_through or date.min + 28 * DAY
+        known = [day for day in (last - n * DAY for n in range(28)) if self.covers(day)]
+        trading = {day.weekday() for day in known if self.is_open(day)}
+        closed = sorted({day.weekday() for day in known} - trading)
+        return ",".join(DAY_NAMES[n] for n in closed) or ("none" if len(known) > 6 else "sat,sun")
+
     def covers(self, day: date) -> bool:
         """Whether the recorded calendar or a recorded session says if the exchange is open on a day."""
         return self.first <= day <= self.last or day in self._open
@@ -56,7 +66,7 @@ class Exchange:
             raise (RecordEndsError if is_past_the_end else CalculationError)(
                 f"The calendar of {self.mic} is not recorded for {day}.",
                 "Check the date, or extend it with: "
-                f"{command('calendar', self.mic, '--weekend', 'sat,sun', '--to', 'DATE')}, and record "
+                f"{command('calendar', self.mic, '--weekend', self.weekend, '--to', 'DATE')}, and record "
                 "its holidays with",
                 "index-ledger import sessions FILE",
             )

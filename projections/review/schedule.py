@@ -192,3 +192,10 @@ def approved_members(facts: Facts, index: str, dates: ReviewDates) -> tuple[int,
         if one.dates.review == dates.review and at <= facts.log.stored
     ]
     return max(own, key=lambda pair: pair[0], default=None)
+
+
+def awaiting_weights(facts: Facts, index: str) -> list[tuple[int, ReviewRecorded]]:
+    """The last approval of the members of each review that has no decision yet, with its position."""
+    found = sorted(facts.log.events(MembersSelected, index), key=lambda pair: pair[0])
+    latest = {one.dates.review: (position, one) for position, one in found}
+    return [pair for pair in latest.values() if not is_decided(facts, index, pair[1].dates)]

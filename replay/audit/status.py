@@ -4,10 +4,12 @@ from datetime import date, datetime
 
 from attrs import frozen
 
+from ledger.events.market import Close
 from ledger.log import Log
 from projections.facts import Facts
 from projections.proposals import proposals
 from projections.publications import published_through
+from replay.levels import past_undecided_reviews
 from replay.operations.calendars import ending_calendars
 
 
@@ -39,7 +41,7 @@ class Status:
     indices: list[IndexStatus]
     pending: list[ProposalStatus]
     warnings: list[str]
-    """The calendars that end within half a year."""
+    """The calendars that end within half a year, and the reviews that are overdue for a decision."""
 
 
 def list_proposals(log: Log, pending_only: bool = False) -> list[ProposalStatus]:
@@ -53,6 +55,13 @@ def list_proposals(log: Log, pending_only: bool = False) -> list[ProposalStatus]
     ]
 
 
+def _undecided(facts: Facts, one: IndexStatus) -> list[str]:
+    """A warning if an index's latest closes are past a review with no decision."""
+    last = next(facts.days_back(Close), date.min)
+    is_behind = (one.published_through or date.min) < last
+    return past_undecided_reviews(facts, one.index, last, f"days of {one.index}") if is_behind else []
+
+
 def status(log: Log, today: date | None = None) -> Status:
     head, facts = log.entry(log.stored), Facts(log)
     rulebooks = [facts.rules(index) for index in facts.indices()]
@@ -63,5 +72,8 @@ def status(log: Log, today: date | None = None) -> Status:
         head.stamp.recorded_at,
         indices,
         list_proposals(log, True),
-        ending_calendars(log, today or head.stamp.recorded_at.date()),
+        [
+            *ending_calendars(log, today or head.stamp.recorded_at.date()),
+            *(warning for one in indices for warning in _undecided(facts, one)),
+        ],
     )

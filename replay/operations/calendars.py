@@ -7,9 +7,10 @@ from zoneinfo import available_timezones
 from attrs import frozen
 
 from ledger.errors import RefusedError, require_range
+from ledger.events.actions import EXITS
 from ledger.events.base import UNDATED, Source
 from ledger.events.market import Close
-from ledger.events.sessions import CalendarRecorded, Session
+from ledger.events.sessions import LOOKAHEAD, CalendarRecorded, Session
 from ledger.intake import cells, limits
 from ledger.intake.calendars import library, library_span, missing_calendars
 from ledger.intake.report import CellError
@@ -17,13 +18,13 @@ from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import command, counted, nearest, some
 from projections.facts import Facts
-from projections.facts.calendars import DAY, Exchange
+from projections.facts.calendars import DAY, DAY_NAMES, Exchange
 from projections.reach import securities_read
+from projections.review.roster import roster
 from replay.operations.guard import leave_published_levels
 
 NOTICE = timedelta(days=183)
 """How long before a calendar's end the warnings begin."""
-_DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _OWN = Source("calendar")
 
 
@@ -149,12 +150,38 @@ def ending_calendars(log: Log, today: date, index: str = "") -> list[str]:
                 if following
                 else "the checks do not know its holidays"
             )
+            own = command("calendar", mic, "--weekend", facts.exchange(mic).weekend, "--to", "DATE")
+            newer = (
+                "Install a newer exchange_calendars and run: "
+                f"{command('calendar', mic, '--update', reason=True)}, or add"
+            )
+            is_own = all(source == _OWN for source, _ in _spans(log, mic))
             warnings.append(
-                f"The calendar of {mic} ends on {ends[mic]}, and after that {then}. Install a newer "
-                f"exchange_calendars and run: {command('calendar', mic, '--update', reason=True)}, or add "
-                "days of your own: " + command("calendar", mic, "--weekend", "sat,sun", "--to", "DATE")
+                f"The calendar of {mic} ends on {ends[mic]}, and after that {then}. "
+                f"{'Add' if is_own else newer} days of your own: {own}"
             )
     return warnings
+
+
+def undated_deletions(facts: Facts, index: str, day: date) -> list[str]:
+    """A warning if a member's early deletion may be due by a day, but its exit is past the calendar."""
+    rules = facts.rules(index, day)
+    if (
+        not (ahead := rules.actions.early_deletion_days)
+        or facts.business_days(rules).later(day, ahead) < date.max
+    ):
+        return []
+    members, business = roster(facts, index, day), facts.business_days(rules)
+    return [
+        f"The {one.type} of {one.security} on {one.ex_date} is past the end of the calendar, so {index} "
+        "cannot "
+        f"delete it {counted(ahead, 'business day')} early. First extend the calendar: index-ledger calendar"
+        for _, one in facts.actions(day, day + LOOKAHEAD)
+        if one.type in EXITS
+        and one.announced
+        and one.security in members
+        and business.later(one.ex_date - DAY, 1) == date.max
+    ]
 
 
 def outdated_calendars(log: Log, index: str) -> list[str]:
@@ -181,7 +208,7 @@ def record_own(
 ) -> CalendarRecorded:
     """Record that an exchange trades on every day but its weekend, over days that no calendar yet covers."""
     names = [word.strip().lower()[:3] for word in weekend.split(",") if word.strip().lower() != "none"]
-    if not set(names) < set(_DAY_NAMES):
+    if not set(names) < set(DAY_NAMES):
         raise RefusedError(f"--weekend cannot be {weekend!r}.", "Name its days, as in fri,sat, or give none.")
     if timezone and timezone not in available_timezones() - {"localtime"}:
         raise RefusedError(f"{timezone!r} is not a time zone.", "Give an IANA name, such as Asia/Kuwait.")
@@ -212,13 +239,13 @@ def record_own(
                 "index-ledger import sessions FILE",
             )
         days = [
-            (day, _DAY_NAMES[day.weekday()] in names) for day in _days(CalendarRecorded(mic, first, last, ""))
+            (day, DAY_NAMES[day.weekday()] in names) for day in _days(CalendarRecorded(mic, first, last, ""))
         ]
         closed = tuple(
-            day for day, is_weekend in days if is_weekend and day.weekday() < _DAY_NAMES.index("sat")
+            day for day, is_weekend in days if is_weekend and day.weekday() < DAY_NAMES.index("sat")
         )
         opened = tuple(
-            day for day, is_weekend in days if not is_weekend and day.weekday() >= _DAY_NAMES.index("sat")
+            day for day, is_weekend in days if not is_weekend and day.weekday() >= DAY_NAMES.index("sat")
         )
         span = CalendarRecorded(mic, first, last, timezone or recorded.timezone, closed, opened)
         advice = (

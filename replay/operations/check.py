@@ -5,6 +5,7 @@ from datetime import date
 
 from ledger.errors import RefusedError, require_range, require_reason
 from ledger.events.base import Event, Source
+from ledger.events.market import Close
 from ledger.log import Log
 from ledger.store import Store
 from ledger.wording import listing, nearest
@@ -17,7 +18,7 @@ from projections.facts.calendars import DAY
 from projections.proposals import proposals
 from projections.publications import published_through
 from projections.reach import departs_from
-from replay.operations.calendars import ending_calendars, outdated_calendars
+from replay.operations.calendars import ending_calendars, outdated_calendars, undated_deletions
 from replay.readmodel.snapshots import resume
 
 
@@ -51,6 +52,7 @@ def check(
     findings.warnings = [
         *pending_warnings(log, index, last or date.max - DAY),
         *ending_calendars(log, today, index),
+        *undated_deletions(facts, index, last or next(facts.days_back(Close), first)),
         *outdated_calendars(log, index),
     ]
     return findings

@@ -8,7 +8,7 @@ from ledger.chain import Failure
 from ledger.errors import RefusedError
 from ledger.events.base import Event
 from ledger.events.governance import RulebookAdopted
-from ledger.events.reviews import ReviewRecorded
+from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.events.revision import REVISION
 from ledger.log import Log
 from ledger.store import Store
@@ -78,7 +78,7 @@ def _try_each(events: Sequence[Event], store: Store, log: Log, indices: Sequence
 def review_warnings(store: Store, log: Log, events: Sequence[Event]) -> list[str]:
     """A warning for each approved review, of any index, that these events would have changed."""
     before, after = Facts(log), Facts(log.plus(events))
-    indices = log.indices(ReviewRecorded) if events else []
+    indices = sorted({*log.indices(ReviewRecorded), *log.indices(MembersSelected)}) if events else []
     return [
         warning for index in indices for warning in changed_reviews(resuming(store), before, after, index)
     ]

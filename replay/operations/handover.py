@@ -192,15 +192,17 @@ def _left_behind(facts: Facts, index: str, day: date) -> Iterator[str]:
                 f"ledger: {again}"
             )
         elif (members := approved_members(facts, index, dates)) and not is_decided(facts, index, dates):
+            record, why = members[1], f"Announced under proposal {members[0]}"
+            choices = dict.fromkeys(record.additions, ("add", why))
+            choices |= dict.fromkeys(record.deletions, ("exclude", why))
+            choices |= {one.security: (one.action, one.reason) for one in record.overrides}
             chosen = (
-                word
-                for one in members[1].overrides
-                for word in (f"--{one.action}", f"{one.security}={one.reason}")
+                word for name, (how, reason) in choices.items() for word in (f"--{how}", f"{name}={reason}")
             )
             again = command("review", index, dates.review, "--members", *chosen, "--propose")
             yield (
                 f"The members of {dates.review} are approved ahead of their weights. Approve them again in "
-                f"the new ledger: {again}"
+                f"the new ledger, and check that there are {len(record.weights)}: {again}"
             )
     for _, step in facts.between(Continuity, day + DAY, index=index)[:1]:
         yield (

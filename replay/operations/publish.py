@@ -24,6 +24,7 @@ from projections.facts.calendars import DAY
 from projections.publications import published_through
 from replay.arguments import is_still_to_come
 from replay.levels import Level, level_warnings
+from replay.operations.calendars import undated_deletions
 from replay.operations.check import clear_for_publication, pending_warnings
 from replay.operations.guard import require_decided, require_settled
 from replay.readmodel.rows import RowCollector, Update
@@ -150,6 +151,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
         w for ticker, own in levels.items() for w in level_warnings(facts, ticker, own, replayed=False)
     )
     warnings += tuple(pending_warnings(facts.log, index, days[-1].date))
+    warnings += tuple(undated_deletions(facts, index, days[-1].date))
     event = LevelsPublished(index, series, facts.log.stored, VERSION, revision=REVISION)
     return _Prepared(Publication(index, levels, warnings), [*judgements, event], collector.finish())
 

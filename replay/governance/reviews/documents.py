@@ -10,6 +10,7 @@ from projections.proposals import Proposal
 from projections.review.figures import percent
 from projections.review.new_companies import ARRIVAL
 from projections.review.proforma import ProForma
+from projections.review.schedule import approved_members
 from replay.governance.reviews.previews import as_approved
 from replay.governance.reviews.tables import BasketRow, basket_rows, why_out
 from replay.output.formats import columns_of, csv_text
@@ -48,6 +49,8 @@ def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) 
             "These are the weights of the members that were announced under proposal "
             f"{record.members_approved}."
         )
+    if not isinstance(record, MembersSelected) and (first := approved_members(facts, record.index, dates)):
+        yield from _since_announced(record, *first)
     if record.replaces:
         yield (
             f"This replaces the announcement of proposal {record.replaces}, and any pro-forma file "
@@ -83,6 +86,17 @@ def _announcement(facts: Facts, result: ProForma, number: int, approval: Entry) 
         yield from _changes(facts, record)
     yield ""
     yield f"Proposal {number}, approved in event {approval.position} (hash {approval.hash})."
+
+
+def _since_announced(record: ReviewRecorded, number: int, members: MembersSelected) -> Iterator[str]:
+    """How a decision departs from the members that were announced ahead of it."""
+    if record.unchanged:
+        yield f"The changes that were announced under proposal {number} will not be made."
+        return
+    for security in sorted(members.weights.keys() - record.weights.keys()):
+        yield f"{security} was announced as a member under proposal {number}, and will not be one."
+    for security in sorted(record.weights.keys() - members.weights.keys()):
+        yield f"{security} was not announced as a member under proposal {number}, and will be one."
 
 
 def _changes(facts: Facts, record: ReviewRecorded) -> Iterator[str]:

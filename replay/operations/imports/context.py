@@ -23,6 +23,10 @@ from projections.review.roster import opening_items, roster
 from replay.arguments import is_still_to_come
 
 _RECENT_COUNT = timedelta(days=92)
+_COMPOUNDED = (
+    "the new shares also get that day's stock_dividend. If they do not, record the two as one "
+    "distribution_and_rights"
+)
 _NO_ESTIMATE = (
     "the amount is not used, as no dividend is recorded on the dividend_date. If none was estimated, "
     "record one of 0 on that day"
@@ -120,6 +124,7 @@ def _unused_terms(facts: Facts, actions: Sequence[Action]) -> Iterator[str]:
     """A warning for each term of these actions that no adopted index has a use for."""
     found, indices = dict[tuple[str, str], list[str]](), facts.indices()
     paid = {(one.security, one.ex_date) for one in actions if one.type in CASH_DIVIDENDS}
+    bonuses = {(one.security, one.ex_date) for one in actions if one.type == "stock_dividend"}
     for action in (one for one in actions if one.type not in CASH_DIVIDENDS or one.franked or one.conduit):
         line, day = facts.security(action.security, action.ex_date), action.dividend_date
         each = [unused_terms(facts.rules(index, action.ex_date), action, line.country) for index in indices]
@@ -130,6 +135,12 @@ def _unused_terms(facts: Facts, actions: Sequence[Action]) -> Iterator[str]:
         ]
         if action.currency not in ("", line.currency) and action.amount is None and action.price is None:
             problems.append("the currency is not used, as there is no amount or price")
+        if (action.franked or action.conduit) and line.country != "AU" and not problems:
+            problems.append(
+                "franked or conduit income is relieved of tax, though the company is not Australian"
+            )
+        if action.type == "rights" and (action.security, action.ex_date) in bonuses:
+            problems.append(_COMPOUNDED)
         if day and not problems and (action.security, day) not in paid:
             recorded = facts.actions_of(action.security, day - DAY, day)
             problems += [_NO_ESTIMATE] * all(one.type not in CASH_DIVIDENDS for _, one in recorded)

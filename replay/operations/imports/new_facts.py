@@ -11,7 +11,6 @@ from ledger.events.base import About, Address, Delivery, Fact, Source, deliver
 from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close, Rate
 from ledger.intake import Reading
-from ledger.intake.numbering import can_repeat
 from ledger.wording import MOST_LISTED
 from projections.corrections.changes import completed
 from projections.facts import Facts
@@ -66,8 +65,8 @@ class NewFacts:
             return True
         self.between_files |= earlier is not None
         both = (
-            ". If both are due, list both in one file"
-            if isinstance(fact, Action) and can_repeat(fact)
+            ". If both are due, list both in one file, with any others of that day"
+            if isinstance(fact, Action) and fact.can_repeat
             else ""
         )
         return self._contradicts(fact, reading, f"{place} {old.describe()}{both}")

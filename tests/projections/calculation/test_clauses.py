@@ -174,3 +174,76 @@ def test_a_dividend_that_is_reinvested_at_the_close_misses_that_day_s_return(mar
         1200 + points,
         Fraction(11, 10) * (1200 + points),
     ]
+
+
+CLOSE = series('returns = "gross", reinvest = "close"')
+
+
+def test_a_member_that_exits_before_the_close_still_pays_its_dividend(market):
+    launch(market, CLOSE)
+    market.action(TUESDAY, "ACME", "cash_dividend", amount=10)
+    market.action(TUESDAY, "ACME", "delisting", price=90)
+    market.closes(TUESDAY, BOLT=50)
+
+    assert levels(market, "S0") == ["1000.00", "1000.00"]
+
+
+def test_a_treasury_share_that_is_reinvested_at_the_close_is_valued_after_the_cash(market):
+    launch(market, CLOSE)
+    market.action(TUESDAY, "ACME", "cash_dividend", amount=12)
+    market.action(TUESDAY, "ACME", "treasury_stock_dividend", held=10, received=1)
+    market.closes(TUESDAY, ACME=80, BOLT=50)
+
+    assert levels(market, "S0") == ["1000.00", "1000.00"]
+
+
+def test_a_dividend_that_was_reinvested_at_the_close_is_trued_up_at_that_close_s_rate(market):
+    market.security("ACME", "JPY", "JP")
+    market.rate(MONDAY, "JPY", "USD", 1)
+    market.rate(TUESDAY, "JPY", "USD", "1.1")
+    launch(market, f'taxes.true_up_countries = ["JP"]\n{CLOSE}')
+    market.action(TUESDAY, "ACME", "cash_dividend", amount=0)
+    market.action(WEDNESDAY, "ACME", "dividend_true_up", amount=10, dividend_date=TUESDAY)
+    market.closes(WEDNESDAY, ACME=100, BOLT=50)
+
+    assert levels(market, "S0") == ["1000.00", "1050.00", "1105.00"]
+
+
+def test_a_halted_target_gets_its_acquirer_s_shares_without_that_night_s_dividend(market):
+    start(market, "akgame", "fee.rate = 0", by_weight=True)
+    market.action(THURSDAY, "ACME", "merger", other="BOLT", held=2, received=5, last_traded=MONDAY)
+    market.action(THURSDAY, "BOLT", "cash_dividend", amount=10)
+    market.closes(THURSDAY, BOLT=40)
+
+    assert levels(market, "GROSS")[-1] == "1000.00"
+
+
+def test_a_frozen_member_that_thaws_takes_the_consolidation_that_it_missed(market):
+    start(market, "solgame", by_weight=True)
+    market.action(TUESDAY, "ACME", "takeover_bid")
+    market.closes(TUESDAY, ACME=100, BOLT=50)
+    market.action(WEDNESDAY, "ACME", "return_of_capital", amount=1, held=10, received=1)
+    market.action(THURSDAY, "ACME", "insolvency")
+    market.closes(THURSDAY, ACME=99, BOLT=50)
+
+    assert levels(market)[-1] == "549.50"
+
+
+def test_a_combined_offer_that_lapses_says_so(market):
+    start(market)
+    market.action(TUESDAY, "ACME", "distribution_and_rights", held=4, received=1, rights=1, price=120)
+    market.closes(TUESDAY, BOLT=50)
+
+    assert market.adjustments("PRICE")[-1].note == "rights, price not used: the offer lapses"
+
+
+def test_where_a_merger_brings_no_shares_the_first_count_after_it_does(market):
+    start(market, toml='share_changes = { timing = "after_notice", threshold = 0.1 }')
+    market.count(MONDAY, "ACME", 1_000_000)
+    market.closes(MONDAY, COVE=100)
+    market.count(MONDAY, "COVE", 300_000)
+    market.action(TUESDAY, "COVE", "merger", other="ACME", held=1, received=1)
+    market.count(WEDNESDAY, "ACME", 1_300_000)
+    market.closes(THURSDAY, ACME=100, BOLT=50)
+
+    assert divisors(market) == [200_000, 200_000, 200_000, 230_000]

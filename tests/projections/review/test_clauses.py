@@ -60,3 +60,10 @@ def test_a_company_s_lines_can_share_one_cap(market, cap_by, weights):
     listing.company("C", shares=10**8)
 
     assert listing.review().record.weights == {name: Decimal(weight) for name, weight in weights.items()}
+
+
+def test_a_segment_is_in_the_country_of_its_exchange(market):
+    listing = Listing(market, "solgame")
+    listing.company("NORDIC", exchange="FNSE", country="MT")
+
+    assert listing.failures() == {"NORDIC": []}

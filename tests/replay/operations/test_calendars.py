@@ -38,7 +38,9 @@ def test_known_days_are_listed_and_published_and_the_advice_carries_the_calendar
     assert "The levels stop at 2024-03-05" in desk.attempt("levels TEST").err
     desk.publish("2024-03-05")
 
-    desk.run("calendar XKUW --weekend fri,sat --to 2030-12-31 --actor ops")
+    advice = desk.attempt("status").err.strip().rpartition("index-ledger ")[2]
+    assert advice == "calendar XKUW --weekend fri,sat --to DATE"
+    desk.run(advice.replace("DATE", "2030-12-31 --actor ops"))
     assert desk.levels()["2024-03-06"] == "1060.00"
 
 
@@ -104,3 +106,14 @@ def test_a_difference_that_reaches_a_published_day_waits_for_approval(outdated):
     outdated.approve(done["assessment"]["proposal"])
     assert "2024-03-29" not in outdated.levels()
     outdated.run("verify")
+
+
+def test_an_early_deletion_that_the_calendar_s_end_hides_is_warned_of(desk):
+    desk.run(OWN + "2024-03-05")
+    desk.start(f"{KUWAIT}\nactions.early_deletion_days = 2").closes("2024-03-05", ACME=100, BOLT=50)
+    desk.load("actions", "ex_date,security,type,announced\n2024-03-06,ACME,delisting,2024-02-01")
+
+    assert (
+        "delisting of ACME on 2024-03-06 is past the end"
+        in desk.attempt("publish TEST --through 2024-03-05").err
+    )

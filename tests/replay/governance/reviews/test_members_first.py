@@ -50,6 +50,7 @@ def test_a_member_that_exits_before_the_weights_leaves_its_place_empty(committee
 @pytest.mark.parametrize(
     "line",
     [
+        "status",
         "levels TEST",
         "holdings TEST 2024-03-18",
         "holdings TEST 2024-03-15 --next-open",
@@ -77,3 +78,30 @@ def test_no_page_or_route_passes_an_undecided_review_in_silence(committee):
         for route in ("levels", "statuses", "divisors", "holdings/2024-03-18"):
             warnings = json.loads(client.get(f"/api/v1/series/TEST/{route}").headers["Ledger-Warnings"])
             assert any(UNDECIDED in warning for warning in warnings)
+
+
+def test_the_console_shows_members_that_await_their_weights(committee):
+    approve_members(committee)
+
+    with console(committee.db) as client:
+        assert "/reviews/2024-03" in client.get("/indices/TEST/reviews").text
+        assert "Only the members are approved" in client.get("/indices/TEST/reviews/2024-03").text
+
+
+def test_a_later_fact_says_that_it_would_have_changed_the_approved_members(committee):
+    approve_members(committee)
+    file = committee.file("date,index,security,revenue_share\n2024-02-01,TEST,BOLT,0.1")
+
+    said = committee.attempt(f"import profiles {file}").err
+
+    assert "would have left out BOLT" in said
+    assert "--members --propose --replace" in said
+
+
+def test_the_weights_announcement_names_a_member_that_was_announced_and_has_gone(committee):
+    approve_members(committee)
+    committee.load("actions", "ex_date,security,type\n2024-03-05,BOLT,delisting")
+    approve_weights(committee)
+
+    (announcement,) = committee.folder.rglob("TEST-2024-03-announcement.txt")
+    assert "BOLT was announced as a member" in announcement.read_text()
