@@ -16,6 +16,7 @@ from cattrs.gen import make_dict_unstructure_fn, override
 from ledger.events.base import Event
 from ledger.events.columns import plain
 from ledger.events.registry import event_class
+from ledger.events.verdicts import Candidate, CandidateList, Columns
 from ledger.shapes import standard
 
 _DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]+)?")
@@ -86,6 +87,13 @@ def _tagged(event: Event) -> dict[str, Any]:
     return {"topic": event.TOPIC, "event": converter.unstructure(event)}
 
 
+def _candidates(value: Any, _: Any) -> CandidateList:
+    """A review's candidates, from their columns or from the list in which release 1 stored them."""
+    if isinstance(value, list):
+        return CandidateList.of(converter.structure(value, tuple[Candidate, ...]))
+    return CandidateList(converter.structure(value, Columns))
+
+
 converter = Converter(forbid_extra_keys=True, detailed_validation=False)
 converter.register_unstructure_hook_factory(_is_attrs_class, _without_empty_defaults)
 for _scalar in (str, int, bool):
@@ -107,3 +115,7 @@ converter.register_structure_hook_func(
     lambda shape: shape is Event,
     lambda value, _: converter.structure(value["event"], event_class(value["topic"])),
 )
+
+
+converter.register_structure_hook(CandidateList, _candidates)
+converter.register_unstructure_hook(CandidateList, lambda listed: converter.unstructure(listed.columns))

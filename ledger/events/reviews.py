@@ -5,10 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from ledger.events.base import About, Event, topic
 from ledger.events.revision import Calculated
+from ledger.events.verdicts import Candidate, CandidateList
 from ledger.wording import counted
 
 BASE = "base"
@@ -31,38 +32,16 @@ class ReviewDates:
 
 
 @frozen
-class Verdict:
-    """Whether one candidate passed one rule, with the figure that was measured and its threshold."""
-
-    rule: str
-    passed: bool
-    figure: str = ""
-    threshold: str = ""
-    note: str = ""
-    data: Literal["", "assumed", "missing"] = ""
-    """Set if data that the rule needs was not recorded: a value was `assumed`, or is `missing`."""
-
-
-@frozen
-class Candidate:
-    """A security that a review considered, with its verdicts and its weights."""
-
-    security: str
-    member: bool
-    """Whether the security was a member before the review."""
-    verdicts: tuple[Verdict, ...]
-    weight: Decimal | None = None
-    """The weight in the proposed basket, or None for a candidate that is left out of it."""
-    weight_before: Decimal | None = None
-
-
-@frozen
 class Override:
     """The committee's choice to add or exclude a security at a review, whatever the rules say."""
 
     security: str
     action: Literal["add", "exclude"]
     reason: str
+
+
+def _listed(candidates: Iterable[Candidate]) -> CandidateList:
+    return CandidateList.of(candidates)
 
 
 @topic("review.v1")
@@ -72,7 +51,7 @@ class ReviewRecorded(Event, Calculated):
 
     index: str
     dates: ReviewDates
-    candidates: tuple[Candidate, ...] = ()
+    candidates: CandidateList = field(default=CandidateList.of(()), converter=_listed)
     overrides: tuple[Override, ...] = ()
     turnover: Decimal | None = None
     """Half the sum of all changes in weight. Going from 50% and 50% to 60% and 40% gives 0.1."""
@@ -93,18 +72,20 @@ class ReviewRecorded(Event, Calculated):
 
     @property
     def weights(self) -> dict[str, Decimal]:
-        return {c.security: c.weight for c in self.candidates if c.weight is not None}
+        return {name: weight for name, _, weight in self.candidates.standings() if weight is not None}
 
     @property
     def additions(self) -> list[str]:
-        return [c.security for c in self.candidates if c.weight is not None and not c.member]
+        return [
+            name for name, member, weight in self.candidates.standings() if weight is not None and not member
+        ]
 
     @property
     def deletions(self) -> list[str]:
-        return [c.security for c in self.candidates if c.weight is None and c.member]
+        return [name for name, member, weight in self.candidates.standings() if weight is None and member]
 
     def named_securities(self) -> Iterable[str]:
-        return (candidate.security for candidate in self.candidates)
+        return self.candidates.securities
 
     def describe(self) -> str:
         held = "no change" if self.unchanged else counted(len(self.weights), "member")

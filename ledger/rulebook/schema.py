@@ -45,7 +45,7 @@ class Days:
     any: tuple[str, ...] = ()
 
 
-@frozen
+@frozen(cache_hash=True)
 class Rounding:
     """The decimal places of each figure, rounded half up: 100.125 to two places is 100.13.
 

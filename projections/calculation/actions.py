@@ -19,8 +19,8 @@ def apply(night: Night, cited: Cited[Action]) -> None:
     """
     action, method, treatment = cited.fact, night.rules.method, night.treatment
     member, kind = night.book.members[action.security], treatment.type_of(action)
-    if kind in DIVIDENDS and action.security in night.leaving:
-        treatment = treatment.at_the_open  # It will not be there at the close.
+    if kind in DIVIDENDS and action.security in night.paying_early:
+        treatment = treatment.at_the_open
     before, cause = Line(night.price(action.security), member.shares), Cause(action.type, cited.position)
     if kind in CASH_DIVIDENDS:
         night.paid.append((cited, member.shares))

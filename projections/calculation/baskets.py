@@ -27,6 +27,8 @@ Lines = dict[str, tuple[Member, Decimal]]
 """Each member with its price, by security."""
 Sized = dict[tuple[str, Decimal], tuple[Mapping[str, Decimal], dict[str, Member]]]
 """The lines bought tonight for a basket of weights, and their prices, by series currency and market value."""
+_ANNOUNCED = ("", ZERO)
+"""The key under which the lines of a basket of shares are kept there."""
 
 
 def start(night: Night, cited: Cited[Basket]) -> None:
@@ -149,7 +151,15 @@ def _lines(
     else:
         counted = prices.keys() | pending.predecessors
         listed = (line for line in basket.held if line.security in counted)
-        members = {line.security: _member(night, line, fixed_on) for line in listed}
+        if basket.lines[0].weight is None:  # Every series starts from the same announced shares.
+            if _ANNOUNCED not in sized:
+                sized[_ANNOUNCED] = (
+                    {},
+                    {line.security: _member(night, line, fixed_on) for line in basket.held},
+                )
+            members = {line.security: sized[_ANNOUNCED][1][line.security] for line in listed}
+        else:
+            members = {line.security: _member(night, line, fixed_on) for line in listed}
         _carry_forward(night, members, pending)
     worths = {name: night.worth(members[name], price) for name, price in prices.items() if name in members}
     rest = _positive(cited, sum(worths.values(), ZERO))

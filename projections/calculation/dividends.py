@@ -46,7 +46,7 @@ def payments(night: Night, actions: Sequence[Cited[Action]]) -> Iterator[Payment
         action, security = cited.fact, cited.fact.security
         if treatment.type_of(action) not in DIVIDENDS or action.amount == 0 or not night.is_live(security):
             continue
-        if security in night.leaving:
+        if security in night.paying_early:
             continue
         borne: list[Withholding] = []
         taken = (treatment.after_tax(cited, borne, treatment.series.returns) or ZERO) - (

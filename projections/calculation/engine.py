@@ -183,9 +183,9 @@ class Calculation:
             ticker = treatment.series.ticker
             book = self.state.books[ticker]
             if ticker not in self._positions:
-                own = Positions(book)
-                same = (other for other in self._positions.values() if other.by_currency == own.by_currency)
-                self._positions[ticker] = next(same, own)
+                books = self.state.books
+                same = (own for other, own in self._positions.items() if books[other].members == book.members)
+                self._positions[ticker] = next(same, None) or Positions(book)
             book.value = +market_value(self.state, self._positions[ticker], treatment)
             if not book.value:
                 raise worthless(ticker, self.index, self.state.day)

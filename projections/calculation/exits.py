@@ -13,7 +13,7 @@ from projections.calculation.night import Night
 from projections.calculation.replacements import remove
 from projections.calculation.state import Cause
 from projections.companies import formulas
-from projections.companies.carry import carried_shares
+from projections.companies.carry import adjusted, carried_shares, price_before
 from projections.companies.deals import in_order
 from projections.companies.departures import freezes_price, is_overruled
 from projections.companies.formulas import Line
@@ -105,6 +105,11 @@ def _thaw(night: Night, cited: Cited[Action]) -> None:
             each = night.treatment.adjust(Line(ONE, each), missed, night.previous).shares
         elif missed.fact.type == "return_of_capital":
             each = formulas.split(Line(ONE, each), ratio(missed.fact)).shares
+        elif missed.fact.type == "rights" and (
+            missed.fact.price == 0 or night.treatment.reinvests(missed.fact)
+        ):
+            before = Line(price_before(night.treatment, missed), each)
+            each = night.treatment.held(before, adjusted(night.treatment, before, missed), missed.fact).shares
         elif missed.fact.type in COMBINATIONS:
             each = formulas.pay_in_stock(Line(ONE, each), ratio(missed.fact)).shares
     if each != ONE:

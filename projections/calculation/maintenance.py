@@ -1,6 +1,6 @@
 """One night's work, in the order that every rulebook follows."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from attrs import field, frozen
@@ -8,7 +8,7 @@ from attrs import field, frozen
 from ledger.events.actions import CASH_DIVIDENDS, DISTRIBUTIONS, EXITS, PRICE_CHANGING, SPLITS, Action
 from ledger.events.composition import REMOVALS, Basket, Decision
 from ledger.events.governance import Continuity
-from ledger.events.market import Close, SecurityFact
+from ledger.events.market import Close
 from ledger.rulebook.schema import Rulebook
 from projections.calculation import (
     actions,
@@ -24,7 +24,6 @@ from projections.calculation.night import Night
 from projections.calculation.pending_basket import pending_basket
 from projections.calculation.state import Cause
 from projections.companies import departures, notice
-from projections.companies.member import Member
 from projections.companies.treatments import in_turn, treated_as
 from projections.companies.unused_terms import unused_terms
 from projections.facts import Cited, Facts
@@ -40,11 +39,10 @@ class Agenda:
     baskets: list[Cited[Basket]]
     decisions: list[Cited[Decision]]
     actions: list[Cited[Action]]
-    share_changes: list[SecurityFact]
+    due: share_changes.Due
     early_exits: list[Cited[Action]]
     sized: Sized = field(factory=dict)
     """The shares that one series bought for tonight's basket of weights, for the other series to reuse."""
-    unmoved: dict[str, Member] = field(factory=dict)
 
     @staticmethod
     def of(facts: Facts, rules: Rulebook, previous: date, day: date, members: Collection[str]) -> "Agenda":
@@ -53,7 +51,7 @@ class Agenda:
             facts.between(Basket, previous + DAY, day, rules.id),
             facts.between(Decision, previous + DAY, day, rules.id),
             _by_closes(facts, rules, in_turn(rules, facts.actions(previous, day)), previous),
-            notice.due(facts, rules, previous, day, members),
+            share_changes.Due(notice.due(facts, rules, previous, day, members)),
             departures.due_early(facts, rules, previous, day),
         )
 
@@ -147,7 +145,7 @@ def _rebalance(night: Night, agenda: Agenda) -> list[Cited[Decision]]:
 def _apply_actions(night: Night, agenda: Agenda) -> None:
     """Apply the night's distributions and changes of capital, then its share counts and free floats."""
     if night.treatment.series.reinvest == "close":
-        night.leaving = {a.security for _, a in (*agenda.actions, *agenda.early_exits) if a.type in EXITS}
+        night.paying_early = set(_paying_early(night.rules, [*agenda.actions, *agenda.early_exits]))
     if night.rules.taxes.stock_dividends and night.treatment.series.returns == "net":
         dividends.withhold_tax_on_shares(night, agenda.actions)
     for cited in agenda.actions:
@@ -171,7 +169,19 @@ def _apply_actions(night: Night, agenda: Agenda) -> None:
             actions.apply(night, cited)
     if agenda.baskets and (fixed_on := agenda.baskets[-1].fact.weight_date) and fixed_on < night.previous:
         share_changes.apply_again(night, fixed_on)
-    share_changes.apply_due(night, agenda.share_changes, agenda.unmoved)
+    share_changes.apply_due(night, agenda.due)
+
+
+def _paying_early(rules: Rulebook, tonight: list[Cited[Action]]) -> Iterator[str]:
+    """The members whose holding at the close is not the one that earns a dividend.
+
+    They leave or are frozen tonight, or another member hands out their shares.
+    """
+    for _, action in tonight:
+        if action.type in EXITS or departures.freezes_price(rules, action):
+            yield action.security
+        elif action.type in DISTRIBUTIONS:
+            yield action.other
 
 
 def _apply_exits(night: Night, agenda: Agenda, decided: list[Cited[Decision]]) -> None:

@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from attrs import evolve
+
 from ledger.events.actions import Action
 from projections.arithmetic import ONE, ZERO
 from projections.calculation.night import Night
@@ -36,6 +38,8 @@ def price_by_terms(night: Night, deal: Action) -> Decimal | None:
     traded at 90, and gets 40 in cash and 1 share at 120 for every 2. It leaves at 100.
     """
     facts, rules = night.facts, night.rules
+    if deal.security in night.book.fixed:  # The committee's price stands.
+        return None
     if rules.actions.halted_target != "deal_terms" or not (
         close := facts.last_close(deal.security, deal.ex_date)
     ):
@@ -52,7 +56,11 @@ def price_by_terms(night: Night, deal: Action) -> Decimal | None:
     if deal.held:
         if not facts.last_close(deal.other, night.previous):
             return None
-        stock = price_on(night.treatment, deal.other, night.previous, night.day)
+        # The new shares miss tonight's dividend. A member's go at the price at which the series books them.
+        series, is_booked = night.treatment.series, deal.other in night.book.members
+        if not is_booked or series.reinvest == "close":
+            series = evolve(series, returns="gross", reinvest=None)
+        stock = price_on(evolve(night.treatment, series=series), deal.other, night.previous, night.day)
         rate = night.fx(night.currency(deal.other)) / night.fx(night.currency(deal.security))
         price += stock * exchanged(night.companies, deal, night.day) * rate
     return price or None

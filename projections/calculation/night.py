@@ -52,8 +52,8 @@ class Night:
         self.taxes: list[Withholding] = []
         self.paid: list[tuple[Cited[Action], Decimal]] = []
         """Tonight's cash dividends, each with the shares on which it was paid."""
-        self.leaving: Collection[str] = ()
-        """The securities that have an exit tonight."""
+        self.paying_early: Collection[str] = ()
+        """The members whose dividends are taken at the open, though the series reinvests at the close."""
         self.recomposed = False
         self._entries: dict[tuple[str, Decimal], Cause] = {}
         self._level = self.value / self.divisor

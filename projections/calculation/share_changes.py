@@ -5,8 +5,10 @@ from datetime import date
 
 from attrs import evolve
 
-from ledger.events.actions import Action
-from ledger.events.market import SecurityFact
+from ledger.events.actions import CASH_DIVIDENDS, Action
+from ledger.events.candidates import ForeignLimit, HolderBlock
+from ledger.events.composition import Decision
+from ledger.events.market import SecurityFact, ShareCount
 from ledger.events.reference import Security
 from projections.calculation.night import Night
 from projections.calculation.spin_offs import resize
@@ -18,36 +20,70 @@ from projections.companies.history import Company
 from projections.companies.member import Member
 from projections.companies.treatments import shown
 from projections.facts import Cited
+from projections.facts.calendars import DAY
 from projections.facts.closes import round_price
 
 
-def apply_due(night: Night, due: Iterable[SecurityFact], unmoved: dict[str, Member]) -> None:
-    """Apply each member's latest change among those that fall due. A fact that was already true is none.
+class Due:
+    """The counts, holders and limits that fall due in one night."""
 
-    `unmoved` gathers the lines that these facts leave alone, so that the next series need not test them.
-    """
-    dates: dict[str, list[date]] = {}
-    for fact in (fact for fact in due if night.is_live(fact.security)):
-        dates.setdefault(fact.security, []).append(fact.day)
-    for security, (latest, *earlier) in sorted(dates.items()):
-        company, member = night.companies[security], night.book.members[security]
-        if member == unmoved.get(security):
+    def __init__(self, facts: Iterable[SecurityFact]) -> None:
+        self.by_security: dict[str, list[SecurityFact]] = {}
+        for fact in facts:
+            self.by_security.setdefault(fact.security, []).append(fact)
+        self.unmoved: dict[str, Member] = {}
+        """The lines that these facts leave alone, so that the next series need not test them."""
+
+
+def apply_due(night: Night, due: Due) -> None:
+    """Apply each member's latest change among those that fall due. A fact that was already true is none."""
+    if not due.by_security:
+        return
+    members, changes = night.book.members, night.rules.share_changes
+    eventful = _eventful(night, min(own[-1].day for own in due.by_security.values()))
+    for security, own in sorted(due.by_security.items()):
+        if not (member := members.get(security)) or (
+            security not in eventful
+            and all(
+                isinstance(one, ShareCount) and stakes.is_plainly_small(changes, member, one) for one in own
+            )
+        ):
             continue
+        if not night.is_live(security) or member == due.unmoved.get(security):
+            continue
+        company, (latest, *earlier) = night.companies[security], (fact.day for fact in own)
         # Most counts are under the threshold, which is the quicker test.
         if not earlier and not stakes.caught_up(company, member, latest, night.day, whatever_its_size=False):
-            unmoved[security] = member
+            due.unmoved[security] = member
         elif dated := next((day for day in (latest, *earlier) if _is_news(company, member, day)), None):
             _catch_up(night, security, dated)
+
+
+def _eventful(night: Night, since: date) -> set[str]:
+    """The securities with a change of capital after a day, or whose float has more sources than counts."""
+    facts, index = night.facts, night.rules.id
+    if (floated := facts.answers.get(key := (_eventful, index))) is None:
+        kinds = (
+            facts.between(HolderBlock),
+            facts.between(ForeignLimit),
+            facts.between(Decision, index=index),
+        )
+        floated = facts.answers[key] = {cited.fact.security for own in kinds for cited in own}
+    actions = facts.between(Action, since + DAY, night.day)
+    changing = {action.security for _, action in actions if action.type not in CASH_DIVIDENDS}
+    return changing.union(floated) if night.rules.share_changes.measure == "float_shares" else changing
 
 
 def _is_news(company: Company, member: Member, day: date) -> bool:
     """Whether a day's facts change the company, or first count the shares of a deal that the line lacks."""
     if company.changed_on(day):
         return True
-    if company.rules.share_changes.at_merger or not company.takeovers:
-        return False
-    counted = max((count.day for _, count in company.counts if count.day < day), default=date.min)
-    return any(max(counted, member.since) < deal.ex_date <= day for _, deal in company.takeovers)
+    return any(
+        member.since < deal.ex_date <= day
+        and not company.treatment.facts.rules(company.rules.id, deal.ex_date).share_changes.at_merger
+        and not any(deal.ex_date <= count.day < day for _, count in company.counts)
+        for _, deal in company.takeovers
+    )
 
 
 def _catch_up(night: Night, security: str, dated: date, whatever_its_size: bool = False) -> None:
@@ -95,7 +131,7 @@ def apply_again(night: Night, weight_date: date) -> None:
     """Apply the changes that have fallen due since a basket's weight date, which its shares lack."""
     apply_at_mergers(night, night.facts.actions(weight_date, night.previous))
     apply_due(
-        night, notice.due(night.facts, night.rules, weight_date, night.previous, night.book.members), {}
+        night, Due(notice.due(night.facts, night.rules, weight_date, night.previous, night.book.members))
     )
 
 

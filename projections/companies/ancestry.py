@@ -4,7 +4,7 @@ from collections.abc import Callable, Container
 from datetime import date
 from functools import wraps
 
-from ledger.events.actions import Action
+from ledger.events.actions import EXITS, Action
 from ledger.events.market import Close
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
@@ -66,9 +66,20 @@ def main_listing(facts: Facts, action: Action) -> str:
     return min([action.security, *also], key=lambda name: (facts.security(name, eve).kind != "common", name))
 
 
+@_kept
+def deals_of(facts: Facts, security: str) -> list[Cited[Action]]:
+    """The actions between a security and another, whichever side it is on."""
+    return [cited for cited in facts.naming(Action, security) if cited.fact.other]
+
+
+@_kept
+def exits_of(facts: Facts, security: str) -> list[Cited[Action]]:
+    return [cited for cited in facts.actions_of(security, date.min, date.max) if cited.fact.type in EXITS]
+
+
 def _handing_out(facts: Facts, security: str) -> list[Cited[Action]]:
     """The spin-offs and mergers that hand out a security, each once however many listings record it."""
-    named = (c for c in facts.naming(Action, security) if c.fact.other == security and c.fact.held)
+    named = (c for c in deals_of(facts, security) if c.fact.other == security and c.fact.held)
     return [
         c
         for c in named

@@ -8,6 +8,7 @@ from ledger.events.composition import ADDITIONS, REMOVALS, Decision
 from ledger.events.opening import OpeningItem
 from ledger.events.sessions import LOOKAHEAD
 from ledger.rulebook.schema import Rulebook
+from projections.companies.ancestry import exits_of
 from projections.companies.treatments import treated_as
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
@@ -103,8 +104,8 @@ def coming_exit(facts: Facts, rules: Rulebook, security: str, day: date, effecti
     """
     exits = [
         action
-        for _, action in facts.actions_of(security, date.min, effective + LOOKAHEAD)
-        if action.type in EXITS and not has_returned(facts, action, day)
+        for _, action in exits_of(facts, security)
+        if action.ex_date <= effective + LOOKAHEAD and not has_returned(facts, action, day)
         if action.ex_date <= effective or (deletion_due(facts, rules, action) or effective) < effective
     ]
     return next((action for action in exits if action.type == "merger"), exits[-1] if exits else None)

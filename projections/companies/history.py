@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
@@ -21,7 +21,6 @@ from projections.companies.treatments import Treatment, ratio
 from projections.facts import Cited, Facts
 from projections.facts.calendars import DAY
 
-_DAYS_KEPT = 4
 _JUST_SO = Decimal("0.02")
 
 
@@ -36,6 +35,10 @@ class Companies(dict[str, "Company"]):
         self.currency = (rules.review and rules.review.currency) or rules.series[0].currency
         """The currency in which companies are compared."""
         self.treatment = Treatment(facts, rules, Series(rules.id, self.currency))
+        review = rules.review
+        key = (float_changes, rules.id, review and review.free_float, review and review.geography)
+        self.floats: dict[str, list[Float]] = facts.answers.setdefault(key, {})
+        """Each company's changes of float, shared by all versions of the rules that read them alike."""
 
     def __missing__(self, security: str) -> "Company":
         return self.setdefault(security, Company(self, security))
@@ -47,8 +50,7 @@ class Company:
     def __init__(self, companies: Companies, security: str) -> None:
         self.companies, self._facts, self.security = companies, companies.facts, security
         self.rules, self.treatment = companies.rules, companies.treatment
-        self.shares = lru_cache(_DAYS_KEPT)(self._shares)
-        self.changed_on = lru_cache(_DAYS_KEPT)(self._changed_on)
+        self._last_shares: tuple[date, Shares | None] = (date.min, None)
 
     @cached_property
     def origins(self) -> list[Cited[Action]]:
@@ -84,7 +86,7 @@ class Company:
         line, founding = self._facts.security(self.security, day), self.founded_by(day)
         rule = self.rules.review.new_listings if self.rules.review else None
         keeps_age = isinstance(rule, FastTrack) and rule.ignore_spacs
-        for _, deal in () if keeps_age else self._facts.naming(Action, self.security):
+        for _, deal in () if keeps_age else ancestry.deals_of(self._facts, self.security):
             acquires = deal.type == "merger" and deal.other == self.security and deal.ex_date <= day
             parties = deal.named_securities() if acquires else ()
             if any(self._facts.security(name, deal.ex_date - DAY).kind == "spac" for name in parties):
@@ -95,8 +97,10 @@ class Company:
             return min(filter(None, dates)) if all(dates) else None
         return line.first_traded or (founding[0].ex_date if founding else None)
 
-    def _shares(self, day: date) -> Shares | None:
-        return outstanding(self.treatment, self.security, day)
+    def shares(self, day: date) -> Shares | None:
+        if self._last_shares[0] != day:
+            self._last_shares = day, outstanding(self.treatment, self.security, day)
+        return self._last_shares[1]
 
     def free_float(self, day: date, by_terms: bool = False) -> Float:
         """The latest float that holders, a vendor, the committee or a deal gave, capped by the foreign limit.
@@ -149,14 +153,10 @@ class Company:
 
     @cached_property
     def _float_changes(self) -> list[Float]:
-        key = (
-            float_changes,
-            self.security,
-            self.rules.id,
-            self.rules.review and self.rules.review.free_float,
-        )
-        if (changes := self._facts.answers.get(key)) is None:
-            changes = self._facts.answers[key] = float_changes(self._facts, self.rules, self.security)
+        if (changes := self.companies.floats.get(self.security)) is None:
+            changes = self.companies.floats[self.security] = float_changes(
+                self._facts, self.rules, self.security
+            )
         return changes
 
     def _deals_on(self, day: date) -> list[Cited[Action]]:
@@ -219,7 +219,7 @@ class Company:
         now, before = self.shares(day), self._shares_by_terms(day)
         return now is not None and (not before or abs(now.number - before.number) >= 1)
 
-    def _changed_on(self, day: date) -> bool:
+    def changed_on(self, day: date) -> bool:
         """Whether a day's facts give another count or float than was already true."""
         if self.origins and day < self.origins[0].fact.ex_date:
             return False

@@ -47,22 +47,26 @@ def _after_notice(facts: Facts, rules: Rulebook, previous: date, day: date) -> l
     Notice starts on the announcement, or else on the count's date. With two business days, a count dated
     Monday applies at Wednesday's close, or at Monday's if it was announced by the Thursday before.
     """
-    business, counts = facts.business_days(rules), []
+    counts = []
+    closes = facts.answers.setdefault(
+        (_after_notice, rules.business_days or rules.calendar, rules.share_changes), {}
+    )
     for counted in facts.days(ShareCount, previous - _LATEST_NOTICE, day - DAY):
-        for announced, group in _by_announcement(facts, counted).items():
-            close = max(counted, business.later(announced or counted, rules.share_changes.notice_days))
-            counts += group if previous <= close < day else []
+        if counted not in closes:
+            closes[counted] = _by_close(facts, rules, counted)
+        for close, group in closes[counted]:
+            if previous <= close < day:
+                counts += group
     return counts
 
 
-def _by_announcement(facts: Facts, day: date) -> dict[date | None, list[Cited[ShareCount]]]:
-    def grouped() -> dict[date | None, list[Cited[ShareCount]]]:
-        groups: dict[date | None, list[Cited[ShareCount]]] = {}
-        for cited in facts.on(ShareCount, day).values():
-            groups.setdefault(cited.fact.announced, []).append(cited)
-        return groups
-
-    return facts.log.derive("notices", facts.positions(ShareCount, day), grouped)
+def _by_close(facts: Facts, rules: Rulebook, day: date) -> list[tuple[date, list[Cited[ShareCount]]]]:
+    """One day's counts, grouped by their announcement, with the close at which each group applies."""
+    groups: dict[date | None, list[Cited[ShareCount]]] = {}
+    for cited in facts.on(ShareCount, day).values():
+        groups.setdefault(cited.fact.announced, []).append(cited)
+    business, notice = facts.business_days(rules), rules.share_changes.notice_days
+    return [(max(day, business.later(announced or day, notice)), own) for announced, own in groups.items()]
 
 
 def _next_month(

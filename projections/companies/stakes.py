@@ -6,6 +6,7 @@ from functools import reduce
 
 from attrs import evolve
 
+from ledger.events.market import ShareCount
 from ledger.rulebook.schema import Rulebook, ShareChanges
 from projections.arithmetic import ONE, rounded
 from projections.companies.carry import Shares, carried_shares
@@ -14,6 +15,7 @@ from projections.companies.member import Count, Issue, Member
 from projections.facts.calendars import DAY
 
 _EXACT_PLACES = 20
+_CLOSE_CALL = Decimal("1e-9")
 
 
 def follows_counts(rules: Rulebook) -> bool:
@@ -112,6 +114,20 @@ def caught_up(
     new = reduce(Count.plus, issues, after)
     line = evolve(moved(company, member, old, new), since=dated, issued=lacking, basket_float=ceiling)
     return line if known else evolve(line, count=None), old, new
+
+
+def is_plainly_small(changes: ShareChanges, member: Member, count: ShareCount) -> bool:
+    """Whether a count is well under the threshold, for a line that is its company's own earlier count.
+
+    It spares `caught_up` most counts. It holds only if no action has changed the shares since the count, and
+    nothing but counts gives the company's float.
+    """
+    return not (
+        member.notional
+        or member.count
+        or member.issued
+        or (changes.measure == "float_shares" and count.free_float != member.free_float)
+    ) and abs(count.shares - member.shares) < member.shares * (changes.threshold - _CLOSE_CALL)
 
 
 def _has_stale_part(company: Company, member: Member, dated: date) -> bool:

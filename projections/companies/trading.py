@@ -1,17 +1,22 @@
 """How much of each company was traded, day by day, with its predecessors."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
+from itertools import repeat
+from operator import add, mul
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.market import Close
-from projections.arithmetic import ZERO, settled
+from projections.arithmetic import ONE, ZERO, settled
 from projections.companies.history import Companies
 from projections.facts.calendars import DAY, month_end, month_start
+from projections.facts.closes import DayCloses
 
 _A_FEW_DAYS = timedelta(days=6)
 
@@ -36,6 +41,37 @@ class Traded(NamedTuple):
         return settled(self.value / self.days) if self.days else ZERO
 
 
+class _Session(NamedTuple):
+    day: date
+    is_open: bool
+    rate: Decimal
+
+
+def _summed(
+    closes: Callable[[date], DayCloses], securities: tuple[str, ...], sessions: Iterable[_Session]
+) -> dict[str, Traded]:
+    """The totals of one market's securities, a whole column a day, in the order of `Trading._traded`."""
+    shares = values = [ZERO] * len(securities)
+    days, unpriced, unsized, closed = 0, Counter[int](), Counter[int](), Counter[int]()
+    for day, is_open, rate in sessions:
+        prices, volumes = closes(day).trades(securities)
+        days += 1
+        if not all(volumes):
+            missing = [at for at, price in enumerate(prices) if not price]
+            unpriced.update(missing)
+            closed.update(() if is_open else missing)
+            unsized.update(at for at, volume in enumerate(volumes) if not volume)
+            prices, volumes = ([cell or "0" for cell in column] for column in (prices, volumes))
+        traded = list(map(Decimal, volumes))
+        worth = map(mul, traded, map(Decimal, prices))
+        shares = list(map(add, shares, traded))
+        values = list(map(add, values, worth if rate is ONE else map(mul, worth, repeat(rate))))
+    return {
+        name: Traded(days - closed[at], days - unpriced[at], days - unsized[at], shares[at], values[at])
+        for at, name in enumerate(securities)
+    }
+
+
 class Trading:
     """The candidates' volumes and traded values, over any window up to a day.
 
@@ -54,10 +90,22 @@ class Trading:
         self._companies, self._facts, self._rules = companies, companies.facts, companies.rules
         self._day, self._through, self._deals, self._candidates = day, through, deals, sorted(candidates)
         self._closes, self._venues = cache(self._facts.closes), cache(self._open_venues)
-        dated = self._facts.dated_securities
+        dated, wanted = self._facts.dated_securities, set(self._candidates)
         self._currencies = {s: line.currency for s, line in self._facts.securities.items() if s not in dated}
         self._rates: dict[tuple[str, date], Decimal] = {}
-        self.days, self._piece = cache(self._days), cache(self._traded)
+        self._totals: dict[tuple[str, Window], Traded] = {}
+        self._by_market: dict[tuple[str, str], tuple[str, ...]] = {}
+        for name, line in self._facts.securities.items():
+            if name not in dated and name in wanted:
+                market = line.exchange, line.currency
+                self._by_market[market] = (*self._by_market.get(market, ()), name)
+        self._full_only = bool(self._rules.review and self._rules.review.schedule.full_sessions)
+        self.days, self._day_by_day, self._markets = (
+            cache(self._days),
+            cache(self._traded),
+            cache(self._whole_markets),
+        )
+        self.window, self.covers = cache(self._window), cache(self._covers)
         self._months, self._predecessors = cache(self._split), cache(self._taken_over)
         self._listed = cache(lambda security: companies[security].listing_date(through))
         self._at_month_end = self._facts.business_days(self._rules).shift(day, 1).month != day.month
@@ -66,7 +114,7 @@ class Trading:
         coming = {deal.security: deal.ex_date for deal in self._deals if deal.other == security}
         return self._companies[security].predecessors(self._through) | coming
 
-    def window(self, months: int, days: int = 0, months_back: int = 0) -> Window:
+    def _window(self, months: int, days: int = 0, months_back: int = 0) -> Window:
         """A window of so many months, or calendar days, that ends `months_back` before the day.
 
         Three months to 15 March start on 16 December. From a month's last business day, windows are whole
@@ -75,7 +123,7 @@ class Trading:
         last = min(self._months_ago(months_back), self._day)
         return Window((last - DAY * days if days else self._months_ago(months_back + months)) + DAY, last)
 
-    def covers(self, window: Window) -> bool:
+    def _covers(self, window: Window) -> bool:
         """Whether the recorded closes reach back to a window's start, give or take six days."""
         return bool(self.days(Window(window.first - _A_FEW_DAYS, window.first + _A_FEW_DAYS)))
 
@@ -102,8 +150,34 @@ class Trading:
 
         The totals are summed from months, which are cached because a review's windows overlap.
         """
-        pieces = [self._piece(security, month) for month in self._months(window)]
-        return Traded._make(map(sum, zip(Traded(), *pieces, strict=True)))
+        if (total := self._totals.get((security, window))) is None:
+            pieces = [self._piece(security, month) for month in self._months(window)]
+            total = (
+                pieces[0] if len(pieces) == 1 else Traded._make(map(sum, zip(Traded(), *pieces, strict=True)))
+            )
+            self._totals[security, window] = total
+        return total
+
+    def _piece(self, security: str, month: Window) -> Traded:
+        """A month's totals. Those of a company with no history of its own come with its whole market's."""
+        is_plain = not self._predecessors(security) and (self._listed(security) or date.min) <= month.first
+        return (is_plain and self._markets(month).get(security)) or self._day_by_day(security, month)
+
+    def _whole_markets(self, month: Window) -> dict[str, Traded]:
+        """The totals of each candidate whose market has a calendar and rates for the month."""
+        found: dict[str, Traded] = {}
+        for (mic, currency), securities in self._by_market.items():
+            exchange = self._facts.exchange(mic)
+            days = [day for day in self.days(month) if not (self._full_only and exchange.closes_early(day))]
+            with suppress(CalculationError):  # It is raised again for a company that needs what is missing.
+                rate = partial(self._companies.treatment.rate, currency, self._companies.currency)
+                sessions = tuple(_Session(day, exchange.is_open(day), rate(day)) for day in days)
+                found |= self._facts.log.derive(
+                    (_summed, securities, sessions),
+                    [position for day in days for position in self._facts.positions(Close, day)],
+                    partial(_summed, self._closes, securities, sessions),
+                )
+        return found
 
     def _split(self, window: Window) -> list[Window]:
         """A window cut into months, latest first."""
@@ -121,11 +195,10 @@ class Trading:
             self._facts.security(security, window.last),
         )
         exchange = self._facts.exchange(line.exchange)
-        full_only = self._rules.review and self._rules.review.schedule.full_sessions
         days = closes = volumes = 0
         shares = value = ZERO
         for day in self.days(window):
-            if (listed and day < listed) or (full_only and exchange.closes_early(day)):
+            if (listed and day < listed) or (self._full_only and exchange.closes_early(day)):
                 continue
             if not (found := self.closes(security, day)):
                 venue = line.exchange, line.currency

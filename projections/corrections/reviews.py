@@ -3,7 +3,6 @@
 from datetime import date
 from itertools import islice
 
-from ledger.events.composition import BasketRecorded
 from ledger.events.market import ClosesRecorded, RatesRecorded
 from ledger.events.reviews import MembersSelected, ReviewRecorded
 from ledger.events.sessions import CalendarRecorded
@@ -49,7 +48,7 @@ def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> 
                 f"unless the committee decides again: {again}"
             )
         if basket:
-            would = Facts(would.log.plus([BasketRecorded(basket)]))
+            would = would.with_basket(basket)
     return sentences
 
 

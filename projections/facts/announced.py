@@ -13,6 +13,16 @@ from projections.facts.tables import Cited
 _ANNOUNCED = (Action, ShareCount, Decision)
 
 
+def announced_by(facts: Facts, day: date, index: str) -> Facts:
+    """The facts as known on a day. Where none was announced later, that is the same view, with its caches."""
+    if (latest := facts.answers.get(key := (announced_by, index))) is None:
+        kinds = (facts.between(Action), facts.between(ShareCount), facts.between(Decision, index=index))
+        latest = facts.answers[key] = max(
+            (c.fact.announced or date.min for own in kinds for c in own), default=date.min
+        )
+    return facts if latest <= day else Announced(facts, day)
+
+
 class Announced(Facts):
     """A view without the actions, counts and decisions that were announced after a day.
 
@@ -24,8 +34,15 @@ class Announced(Facts):
         self._all, self._by = facts, by
 
     def on(self, kind: type[F], day: date, index: str = MARKET) -> Mapping[Key, Cited[F]]:
-        table = self._all.on(kind, day, index)
-        return {key: c for key, c in table.items() if self._knows(c.fact)} if kind in _ANNOUNCED else table
+        if kind not in _ANNOUNCED:
+            return self._all.on(kind, day, index)
+        if (known := self._tables.get(key := (kind.KIND, day, index))) is None:
+            table = self._all.on(kind, day, index)
+            known = self._tables[key] = {name: c for name, c in table.items() if self._knows(c.fact)}
+        return known
+
+    def is_grouped(self, kind: type[Fact]) -> bool:
+        return self._all.is_grouped(kind)
 
     def naming(self, kind: type[F], security: str, index: str = MARKET) -> Sequence[Cited[F]]:
         if (known := self.answers.get(key := (kind.KIND, security, index))) is None:

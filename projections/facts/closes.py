@@ -1,6 +1,5 @@
 """One day's closes, kept as stored text and parsed only for the securities that are asked for."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -14,6 +13,8 @@ from ledger.events.governance import FactsRetracted
 from ledger.events.market import Close, ClosesRecorded
 from projections.arithmetic import EXACT, rounded
 from projections.facts.tables import Cited, DayEvents
+
+_AS_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 @lru_cache(maxsize=64)
@@ -35,6 +36,13 @@ def _located(
         return list(wanted), slots, None
     listed = [security for security in dict.fromkeys(wanted) if security in slots]
     return listed, {name: n for n, name in enumerate(listed)}, [slots[name] for name in listed]
+
+
+@lru_cache(maxsize=256)
+def _padded(securities: str, wanted: tuple[str, ...]) -> list[int]:
+    """Each wanted security's place in a stored column, or −1 if it has none."""
+    slots = _slots(securities)
+    return [slots.get(name, -1) for name in wanted]
 
 
 class Prices(Mapping[str, Decimal]):
@@ -107,6 +115,14 @@ class DayCloses:
     def _damaged(self) -> StoreError:
         return damaged(max(self._positions), f"the closes of {self.day} are not one number to a security")
 
+    def trades(self, securities: tuple[str, ...]) -> tuple[list[str], list[str]]:
+        """The closes and the volumes of these securities as stored text, blank where there is none."""
+        slots = _padded(self._columns.securities, securities)
+        closes, volumes = [*self._closes, ""], [*self._volumes, ""]
+        if self._slots and not len(closes) == len(volumes) == len(self._slots) + 1:
+            raise self._damaged()
+        return list(map(closes.__getitem__, slots)), list(map(volumes.__getitem__, slots))
+
     def prices(self, securities: Sequence[str]) -> dict[str, Decimal]:
         """The closes of these securities, leaving out any security that has none on this day."""
         return self.table(securities).as_dict()
@@ -122,7 +138,7 @@ class DayCloses:
             raise self._damaged() from None
         if len(column) != len(priced):
             raise self._damaged()
-        if places is not None and re.search(rf"\.\d{{{places + 1}}}", self._columns.closes):
+        if places is not None and "." + "0" * (places + 1) in self._columns.closes.translate(_AS_ZEROS):
             column = [round_price(price, places) for price in column]
         return Prices(priced, numbers, column)
 

@@ -2,15 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from datetime import date
 from functools import cached_property, lru_cache, partial
 from itertools import takewhile
 from operator import attrgetter
+from typing import Self
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import TERMS, Action
 from ledger.events.base import UNDATED
-from ledger.events.composition import Decision
+from ledger.events.composition import Basket, BasketRecorded, Decision
 from ledger.events.governance import RulebookAdopted, Rules
 from ledger.events.market import Close, ShareCount
 from ledger.events.reference import Security, Tax, in_force_on
@@ -25,7 +27,7 @@ from projections.facts.tables import Cited, Tables
 
 NIGHTLY_ORDER = {name: rank for rank, name in enumerate(TERMS)}
 _DAYS_KEPT = 16
-_DAY_OF = attrgetter("fact.day")
+_DAY_OF, _EX_DATE = attrgetter("fact.day"), attrgetter("fact.ex_date")
 _A_FEW_DAYS = 7 * DAY
 
 
@@ -42,9 +44,17 @@ class Facts(Tables):
         self.conversion = lru_cache(1024)(partial(convert, self))
         self._rulebooks: dict[str, list[Cited[Rules]]] = {}
         self._exchanges: dict[str, Exchange] = {}
+        self._own_actions: dict[str, list[Cited[Action]]] = {}
         self._last_closes: dict[str, tuple[date, Cited[Close] | None]] = {}
         self._last_tax_day = lru_cache(_DAYS_KEPT)(lambda day: max(self.days(Tax, last=day), default=day))
         self._taxes_from = lru_cache(_DAYS_KEPT)(lambda day: self.in_force(Tax, day))
+
+    def with_basket(self, basket: Basket) -> Self:
+        """This view with a basket pending. It shares all that has been read about the market."""
+        view = copy(self)
+        view.log = self.log.plus([BasketRecorded(basket)])
+        view._tables = {key: table for key, table in self._tables.items() if key[0] != Basket.KIND}
+        return view
 
     @cached_property
     def securities(self) -> Mapping[str, Security]:
@@ -131,10 +141,13 @@ class Facts(Tables):
         """One security's own share of those actions. A short span is read without the rest of the history."""
         if after >= through:
             return []
-        near = through - after <= _A_FEW_DAYS
-        found = self.between(Action, after + DAY, through) if near else self.naming(Action, security)
-        own = (c for c in found if c.fact.security == security and after < c.fact.ex_date <= through)
-        return in_nightly_order(own)
+        if through - after <= _A_FEW_DAYS and not self.is_grouped(Action):
+            found = self.between(Action, after + DAY, through)
+            return in_nightly_order(cited for cited in found if cited.fact.security == security)
+        if (own := self._own_actions.get(security)) is None:
+            own = in_nightly_order(c for c in self.naming(Action, security) if c.fact.security == security)
+            self._own_actions[security] = own
+        return own[bisect_right(own, after, key=_EX_DATE) : bisect_right(own, through, key=_EX_DATE)]
 
     def indices(self) -> list[str]:
         return [index for index in self.log.indices(RulebookAdopted) if self.rulebooks(index)]

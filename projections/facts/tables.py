@@ -27,7 +27,7 @@ class Tables:
         self.log = log
         self._tables: dict[tuple[str, date, str], Mapping[Key, Cited[Any]]] = {}
         self.answers: dict[Hashable, Any] = {}
-        """What others have worked out from this view of the log, and keep with it."""
+        """What others have worked out from this view of the log. None of it may depend on a basket."""
         self._by_security: dict[tuple[str, str], dict[str, list[Cited[Any]]]] = {}
 
     def on(self, kind: type[F], day: date, index: str = MARKET) -> Mapping[Key, Cited[F]]:
@@ -76,8 +76,13 @@ class Tables:
             grouped = self._by_security[kind.KIND, index] = {}
             for cited in self.between(kind, index=index):
                 for field in kind.SECURITY_FIELDS:
-                    grouped.setdefault(getattr(cited.fact, field), []).append(cited)
+                    if name := getattr(cited.fact, field):
+                        grouped.setdefault(name, []).append(cited)
         return grouped.get(security, ())
+
+    def is_grouped(self, kind: type[Fact]) -> bool:
+        """Whether `naming` has already read the whole of a kind of market fact."""
+        return (kind.KIND, MARKET) in self._by_security
 
     def latest(self, kind: type[F], key: Key, day: date, index: str = MARKET) -> Cited[F] | None:
         """The last fact with this key on or before `day`."""

@@ -7,7 +7,8 @@ from attrs import evolve
 
 from ledger.errors import CalculationError, RefusedError
 from ledger.events.actions import Action
-from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates, Verdict
+from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.selection import AverageRank, Coverage, Everything
 from ledger.wording import command
 from projections.arithmetic import ZERO

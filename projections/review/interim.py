@@ -10,7 +10,7 @@ from attrs import evolve
 from ledger.errors import CalculationError
 from ledger.events.actions import Action, ActionRecorded
 from ledger.events.governance import FactsRetracted
-from ledger.events.reviews import Verdict
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.weighting import Equal
 from ledger.rulebook.schema import Rulebook
 from projections.arithmetic import ONE, WORKING

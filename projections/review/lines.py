@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from decimal import Decimal
 
 from ledger.events.reference import Security
-from ledger.events.reviews import Verdict
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.selection import OneLine, PricingSource
 from projections.companies.ancestry import listings
 from projections.companies.trading import Trading

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from ledger.errors import CalculationError
-from ledger.events.reviews import Verdict
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.screens import FastTrack, Liquidity
 from projections.arithmetic import ZERO, settled
 from projections.companies.trading import Traded, Trading, Window, require_volumes

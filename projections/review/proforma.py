@@ -11,13 +11,14 @@ from ledger.errors import CalculationError, RefusedError
 from ledger.events.candidates import Profile
 from ledger.events.composition import Basket, BasketReview
 from ledger.events.market import Close
-from ledger.events.reviews import BASE, Candidate, MembersSelected, Override, ReviewDates, ReviewRecorded
+from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates, ReviewRecorded
+from ledger.events.verdicts import Candidate
 from ledger.rulebook.review.weighting import Equal
 from ledger.wording import some
 from projections.arithmetic import WORKING, ZERO, trimmed
 from projections.companies.departures import coming_exit
 from projections.facts import Facts
-from projections.facts.announced import Announced
+from projections.facts.announced import announced_by
 from projections.review.basket import basket_of, weights_at
 from projections.review.candidates import Candidates
 from projections.review.current_members import CurrentMembers
@@ -77,7 +78,7 @@ def _conduct(
     rules = facts.rules(index, dates.effective)
     title = f"The {dates.review} review of {index}"
     known_by = max(fixing_day(rules, dates), dates.approval)
-    facts = Announced(facts, known_by)
+    facts = announced_by(facts, known_by, index)
     new_companies = new_companies_in(facts, rules, dates, current)
     selecting = Universe(facts, rules, dates.selection, deals=new_companies.done)
     # A deal can change what a member does, so it is judged on its profile since.

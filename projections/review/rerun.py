@@ -57,6 +57,12 @@ def kept_to(facts: Facts, review: ReviewRecorded) -> Approved:
     return approved_members(facts, review.index, review.dates) if review.members_approved else None
 
 
+def members_of(review: ReviewRecorded) -> frozenset[str]:
+    """The members that a recorded review started from."""
+    members = frozenset(security for security, member, _ in review.candidates.standings() if member)
+    return members.union(review.candidates.meeting(ARRIVAL))
+
+
 def rerun(
     facts: Facts,
     review: ReviewRecorded,
@@ -65,10 +71,9 @@ def rerun(
     afresh: bool = False,
 ) -> ProForma | str:
     """The review run again on these facts, or the reason why it would stop."""
-    arriving = (c.security for c in review.candidates if any(v.rule == ARRIVAL for v in c.verdicts))
-    members = frozenset(c.security for c in review.candidates if c.member).union(arriving)
-    weights = {c.security: c.weight_before for c in review.candidates if c.weight_before is not None}
-    current = CurrentMembers(members.union(joined) - left, weights)
+    before = zip(review.candidates.securities, review.candidates.weights_before, strict=True)
+    weights = {security: weight for security, weight in before if weight is not None}
+    current = CurrentMembers(members_of(review).union(joined) - left, weights)
     try:
         result = conduct(
             facts,

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from attrs import evolve
 
@@ -10,7 +11,7 @@ from ledger.errors import CalculationError
 from ledger.events.actions import Action
 from ledger.events.composition import REMOVALS, Decision
 from ledger.events.reference import Security
-from ledger.events.reviews import Verdict
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.screens import Category, Liquidity, Minimum, Revenue, Screen, Size
 from ledger.wording import counted
 from projections.companies.ancestry import listings
@@ -40,6 +41,8 @@ class Screening:
         named = [(name, screen) for name, screen in universe.review.screens.items() if screen]
         self._screens = dict(sorted(named, key=lambda pair: (_ORDER.index(type(pair[1])), pair[0])))
         self._alternatives = {s.unless for s in self._screens.values() if isinstance(s, Liquidity)}
+        self._thresholds: dict[tuple[int, bool], str] = {}
+        self._country_of, self._against_lists = cache(universe.review.country_of), cache(self._compare)
 
     def verdicts(
         self, security: str, member: bool, of_a_member: bool = False, founding: bool = False
@@ -90,10 +93,11 @@ class Screening:
             yield verdict
 
     def _judged(self, name: str, screen: Screen, history: History) -> Verdict:
-        threshold = self._threshold(screen, history)
+        if (threshold := self._thresholds.get(key := (id(screen), not history.since))) is None:
+            threshold = self._thresholds[key] = self._threshold(screen, history)
         try:
             if isinstance(screen, Revenue):
-                return evolve(self._revenue(name, screen, history.security), threshold=threshold)
+                return self._revenue(name, screen, history.security, threshold)
             if isinstance(screen, Category):
                 passed, figure, assumed = self._category(screen, history.security)
             elif isinstance(screen, Liquidity):
@@ -105,13 +109,15 @@ class Screening:
             return Verdict(name, False, "missing", threshold, str(error), "missing")
         return Verdict(name, passed, figure, threshold, assumed, "assumed" if assumed else "")
 
-    def _revenue(self, name: str, screen: Revenue, security: str) -> Verdict:
+    def _revenue(self, name: str, screen: Revenue, security: str, threshold: str) -> Verdict:
         if not (profile := self._universe.profile(security)):
             raise CalculationError(f"no profile is recorded by {self._universe.day} (import profiles)")
         passed, figure = screen.admits(profile.revenue_share), percent(profile.revenue_share)
         if not passed and screen.exceptions and profile.exception:
-            return Verdict(name, True, figure, note=f"by the committee's judgement: {profile.exception}")
-        return Verdict(name, passed, figure)
+            return Verdict(
+                name, True, figure, threshold, f"by the committee's judgement: {profile.exception}"
+            )
+        return Verdict(name, passed, figure, threshold)
 
     def _category(self, screen: Category, security: str) -> tuple[bool, str, str]:
         """Whether a security passes `allow` and `deny` lists, the value tested, and what was assumed.
@@ -127,7 +133,7 @@ class Screening:
             value, assumed = self._listing(line)
         elif screen.rule != "listing_country":
             value = getattr(line, screen.rule)
-        elif not (value := self._universe.review.country_of(line.exchange)):
+        elif not (value := self._country_of(line.exchange)):
             unknown = (
                 f"{line.exchange} is not in review.markets" if line.exchange else "no exchange is recorded"
             )
@@ -138,11 +144,18 @@ class Screening:
             if screen.allow and screen.rule != "listing_country":
                 raise CalculationError(f"no {what} is recorded")
             return True, "not recorded", f"no {what} is recorded, so it is taken as eligible"
-        tested, allow, deny = folded(value), [*map(folded, screen.allow)], [*map(folded, screen.deny)]
-        if screen.rule == "exchange" and tested not in allow + deny:
+        key = screen.rule == "exchange", screen.allow, screen.deny, value
+        return *self._against_lists(*key), assumed
+
+    def _compare(
+        self, is_exchange: bool, allow: tuple[str, ...], deny: tuple[str, ...], value: str
+    ) -> tuple[bool, str]:
+        """Whether a value passes the lists, and the value as shown. A segment goes by its exchange."""
+        tested, allowed, denied = folded(value), [*map(folded, allow)], [*map(folded, deny)]
+        if is_exchange and tested not in allowed + denied:
             tested = folded(operator := self._universe.review.operator_of(value))
             value += f", a segment of {operator}" * (operator != value)
-        return (not allow or tested in allow) and tested not in deny, value, assumed
+        return (not allow or tested in allowed) and tested not in denied, value
 
     def _listing(self, line: Security) -> tuple[str, str]:
         """Whether a line is its company's primary listing or a secondary one, and what was assumed.
@@ -155,7 +168,7 @@ class Screening:
         universe, day = self._universe, self._universe.through
 
         def rank(one: Security) -> tuple[bool, ...]:
-            is_home = universe.review.country_of(one.exchange) in ("", one.country) or not one.country
+            is_home = self._country_of(one.exchange) in ("", one.country) or not one.country
             return (
                 one.listing_type == "primary",
                 one.listing_type != "secondary",

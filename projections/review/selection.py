@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from attrs import frozen
 
-from ledger.events.reviews import Verdict
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.selection import AverageRank, Coverage, Everything, Largest, Selection
 from projections.review.figures import percent
 
@@ -64,15 +64,14 @@ def _by_coverage(rule: Coverage, entrants: list[Entrant], seated: Sequence[Entra
         e in seated or before < line * total for e, before, line in zip(ranked, larger, lines, strict=True)
     ]
     count, covered = sum(inside), sum(e.size for e, chosen in zip(ranked, inside, strict=True) if chosen)
-    verdicts = {}
+    verdicts, under = {}, {line: f"under {percent(line)}, unless it is needed to fill" for line in lines}
     for at, entrant in enumerate(ranked):
         note = ""
         if not inside[at] and (covered < rule.target * total or count < rule.minimum):
             note = f"added to reach {percent(rule.target)} coverage and {rule.minimum} members"
             count, covered = count + 1, covered + entrant.size
         figure = f"rank {at + 1}, with {percent(larger[at], of=total)} covered before it"
-        threshold = f"under {percent(lines[at])}, unless it is needed to fill"
-        verdicts[entrant.security] = Verdict(RULE, inside[at] or bool(note), figure, threshold, note)
+        verdicts[entrant.security] = Verdict(RULE, inside[at] or bool(note), figure, under[lines[at]], note)
     return {entrant.security: verdicts[entrant.security] for entrant in entrants}
 
 

@@ -73,7 +73,7 @@ class Universe:
         self.profiles = {p.security: p for _, p in facts.in_force(Profile, self.through, rules.id).values()}
         self._deals = [deal for deal in deals if deal.type == "merger" and deal.held]
         self.price, self.shares = cache(self._price), cache(self._shares)
-        self._exact_float = cache(self._free_float)
+        self._exact_float, self.size = cache(self._free_float), cache(self._size)
 
     def line(self, security: str) -> Security:
         return self.facts.security(security, self.through)
@@ -102,7 +102,7 @@ class Universe:
     def trading(self, candidates: Iterable[str]) -> Trading:
         return Trading(self.companies, self.day, self.through, candidates, self._deals)
 
-    def size(self, security: str, measure: str) -> Measured:
+    def _size(self, security: str, measure: str) -> Measured:
         """A security's `price`, `market_cap`, `float_cap` or unrounded `free_float`.
 
         At a price of 20, with 1,000 shares and a float of 0.6, `market_cap` is 20,000 and `float_cap` 12,000.
@@ -157,9 +157,11 @@ class Universe:
         )
         if last and last != (close and close.fact):
             return Measured(price, f"the committee's price of {last.day} stands in for a close")
+        if not last or last.day == self.day:
+            return Measured(price)
         sessions = Calendar(partial(self.facts.trades_on, self.line(security).exchange, self.rules))
-        stale = last and any(sessions.days(last.day + DAY, self.day))
-        return Measured(price, f"the last close, of {last.day}, is carried" if last and stale else "")
+        stale = any(sessions.days(last.day + DAY, self.day))
+        return Measured(price, f"the last close, of {last.day}, is carried" if stale else "")
 
     def _free_float(self, security: str) -> Measured:
         found = self.companies[security].free_float(self.through)

@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from ledger.events.reviews import BETWEEN_ASSUMPTIONS, Verdict
+from ledger.events.reviews import BETWEEN_ASSUMPTIONS
+from ledger.events.verdicts import Verdict
 from ledger.rulebook.review.screens import Size
 from ledger.rulebook.review.selection import Coverage, Everything, Largest
 from ledger.rulebook.review.weighting import Equal

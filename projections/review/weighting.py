@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 
 from ledger.errors import CalculationError
 from ledger.rulebook.review.weighting import Capped, Concentration, Equal, Weighting
@@ -19,13 +20,17 @@ class CapsError(CalculationError):
 
 def weigh(scheme: Weighting, sizes: Mapping[str, Decimal]) -> Weights:
     """Weights that sum to 1, largest member first. Members of one size go in the order of their ids."""
-    ranked = {name: Fraction(sizes[name]) for name in sorted(sizes, key=lambda n: (-Fraction(sizes[n]), n))}
+    ranked = {
+        name: Fraction(sizes[name]) for name in sorted(sizes, key=lambda n: (sizes[n].copy_negate(), n))
+    }
     match scheme:
         case Equal():
             return dict.fromkeys(ranked, Fraction(1, len(ranked)))
         case Capped():
             tiers = dict(zip(ranked, scheme.tiers, strict=False))
-            caps = {name: Fraction(tiers.get(name, scheme.cap)) for name in ranked}
+            caps = dict.fromkeys(ranked, Fraction(scheme.cap)) | {
+                name: Fraction(cap) for name, cap in tiers.items()
+            }
             return _clip(ranked, caps, Fraction(scheme.floor))
         case Concentration():
             return _concentration(scheme, ranked)
@@ -37,7 +42,11 @@ def as_decimals(weights: Weights) -> dict[str, Decimal]:
     Each is cut, and the units left over go to the largest remainders, or to the earlier member in a tie. Of
     three equal weights, the first is 0.3333333333333334 and the others are 0.3333333333333333.
     """
-    units = {name: divmod(weight * 10**PLACES, 1) for name, weight in weights.items()}
+    common = lcm(*(weight.denominator for weight in weights.values()))
+    units = {
+        name: divmod(weight.numerator * (common // weight.denominator) * 10**PLACES, common)
+        for name, weight in weights.items()
+    }
     spare = 10**PLACES - sum(whole for whole, _ in units.values())
     raised = set(sorted(units, key=lambda name: -units[name][1])[:spare])
     return {name: Decimal(f"{whole + (name in raised)}E-{PLACES}") for name, (whole, _) in units.items()}
@@ -53,6 +62,10 @@ def _clip(sizes: Weights, caps: Weights, floor: Fraction = Fraction(0)) -> Weigh
         raise CapsError(f"the caps of {len(sizes)} members add up to only {percent(most)}")
     if (total := floor * len(sizes)) > 1:
         raise CapsError(f"the floors of {len(sizes)} members add up to {percent(total)}")
+    whole = sum(sizes.values(), Fraction(0))
+    plain = {name: size / whole for name, size in sizes.items()}
+    if all(weight <= caps[name] and (not floor or floor <= weight) for name, weight in plain.items()):
+        return plain
     # The sum of the weights is piecewise linear in the multiple. A member's size joins the slope where its
     # weight leaves the floor, and drops out where its weight meets its cap.
     bends: dict[Fraction, Fraction] = defaultdict(Fraction)
@@ -78,7 +91,8 @@ def _concentration(scheme: Concentration, sizes: Weights) -> Weights:
     fixed before it.
     """
     capped = _clip(sizes, dict.fromkeys(sizes, Fraction(scheme.cap)))
-    large = {name: weight for name, weight in capped.items() if weight > Fraction(scheme.large_above)}
+    bar = Fraction(scheme.large_above)
+    large = {name: weight for name, weight in capped.items() if weight > bar}
     scale = min(Fraction(1), Fraction(scheme.large_total) / sum(large.values())) if large else 1
     fixed = {name: weight * scale for name, weight in large.items()}
     others = {name: weight for name, weight in capped.items() if name not in large}
@@ -90,7 +104,8 @@ def _concentration(scheme: Concentration, sizes: Weights) -> Weights:
         if ceiling <= 0:
             break
         if weight * left / unfixed <= ceiling:
-            return fixed | {n: w * left / unfixed for n, w in others.items() if n not in fixed}
+            growth = left / unfixed
+            return fixed | {n: w * growth for n, w in others.items() if n not in fixed}
         fixed[name] = ceiling
         left, unfixed, ceiling = left - ceiling, unfixed - weight, ceiling - step
     if left or len(fixed) < len(sizes):

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from ledger.chain import Failure
 from ledger.errors import SENSELESS, CalculationError
-from ledger.events.composition import Basket, BasketRecorded
+from ledger.events.composition import Basket
 from ledger.events.reviews import BASE, MembersSelected, ReviewRecorded
 from ledger.events.revision import REVISION
 from ledger.log import Log
@@ -80,7 +80,7 @@ def _problems(
                 f"records the {month} review of {index}, which when run again would have {change}.",
             )
         if basket:
-            facts = Facts(facts.log.plus([BasketRecorded(basket)]))
+            facts = facts.with_basket(basket)
     if revision == REVISION and proposed.verdict:
         stale = outdated_reviews(log.at(proposed.verdict.position - 1), proposed)
         yield from (

@@ -46,7 +46,7 @@ def dated_versions(facts: Facts, text: RulebookText, rules: Rules) -> list[Rules
     old, new = facts.rules(index, since) if later else rules.rulebook, rules.rulebook
     for day in sorted(day for day in {*later, *dated} if day < until):
         recorded = later[day].rulebook if day in later else old
-        old, new = recorded, dated.get(day) or carried_into(recorded, old, new)
+        old, new = recorded, text.on(day) if len(text.versions) > 1 else carried_into(recorded, old, new)
         found.append(Rules(day, new))
     return found
 

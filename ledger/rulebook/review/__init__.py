@@ -34,6 +34,11 @@ class Review:
     segments: dict[str, tuple[str, ...]] | None = field(default=None, hash=False, eq=False)
     """The segments of each exchange that a screen names, copied from the ISO 10383 list on adoption."""
 
+    @property
+    def geography(self) -> str:
+        """All that `country_of` rests on, as one value to compare."""
+        return repr((self.more_markets, self.markets, self.segments))
+
     def operator_of(self, exchange: str) -> str:
         """The exchange of which a market is a segment, or else the market itself: PINC gives OTCM."""
         return next((mic for mic, own in (self.segments or {}).items() if exchange in own), exchange)

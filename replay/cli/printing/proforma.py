@@ -48,7 +48,8 @@ def print_verdicts(results: Sequence[ProForma], security: str, output: Format) -
 def print_proposal(proposed: ReviewProposal, securities: Securities, output: Format) -> None:
     results, number = proposed.reviews, {"proposal": proposed.proposal}
     whole = fields_of(proposed.assessment) | {"reviews": [_as_data(one, securities) for one in results]}
-    rows = [fields_of(row) | number for result in results for row in basket_rows(result, securities)]
+    baskets = (one["basket"] for one in whole["reviews"] if output is Format.csv)
+    rows = [fields_of(row) | number for basket in baskets for row in basket]
     lines = [*_lines(results, securities), "", *assessment_lines(proposed.assessment)]
     print_result(whole, output, lines, rows or [number])
     warn(*_warnings(results))

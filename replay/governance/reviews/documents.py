@@ -110,7 +110,9 @@ def _changes(facts: Facts, record: ReviewRecorded) -> Iterator[str]:
     yield "Deletions:" if record.deletions else "No deletions."
     for security in record.deletions:
         yield f"  {security} ({facts.security(security).name}): {why_out(record, security)}"
-    for candidate in record.candidates:
-        for verdict in (v for v in candidate.verdicts if v.rule == ARRIVAL and not v.passed):
-            name = f"{candidate.security} ({facts.security(candidate.security).name})"
+    for security in record.candidates.meeting(ARRIVAL):
+        for verdict in (
+            v for v in record.candidates.verdicts_of(security) if v.rule == ARRIVAL and not v.passed
+        ):
+            name = f"{security} ({facts.security(security).name})"
             yield f"{name} {verdict.figure}. If it joins, {verdict.note}."

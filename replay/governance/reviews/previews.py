@@ -9,7 +9,7 @@ from attrs import evolve
 
 from ledger.errors import CalculationError, RefusedError, require_range
 from ledger.events.candidates import Profile
-from ledger.events.composition import Basket, BasketRecorded
+from ledger.events.composition import Basket
 from ledger.events.market import Close
 from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates, ReviewRecorded
 from ledger.intake.calendars import missing_calendars
@@ -95,7 +95,7 @@ def open_reviews(
         if result.indicative or not result.basket:
             break
         results.append(result)
-        facts = Facts(facts.log.plus([BasketRecorded(result.basket)]))
+        facts = facts.with_basket(result.basket)
     return results
 
 

@@ -65,12 +65,15 @@ def basket_rows(result: ProForma, securities: Mapping[str, Security]) -> list[Ba
     """A row for each member of the proposed basket, largest weight first."""
     lines = {line.security: line for line in result.basket.lines} if result.basket else {}
     dates, rows = result.record.dates, []
-    for candidate in result.record.candidates:
-        if candidate.weight is not None:
-            security, line = candidate.security, lines.get(candidate.security, BasketLine(""))
-            name = securities[security].name if security in securities else ""
-            change: Literal["added", "kept"] = "kept" if candidate.member else "added"
-            weights = (trimmed(candidate.weight), name, change, candidate.weight_before)
+    listed, no_line = result.record.candidates, BasketLine("")
+    for (security, member, weight), before in zip(listed.standings(), listed.weights_before, strict=True):
+        if weight is not None:
+            line, name = (
+                lines.get(security, no_line),
+                securities[security].name if security in securities else "",
+            )
+            change: Literal["added", "kept"] = "kept" if member else "added"
+            weights = (trimmed(weight), name, change, before)
             factors = (line.shares, line.free_float, line.cap_factor)
             rows.append(BasketRow(security, *weights, *factors, dates.review, dates.weight, dates.effective))
     return sorted(rows, key=lambda row: row.weight, reverse=True)
@@ -105,7 +108,7 @@ def headline(record: ReviewRecorded) -> str:
 
 def why_out(record: ReviewRecorded, security: str) -> str:
     """Why a review left a security out: each rule that it fails, with the figure and the threshold."""
-    verdicts = next(candidate.verdicts for candidate in record.candidates if candidate.security == security)
+    verdicts = record.candidates.verdicts_of(security)
     reasons = []
     for verdict in (verdict for verdict in verdicts if not verdict.passed):
         if verdict.rule == "trading":

@@ -247,3 +247,52 @@ def test_where_a_merger_brings_no_shares_the_first_count_after_it_does(market):
     market.closes(THURSDAY, ACME=100, BOLT=50)
 
     assert divisors(market) == [200_000, 200_000, 200_000, 230_000]
+
+
+@pytest.mark.parametrize(("acquirer", "toml"), [("BOLT", CLOSE), ("COVE", series('returns = "net"'))])
+def test_deal_terms_are_valued_without_the_acquirer_s_dividend_in_any_series(market, acquirer, toml):
+    launch(market, f'actions.halted_target = "deal_terms"\n{toml}')
+    market.closes(MONDAY, COVE=50)
+    market.action(THURSDAY, "ACME", "merger", other=acquirer, held=2, received=5, last_traded=MONDAY)
+    market.action(THURSDAY, acquirer, "cash_dividend", amount=10)
+    market.closes(THURSDAY, **{"BOLT": 50, acquirer: 40})
+
+    assert levels(market, "S0")[-1] == "1000.00"
+
+
+def test_the_committee_s_price_goes_before_the_deal_s_terms(market):
+    start(market, "akgame", "fee.rate = 0", by_weight=True)
+    market.action(THURSDAY, "ACME", "merger", amount=120, last_traded=MONDAY)
+    market.decide(THURSDAY, "price", "ACME", price=110)
+    market.closes(THURSDAY, BOLT=50)
+
+    assert levels(market)[-1] == "1050.00"
+
+
+def test_a_member_that_a_bid_freezes_on_its_ex_date_still_pays(market):
+    launch(market, f'actions.takeover_bid = "freeze"\n{CLOSE}')
+    market.action(TUESDAY, "ACME", "cash_dividend", amount=10)
+    market.action(TUESDAY, "ACME", "takeover_bid")
+    market.closes(TUESDAY, ACME=90, BOLT=50)
+
+    assert levels(market, "S0") == ["1000.00", "1000.00"]
+
+
+def test_shares_that_are_handed_out_on_their_ex_date_earn_no_dividend(market):
+    launch(market, CLOSE)
+    market.action(TUESDAY, "ACME", "other_security_dividend", other="BOLT", held=2, received=1)
+    market.action(TUESDAY, "BOLT", "cash_dividend", amount=10)
+    market.closes(TUESDAY, ACME=80, BOLT=40)
+
+    assert levels(market, "S0") == ["1000.00", "1000.00"]
+
+
+def test_a_frozen_member_that_thaws_takes_the_free_shares_that_it_missed(market):
+    start(market, "solgame", by_weight=True)
+    market.action(TUESDAY, "ACME", "takeover_bid")
+    market.closes(TUESDAY, ACME=100, BOLT=50)
+    market.action(WEDNESDAY, "ACME", "rights", held=1, received=1, price=0)
+    market.action(THURSDAY, "ACME", "insolvency")
+    market.closes(THURSDAY, ACME=5, BOLT=50)
+
+    assert levels(market)[-1] == "550.00"

@@ -104,3 +104,14 @@ def test_a_shipped_rulebook_as_an_amendment_keeps_the_bases_that_were_taken_over
 
     rules = printed(desk, "MVBJK --on 2025-03-03")
     assert (rules["base_divisor"], rules["rounding"]["level"]) == (1234, 2)
+
+
+def test_an_amendment_that_extends_a_shipped_rulebook_goes_before_all_its_later_versions(desk):
+    desk.run("adopt mvbjk --base-date 2022-01-03")
+
+    desk.adopt(
+        'extends = "mvbjk"\nbase_date = 2022-01-03\nshare_changes.at_merger = false',
+        "--effective 2022-10-03 --reason Own",
+    )
+
+    assert not printed(desk, "MVBJK --on 2023-03-01")["share_changes"]["at_merger"]
