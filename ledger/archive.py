@@ -9,9 +9,10 @@ from typing import Any
 
 from attrs import define, field
 
-from ledger.entry import Row
+from ledger.entry import Entry, Row
 from ledger.errors import StoreError
 from ledger.events.base import About, Event
+from ledger.progress import reached
 
 _LOOK_BACK = timedelta(days=45)
 _MOST_DAYS_AHEAD = 128
@@ -50,6 +51,7 @@ class Archive(ABC):
         self.head = head
         self._shelves: dict[tuple[str, str], Shelf] = {}
         self._events: dict[int, Event] = {}
+        self._entries: dict[int, Entry] = {}
         self._read_ahead: dict[int, Row] = {}
         self._last_days: dict[tuple[str, str], date] = {}
         self._ranges: dict[tuple[int, int], dict[str, list[Filing]]] = {}
@@ -79,6 +81,7 @@ class Archive(ABC):
     def scan(self, first: int, last: int) -> Iterator[Row]:
         """The rows from position `first` through `last`, in order."""
         for start in range(first, last + 1, _ROWS_PER_SCAN):
+            reached("Reading the log", f"event {start:,} of {last:,}")
             yield from sorted(self.fetch(range(start, min(start + _ROWS_PER_SCAN, last + 1))))
 
     def filed_in(self, first: int, last: int, index: str) -> Sequence[Filing]:
@@ -111,6 +114,12 @@ class Archive(ABC):
             event = self._events[position] = row.event()
         return event
 
+    def entry(self, position: int) -> Entry:
+        if (entry := self._entries.get(position)) is None:
+            entry = self._entries[position] = self.row(position).entry(self._events.get(position))
+            self._events[position] = entry.event
+        return entry
+
     def shelved(self, shelf: Shelf, day: date, position: int) -> Event:
         """One event of a shelf. Ever more neighbours are fetched with it, as replays move day by day."""
         events, rows = self._events, self._read_ahead
@@ -140,8 +149,10 @@ def _by_index(filings: Iterable[Filing]) -> dict[str, list[Filing]]:
 class MemoryArchive(Archive):
     """An archive in memory: the rows that `verify` has checked, or an evidence pack's, which have gaps."""
 
-    def __init__(self, rows: Iterable[Row], head: int) -> None:
+    def __init__(self, rows: Iterable[Row], head: int, decoded: Iterable[Entry] = ()) -> None:
         super().__init__(head)
+        self._entries = {entry.position: entry for entry in decoded}
+        self._events = {position: entry.event for position, entry in self._entries.items()}
         self._rows: dict[int, tuple[Row, About]] = {}
         self._filed: dict[tuple[str, str], list[tuple[date, int]]] = {}
         for row in rows:

@@ -76,10 +76,13 @@ def _break_before(one: Row | Link, after: int, previous: str) -> BrokenChainErro
     return None if is_sound else BrokenChainError(one.position, _EDITED)
 
 
-def check_chain(rows: Iterable[Row]) -> tuple[list[Row], list[Failure]]:
-    """The rows of a whole ledger up to the first that fails its checks, and every failure."""
+def check_chain(rows: Iterable[Row], decoded: list[Entry] | None = None) -> tuple[list[Row], list[Failure]]:
+    """The rows of a whole ledger up to the first that fails its checks, and every failure.
+
+    Each entry that is read on the way is added to `decoded`.
+    """
     rows = list(rows)
-    return _check_bodies(rows, list(_breaks(rows)))
+    return _check_bodies(rows, list(_breaks(rows)), decoded=decoded)
 
 
 def check_links(links: Sequence[Link], bodies: Mapping[int, bytes]) -> tuple[list[Row], list[Failure]]:
@@ -108,7 +111,10 @@ def _breaks(chain: Sequence[L]) -> Iterator[BrokenChainError]:
 
 
 def _check_bodies(
-    rows: Sequence[Row], errors: list[BrokenChainError], links: Sequence[Link] = ()
+    rows: Sequence[Row],
+    errors: list[BrokenChainError],
+    links: Sequence[Link] = (),
+    decoded: list[Entry] | None = None,
 ) -> tuple[list[Row], list[Failure]]:
     failures = {error.failure.event or 0: error.failure for error in reversed(errors)}
     filings = {one.position: one for one in links}
@@ -116,6 +122,8 @@ def _check_bodies(
     for row in (row for row in rows if row.position not in failures):
         try:
             last = _read(row, last)
+            if decoded is not None:
+                decoded.append(last)
             if links and not filings[row.position].is_filed_under(row.about.index):
                 raise BrokenChainError(row.position, "is listed under another index than its own.")
         except BrokenChainError as error:

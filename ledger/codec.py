@@ -90,7 +90,9 @@ def _tagged(event: Event) -> dict[str, Any]:
 def _candidates(value: Any, _: Any) -> CandidateList:
     """A review's candidates, from their columns or from the list in which release 1 stored them."""
     if isinstance(value, list):
-        return CandidateList.of(converter.structure(value, tuple[Candidate, ...]))
+        listed = CandidateList.of(converter.structure(value, tuple[Candidate, ...]))
+        listed.is_stored_in_full = True
+        return listed
     return CandidateList(converter.structure(value, Columns))
 
 
@@ -118,4 +120,7 @@ converter.register_structure_hook_func(
 
 
 converter.register_structure_hook(CandidateList, _candidates)
-converter.register_unstructure_hook(CandidateList, lambda listed: converter.unstructure(listed.columns))
+converter.register_unstructure_hook(
+    CandidateList,
+    lambda listed: converter.unstructure(list(listed) if listed.is_stored_in_full else listed.columns),
+)

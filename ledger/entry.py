@@ -74,11 +74,13 @@ class Row(NamedTuple):
         except Exception as error:
             raise damaged(self.position, error) from error
 
-    def entry(self) -> Entry:
+    def entry(self, event: Event | None = None) -> Entry:
+        """The event with its stamp. An `event` that is already decoded is not decoded again."""
         try:
             body: dict[str, Any] = json.loads(self.body.decode())
             del body["about"]
-            event = converter.structure(body.pop("event"), event_class(self.topic))
+            fields = body.pop("event")
+            event = event or converter.structure(fields, event_class(self.topic))
             return Entry(self.position, event, converter.structure(body, Stamp), self.hash)
         except Exception as error:
             raise damaged(self.position, error) from error

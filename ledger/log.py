@@ -71,7 +71,7 @@ class Log:
     def entry(self, position: int) -> Entry:
         if not 1 <= position <= self.stored:
             raise RefusedError(f"There is no event {position}. Give a position from 1 to {self.stored}.")
-        return self.archive.row(position).entry()
+        return self.archive.entry(position)
 
     def rows(self, first: int = 1, last: int | None = None) -> Iterator[Row]:
         return self.archive.scan(first, self.stored if last is None else min(last, self.stored))

@@ -53,6 +53,8 @@ class Columns:
 class CandidateList(Sequence[Candidate]):
     def __init__(self, columns: Columns) -> None:
         self.columns = columns
+        self.is_stored_in_full = False
+        """Whether it was read from a list of whole candidates, and so is to be written as one again."""
 
     @classmethod
     def of(cls, candidates: Iterable[Candidate]) -> "CandidateList":

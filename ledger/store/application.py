@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 
 from ledger.entry import Row, Stamp, chained_row
 from ledger.events.base import Event
+from ledger.progress import reached
 from ledger.store.schema import EVENTS, TRACKING
 
 STREAM = UUID(int=1)
@@ -37,6 +38,7 @@ class ChainMapper(Mapper[UUID]):
         self.previous = previous
 
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
+        reached("Recording", f"event {domain_event.originator_version}")
         row = chained_row(
             domain_event.originator_version, domain_event.event, domain_event.stamp, self.previous
         )

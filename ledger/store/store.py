@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 from sqlalchemy import Connection, inspect
 
@@ -16,11 +17,14 @@ from ledger.log import Log
 from ledger.store import schema
 from ledger.store.archive import SqlArchive
 from ledger.store.database import WAIT_SECONDS, Database
+from ledger.store.draft import Draft
 from ledger.store.head import Head, read_head, whole_head
 from ledger.store.transaction import Transaction
 from ledger.store.workers import ALONE, Workers
 
 Clock = Callable[[], datetime]
+T = TypeVar("T")
+_MOST_TRIES = 5
 
 
 def system_clock() -> datetime:
@@ -74,12 +78,40 @@ class Store:
         return Log(SqlArchive(self.database.reading, position), position).as_known(as_known)
 
     @contextmanager
-    def transaction(self, actor: str) -> Iterator[Transaction]:
+    def transaction(self, actor: str, earlier: Draft | None = None) -> Iterator[Transaction]:
         """Locks the ledger for one batch, which is saved and committed unless the block raises."""
         with self.database.writing(schema.LOCK_EVENTS) as connection:
-            transaction = Transaction(self.database, connection, whole_head(self.database), actor, self.clock)
+            transaction = Transaction(
+                self.database, connection, whole_head(self.database), actor, self.clock, earlier
+            )
             yield transaction
             transaction.save()
+
+    def drafted(self, actor: str, draw_up: Callable[[Draft], T], dry_run: bool = False) -> T:
+        """Draws up a batch with no lock held, and takes the lock only to append it.
+
+        If another writer has come first, `draw_up` runs again on the newer log, so it must have no other
+        effect. It runs under the lock only if its long calculations still hold, or after several such tries.
+        """
+        actor, draft = actor if dry_run else actor_name(actor), None
+        for tries in count(1):
+            log = self.log()
+            draft = Draft(log, actor, max(self.clock(), log.entry(log.stored).stamp.recorded_at), draft)
+            result = draw_up(draft)
+            if dry_run or not draft.events:
+                break
+            with self.transaction(actor, draft) as transaction:
+                if transaction.log.stored == log.stored:
+                    transaction.now, transaction.events = draft.now, draft.events
+                    transaction.with_the_batch = draft.with_the_batch
+                elif tries >= _MOST_TRIES or draft.holds_for(transaction.log):
+                    result = draw_up(transaction)
+                else:
+                    continue
+                if transaction.with_the_batch:
+                    transaction.with_the_batch(transaction)
+                break
+        return result
 
     def close(self) -> None:
         self.database.close()

@@ -12,6 +12,7 @@ from ledger.events.composition import DISRUPTIONS, Basket, Decision
 from ledger.events.market import Close
 from ledger.events.publication import Figure
 from ledger.events.sessions import LOOKAHEAD
+from ledger.progress import reached
 from ledger.wording import command
 from projections.arithmetic import WORKING, rounded
 from projections.calculation import baskets
@@ -84,6 +85,7 @@ class Calculation:
                 self._require_no_later_day(last, carried_through)
             if day > last or (day > carried_through and not self._is_priced_from(day)):
                 return
+            reached(f"Calculating {self.index}", day)
             with localcontext(WORKING):
                 adjustments, taxes = self._night(day)
                 take_closes(self.state, self._treatments, self._members(), day)

@@ -8,6 +8,7 @@ from operator import eq, truediv
 
 from ledger.events.market import Close
 from ledger.events.reference import Security
+from ledger.progress import reached
 from projections.checks.findings import Finding
 from projections.checks.moves import judge_move
 from projections.checks.scope import LOOK_BACK, Scope
@@ -31,6 +32,7 @@ def check_closes(scope: Scope) -> Iterator[Finding]:
     repeats, previous = Repeats(scope), days[0] if days else date.min
     acting: set[str] = set()
     for day in days:
+        reached(f"Checking {scope.index}", day)
         prices = facts.closes(day).prices(securities)
         acting.update(action.security for _, action in facts.actions(previous, day))
         acting.update(row.security for _, row in facts.between(Security, previous + DAY, day))

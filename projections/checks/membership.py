@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ledger.errors import CalculationError
 from ledger.events.actions import DISTRIBUTIONS, EXITS, Action
 from ledger.events.composition import Basket, Decision
-from projections.calculation import Adjustment, Calculation, State
+from projections.calculation import Adjustment, Calculation, Day, State
 from projections.calculation.state import SpunOff
 from projections.facts import Facts
 from projections.facts.calendars import DAY
@@ -30,34 +30,43 @@ class DayMembers(NamedTuple):
     """Spun-off lines that have had no close since they were handed out."""
 
 
-class Membership(NamedTuple):
-    by_day: list[DayMembers]
-    """The members on each calculation day, starting with the last close before the checked days."""
-    vacancies: list[Adjustment]
-    stop: tuple[date, CalculationError] | None
-    """The first day that cannot be calculated and the reason, if the calculation stops."""
+class Membership:
+    """Notes each day's members and vacancies as a calculation runs, and any stop."""
 
+    def __init__(self, calculation: Calculation, first: date) -> None:
+        self.calculation, self._first = calculation, first
+        self.by_day = [_members_at(calculation.state, frozenset())] if calculation.started else []
+        """The members on each calculation day, starting with the last close before the checked days."""
+        self.vacancies: list[Adjustment] = []
+        self.stop: tuple[date, CalculationError] | None = None
+        """The first day that cannot be calculated and the reason, if the calculation stops."""
 
-def members_by_day(calculation: Calculation, first: date, last: date, carried_through: date) -> Membership:
-    """Run the calculation through `last`, noting each day's members, the vacancies, and any stop."""
-    by_day = [_members_at(calculation.state, frozenset())] if calculation.started else []
-    facts, vacancies = calculation.facts, list[Adjustment]()
-    try:
-        for day in calculation.days(last, carried_through):
-            at_close = _members_at(calculation.state, by_day[-1].members if by_day else frozenset())
-            if day.date < first:
-                by_day = [at_close]
-            else:
-                if by_day and at_close.members is not by_day[-1].members:
-                    by_day[-1] = _with_joiners(facts, by_day[-1], at_close.members, day.adjustments)
-                by_day.append(at_close._replace(exits=[s for s in day.adjustments if s.cause in _LEAVING]))
-                vacancies += [step for step in day.adjustments if step.cause == "vacancy"][:1]
-    except CalculationError as error:
-        return Membership(by_day, vacancies, (_day_after(calculation, by_day), error))
-    if by_day and by_day[-1].day >= first:
-        with suppress(CalculationError):  # The error is reported when its own day is checked.
-            by_day[-1] = _with_next_open(calculation, by_day[-1])
-    return Membership(by_day, vacancies, None)
+    def note(self, day: Day) -> Day:
+        calculation, by_day = self.calculation, self.by_day
+        at_close = _members_at(calculation.state, by_day[-1].members if by_day else frozenset())
+        if day.date < self._first:
+            self.by_day = [at_close]
+            return day
+        steps = [step for step in day.adjustments if step.series == calculation.tickers[0]]
+        if by_day and at_close.members is not by_day[-1].members:
+            by_day[-1] = _with_joiners(calculation.facts, by_day[-1], at_close.members, steps)
+        by_day.append(at_close._replace(exits=[step for step in steps if step.cause in _LEAVING]))
+        self.vacancies += [step for step in steps if step.cause == "vacancy"][:1]
+        return day
+
+    def through(self, last: date, carried_through: date) -> Self:
+        """Run the calculation on through `last`, and then look at the coming night."""
+        calculation = self.calculation
+        try:
+            for day in calculation.days(last, carried_through):
+                self.note(day)
+        except CalculationError as error:
+            self.stop = _day_after(calculation, self.by_day), error
+            return self
+        if self.by_day and self.by_day[-1].day >= self._first:
+            with suppress(CalculationError):  # The error is reported when its own day is checked.
+                self.by_day[-1] = _with_next_open(calculation, self.by_day[-1])
+        return self
 
 
 def _with_next_open(calculation: Calculation, at_close: DayMembers) -> DayMembers:

@@ -16,7 +16,7 @@ from projections.checks.dividends import check_dividends
 from projections.checks.findings import Finding, fingerprint, judged
 from projections.checks.gaps import check_closed_days, check_exits, check_missing
 from projections.checks.governance import check_notice, check_reviews, check_vacancies
-from projections.checks.membership import members_by_day
+from projections.checks.membership import Membership
 from projections.checks.rates import check_rates
 from projections.checks.scope import Scope
 from projections.checks.terms import check_terms
@@ -51,8 +51,14 @@ def run_checks(
     With no `last`, the checks run to 31 days after the latest close, to take in coming actions. When
     `publishing`, only the findings that would stop a publication are given.
     """
-    facts, index = calculation.facts, calculation.index
-    by_day, vacancies, stop = members_by_day(calculation, first, last or date.max, carried_through)
+    return _findings(
+        Membership(calculation, first).through(last or date.max, carried_through), first, last, publishing
+    )
+
+
+def _findings(members: Membership, first: date, last: date | None, publishing: bool) -> list[Finding]:
+    facts, index = members.calculation.facts, members.calculation.index
+    by_day, vacancies, stop = members.by_day, members.vacancies, members.stop
     last = last or max(first, next(facts.days_back(Close), first)) + LOOKAHEAD
     scope = Scope(facts, index, first, last, by_day, members_only=publishing)
     with localcontext(WORKING):
@@ -66,13 +72,16 @@ def run_checks(
     return judged(facts.log, index, [f for f in found if f.stops_publication or not publishing])
 
 
-def stopping_publication(calculation: Calculation, first: date, last: date) -> list[Finding]:
-    """The open findings that stop the publication of the days from `first` through `last`."""
-    return [
-        found
-        for found in run_checks(calculation, first, last, last, publishing=True)
-        if found.status == "open"
-    ]
+def stopping_publication(members: Membership, first: date, last: date) -> list[Finding]:
+    """The open findings that stop the publication of the days from `first` through `last`.
+
+    The members can have been noted while those days were calculated. The first series stands for all.
+    """
+    noted = members.calculation
+    state = noted.state.copy() if noted.started else None
+    members.calculation = Calculation(noted.facts, noted.index, noted.tickers[:1], state)
+    found = _findings(members.through(last, last), first, last, publishing=True)
+    return [finding for finding in found if finding.status == "open"]
 
 
 def _of_joiners(scope: Scope, first: date) -> list[Finding]:

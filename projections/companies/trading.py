@@ -93,6 +93,7 @@ class Trading:
         dated, wanted = self._facts.dated_securities, set(self._candidates)
         self._currencies = {s: line.currency for s, line in self._facts.securities.items() if s not in dated}
         self._rates: dict[tuple[str, date], Decimal] = {}
+        self._is_priced = cache(lambda day: any(map(self._facts.closes(day).__contains__, self._candidates)))
         self._totals: dict[tuple[str, Window], Traded] = {}
         self._by_market: dict[tuple[str, str], tuple[str, ...]] = {}
         for name, line in self._facts.securities.items():
@@ -165,7 +166,8 @@ class Trading:
 
     def _whole_markets(self, month: Window) -> dict[str, Traded]:
         """The totals of each candidate whose market has a calendar and rates for the month."""
-        found: dict[str, Traded] = {}
+        found, closes = dict[str, Traded](), cache(self._facts.closes)
+        positions = {day: self._facts.positions(Close, day) for day in self.days(month)}
         for (mic, currency), securities in self._by_market.items():
             exchange = self._facts.exchange(mic)
             days = [day for day in self.days(month) if not (self._full_only and exchange.closes_early(day))]
@@ -174,8 +176,8 @@ class Trading:
                 sessions = tuple(_Session(day, exchange.is_open(day), rate(day)) for day in days)
                 found |= self._facts.log.derive(
                     (_summed, securities, sessions),
-                    [position for day in days for position in self._facts.positions(Close, day)],
-                    partial(_summed, self._closes, securities, sessions),
+                    [position for day in days for position in positions[day]],
+                    partial(_summed, closes, securities, sessions),
                 )
         return found
 
@@ -224,7 +226,7 @@ class Trading:
     def _days(self, window: Window) -> list[date]:
         """The days in a window on which any candidate has a close."""
         recorded = self._facts.days(Close, window.first, min(window.last, self._day))
-        return [day for day in recorded if any(map(self._closes(day).__contains__, self._candidates))]
+        return list(filter(self._is_priced, recorded))
 
     def _open_venues(self, day: date) -> set[tuple[str, str]]:
         """The exchanges and currencies in which a candidate has a close on a day.

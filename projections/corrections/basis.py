@@ -3,21 +3,17 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from ledger.events.publication import Figure
 from ledger.log import Log
 from projections.calculation import Resume
-from projections.facts import Facts
+from projections.calculation.replays import Figures, Replays
 from projections.facts.calendars import DAY
 from projections.publications import StandingOutcome, hidden_by
-
-Figures = dict[tuple[str, date], Figure]
-"""Figures by ticker and day."""
 
 
 def replayed(resume: Resume, log: Log, index: str, first: date, last: date) -> Figures:
     """The figures from `first` through `last` in one view of the log."""
-    days = resume(Facts(log), index, first).days(last, last) if first <= last else ()
-    return {(t, day.date): figure for day in days if day.date >= first for t, figure in day.figures.items()}
+    replays = resume if isinstance(resume, Replays) else Replays(resume)
+    return replays.figures(log, index, first, last) if first <= last else {}
 
 
 def on_their_basis(

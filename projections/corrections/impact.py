@@ -131,6 +131,7 @@ def assess_each(
     proposed_on: date,
     published_only: bool,
     revision: int = REVISION,
+    looks_ahead: bool = True,
 ) -> list[tuple[IndexImpact, Restatement | None]]:
     """The impact of some events on each index, with the restatement that they would call for.
 
@@ -141,7 +142,9 @@ def assess_each(
     for index in indices:
         restated, policy = judged(resume, log, index, events, proposed_on, revision)
         rejoined = Facts(after.log.plus(restated.continuity)) if restated and restated.continuity else after
-        unpublished, warnings, stops = _outlook(resume, before, rejoined, index, published_only)
+        unpublished, warnings, stops = (
+            _outlook(resume, before, rejoined, index, published_only) if looks_ahead else ([], [], False)
+        )
         series = by_series(before.rules(index).tickers, restated.changes if restated else [], unpublished)
         assessed.append((IndexImpact(index, series, policy, warnings, stops), restated))
     return assessed

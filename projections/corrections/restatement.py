@@ -18,7 +18,8 @@ from ledger.log import Log
 from projections.arithmetic import ONE
 from projections.calculation.engine import Resume
 from projections.calculation.publishable import next_day, publishable
-from projections.corrections.basis import Figures, on_their_basis, stretches
+from projections.calculation.replays import Figures
+from projections.corrections.basis import on_their_basis, stretches
 from projections.corrections.continuity import joining, joining_published
 from projections.corrections.revisits import revisited, without_basis
 from projections.facts import Facts

@@ -3,17 +3,22 @@
 from datetime import date
 from itertools import islice
 
-from ledger.events.market import ClosesRecorded, RatesRecorded
+from ledger.events.base import Delivery, Event
+from ledger.events.governance import FactsRetracted
+from ledger.events.market import Close, ClosesRecorded, Rate, RatesRecorded
 from ledger.events.reviews import MembersSelected, ReviewRecorded
-from ledger.events.sessions import CalendarRecorded
+from ledger.events.sessions import LOOKAHEAD, CalendarRecorded
 from ledger.wording import command
 from projections.calculation import Resume, State
 from projections.calculation.before_review import members_before, state_before
+from projections.corrections.changes import outcome_of
 from projections.facts import Facts
 from projections.reach import departs_from
+from projections.review.look_back import read_until
 from projections.review.rerun import change_in
 from projections.review.schedule import awaiting_weights, dates_now, standing_records
 
+_MOST_FACTS_TRACED = 50_000
 _KINDS = (ReviewRecorded, MembersSelected)
 
 
@@ -27,7 +32,11 @@ def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> 
     sentences, would = [], after
     old_state: State | None = None
     new_state: State | None = None
-    for review in _in_reach(before, after, index):
+    reviews, change = _in_reach(before, after, index), ""
+    until = _read_until(before, after, index) if reviews else date.max
+    for at, review in enumerate(reviews):
+        if not change and _is_out_of_reach(after, reviews[at - 1] if at else None, review, until):
+            break
         dates = review.dates
         was, old_state = members_before(
             before, index, dates, old_state or state_before(resume, before, index, dates)
@@ -52,6 +61,36 @@ def changed_reviews(resume: Resume, before: Facts, after: Facts, index: str) -> 
     return sentences
 
 
+def _is_daily(event: Event) -> bool:
+    """Whether an event records or withdraws nothing but closes and rates."""
+    if isinstance(event, FactsRetracted):
+        return all(address.kind in (Close.KIND, Rate.KIND) for address in event.addresses)
+    return isinstance(event, ClosesRecorded | RatesRecorded)
+
+
+def _read_until(before: Facts, after: Facts, index: str) -> date:
+    """The last selection date whose screens can read the pending events."""
+    events = after.log.pending
+    size = sum(event.size for event in events if isinstance(event, Delivery))
+    if size > _MOST_FACTS_TRACED or not all(map(_is_daily, events)):
+        return date.max
+    return read_until(before, after, index, outcome_of(events))
+
+
+def _is_out_of_reach(
+    facts: Facts, earlier: ReviewRecorded | None, review: ReviewRecorded, until: date
+) -> bool:
+    """Whether a review, and so each later one, reads nothing that changed and starts from the same members.
+
+    The screens of a merger or a spin-off may have read the change, and so let another member in. That lasts
+    until the next basket.
+    """
+    if review.dates.selection <= until:
+        return False
+    since = earlier.dates.selection if earlier else date.min
+    return since > until + LOOKAHEAD or not any(a.other for _, a in facts.actions(since, until + LOOKAHEAD))
+
+
 def _in_reach(before: Facts, after: Facts, index: str) -> list[ReviewRecorded]:
     """The reviews that stand both before and after the events, and may read one of them.
 
@@ -66,7 +105,7 @@ def _in_reach(before: Facts, after: Facts, index: str) -> list[ReviewRecorded]:
     if (since := departs_from(log.plus(events), log.stored, index, last)) > last:
         return []
     still_standing = {position for position, _ in _standing(after, index, since)}
-    weighed_from = since if all(isinstance(e, ClosesRecorded | RatesRecorded) for e in events) else date.min
+    weighed_from = since if all(map(_is_daily, events)) else date.min
     return [
         review
         for position, review in _standing(before, index, since)

@@ -13,6 +13,7 @@ from ledger.events.composition import Basket, BasketReview
 from ledger.events.market import Close
 from ledger.events.reviews import BASE, MembersSelected, Override, ReviewDates, ReviewRecorded
 from ledger.events.verdicts import Candidate
+from ledger.progress import reached
 from ledger.rulebook.review.weighting import Equal
 from ledger.wording import some
 from projections.arithmetic import WORKING, ZERO, trimmed
@@ -57,6 +58,7 @@ def conduct(
     A review with no candidates, or no closes as late as its selection date, is refused. One that chooses
     nobody or cannot weight its members comes back `stopped`.
     """
+    reached(f"Reviewing {index}", dates.review)
     latest = {one.security: one for one in (*(approved[1].overrides if approved else ()), *overrides)}
     with localcontext(WORKING):
         return _conduct(facts, index, dates, current, [latest[name] for name in sorted(latest)], approved)

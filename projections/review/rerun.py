@@ -33,8 +33,10 @@ def change_in(
     """
     if review.unchanged:
         return "", None
+    standing = before.on(Basket, review.dates.effective, review.index).get(())
+    recorded = standing.fact.reserves if standing else ()
     new = rerun(after, review, joined, left, afresh)
-    if isinstance(new, ProForma) and new.record.weights == review.weights and not _reserves(new):
+    if isinstance(new, ProForma) and new.record.weights == review.weights and _reserves(new) == recorded:
         return "", None
     old = rerun(before, review, afresh=afresh)
     if isinstance(new, str):

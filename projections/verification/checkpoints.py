@@ -1,7 +1,7 @@
 """States that a verification resumes from. It calculates them all itself, as it must trust no snapshot."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from ledger.log import Log
@@ -9,6 +9,9 @@ from projections.calculation import Calculation, Day, State
 from projections.calculation.publishable import publishable
 from projections.facts import Facts
 from projections.reach import departs_from
+
+Watch = Callable[[Calculation], Callable[[Day], object]]
+"""Is given a calculation before it runs, and gives the function that is then shown each day."""
 
 
 class Checkpoints:
@@ -30,7 +33,9 @@ class Checkpoints:
         kept = bisect_left(self._states, before, key=lambda state: state.day)
         return Calculation(facts, index, tickers, self._states[kept - 1].copy() if kept else None)
 
-    def replay(self, facts: Facts, first: date, last: date, carried_through: date) -> Iterator[Day]:
+    def replay(
+        self, facts: Facts, first: date, last: date, carried_through: date, watch: Watch | None = None
+    ) -> Iterator[Day]:
         """Each publishable day from `first` through `last`. The states of a recorded log are kept."""
         log, latest, before = facts.log, self._latest, self._holding_before(facts.log, first)
         is_next = latest and log.is_recorded and latest.state.day < before
@@ -38,7 +43,10 @@ class Checkpoints:
         if log.is_recorded:
             self._position, self._latest = log.stored, None
             del self._states[bisect_left(self._states, before, key=lambda state: state.day) :]
+        note = watch(calculation) if watch else None
         for day in publishable(calculation, last, carried_through):
+            if note:
+                note(day)
             if log.is_recorded and self._opens_a_month(day.date):
                 self._states.append(calculation.state.copy())
             if day.date >= first:

@@ -9,14 +9,15 @@ from ledger.events.publication import LevelsPublished
 from ledger.events.revision import FIRST_REVISION
 from ledger.log import Log
 from ledger.wording import as_text, counted
-from projections.corrections.basis import Figures, replayed, stretches
+from projections.calculation.replays import Figures
+from projections.corrections.basis import replayed, stretches
 from projections.corrections.restatement import FigureChange, changes_between, published_figures
 from projections.corrections.revisits import without_basis
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import left_out, published_through, standing
 from projections.review.schedule import undecided_reviews
-from projections.verification.checkpoints import Checkpoints
+from projections.verification.checkpoints import Checkpoints, Watch
 
 
 def irregularity(known: Facts, event: LevelsPublished, published: date | None, revision: int) -> str:
@@ -49,11 +50,17 @@ def irregularity(known: Facts, event: LevelsPublished, published: date | None, r
     return ""
 
 
-def misstated(known: Facts, event: LevelsPublished, published: date | None, checkpoints: Checkpoints) -> str:
+def misstated(
+    known: Facts,
+    event: LevelsPublished,
+    published: date | None,
+    checkpoints: Checkpoints,
+    watch: Watch | None = None,
+) -> str:
     """How a publication departs from a replay at its position, worded to follow "Event 212", or blank."""
     version = f"(published by version {event.engine})"
     try:
-        wrong = _wrong_figures(known, event, published, checkpoints)
+        wrong = _wrong_figures(known, event, published, checkpoints, watch)
     except LedgerError as error:
         return f"publishes levels of {event.index} that cannot be replayed {version}. {error}"
     return (
@@ -64,7 +71,11 @@ def misstated(known: Facts, event: LevelsPublished, published: date | None, chec
 
 
 def _wrong_figures(
-    known: Facts, event: LevelsPublished, published: date | None, checkpoints: Checkpoints
+    known: Facts,
+    event: LevelsPublished,
+    published: date | None,
+    checkpoints: Checkpoints,
+    watch: Watch | None,
 ) -> list[FigureChange]:
     """The figures of a publication that a replay at its position does not give.
 
@@ -76,7 +87,7 @@ def _wrong_figures(
         published = published_through(known.log, event.index)
         last = min(last, published or last)
     facts = Facts(known.log.without(event.without)) if event.without else known
-    days = checkpoints.replay(facts, event.first_day, last, published or date.min)
+    days = checkpoints.replay(facts, event.first_day, last, published or date.min, watch)
     again = {(ticker, day.date): figure for day in days for ticker, figure in day.figures.items()}
     given = {(one.series, figure.day): figure for one in event.series for figure in one}
     return list(changes_between(given, {key: again[key] for key in given.keys() & again.keys()}, ()))

@@ -17,7 +17,9 @@ from ledger.events.publication import DaysReopened, LevelsPublished, Recalculate
 from ledger.events.revision import FIRST_REVISION, REVISION
 from ledger.log import Log, Span
 from ledger.wording import some
+from projections.calculation import Calculation, Day
 from projections.checks import Finding
+from projections.checks.membership import Membership
 from projections.checks.run import stopping_publication
 from projections.corrections.restatement import FigureChange
 from projections.facts import Facts
@@ -101,8 +103,17 @@ class _Audit:
             if first <= last:
                 self._attempt(first, self._batch, (first, last))
             after = last
-        self._attempt(log.stored, self._replay_whole, log)
+        if not self._is_replayed_whole():
+            self._attempt(log.stored, self._replay_whole, log)
         return self
+
+    def _is_replayed_whole(self) -> bool:
+        """Whether the index's one publication has just been replayed from the base date, on all the facts."""
+        log, publications = self._log, self._log.events(LevelsPublished, self._index)
+        if len(publications) != 1:
+            return False
+        since = log.archive.filings(publications[0][1].calculated_at, log.stored)
+        return all(topic in (LevelsPublished.TOPIC, FindingsAccepted.TOPIC) for _, topic, _ in since)
 
     def _engine_at(self, position: int) -> int:
         """The revision that the index's figures had reached at a position."""
@@ -168,20 +179,25 @@ class _Audit:
                 position,
                 f"publishes {self._index} while an earlier revision's figures await a recalculation.",
             )
-        known, first, checking = (
-            Facts(self._log.at(cited)),
-            published + DAY if published else event.first_day,
-            None,
-        )
+        known, first = Facts(self._log.at(cited)), published + DAY if published else event.first_day
         if irregular := closing.irregularity(known, event, published, revision):
             self._fail(position, irregular)
-        elif self._runs_checks and is_new:
-            checking = self._checkpoints.resume(
-                known, self._index, first, known.rules(self._index).tickers[:1]
-            )
-        if problem := closing.misstated(known, event, published, self._checkpoints):
+        members: list[Membership] = []
+
+        def noting(calculation: Calculation) -> Callable[[Day], object]:
+            members.append(Membership(calculation, first))
+            return members[0].note
+
+        is_checked = self._runs_checks and is_new and not irregular
+        watch = noting if is_checked and not event.without else None
+        if problem := closing.misstated(known, event, published, self._checkpoints, watch):
             self._fail(position, problem, REVISION if irregular else revision)
-        return stopping_publication(checking, first, event.about.day) if checking and not problem else ()
+        if problem or not is_checked:
+            return ()
+        noted = (
+            members[0] if members else Membership(self._checkpoints.resume(known, self._index, first), first)
+        )
+        return stopping_publication(noted, first, event.about.day)
 
     def _is_unsettled(self, position: int) -> bool:
         """Whether an earlier revision's figures differ at a position that the audit has just passed."""

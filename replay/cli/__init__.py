@@ -18,8 +18,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         collect_rarely()
     from replay.cli.app import app_for
     from replay.cli.printing.output import use_utf8, warn
+    from replay.cli.printing.progress import erase_progress, show_progress
 
     use_utf8()
+    show_progress()
     try:
         app_for(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="index-ledger")
     except LedgerError as error:
@@ -31,6 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         file, problem = error.filename or "a file", error.strerror or error
         warn(f"Cannot use {file}: {problem}. Check the path and the disk.")
         sys.exit(REFUSED)
+    finally:
+        erase_progress()
 
 
 def collect_rarely() -> None:

@@ -1,6 +1,5 @@
 """Commands that explain a level, compare levels, and print a correction's notice."""
 
-import sys
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
@@ -22,7 +21,7 @@ from replay.cli.options import (
     decimal_option,
     example,
 )
-from replay.cli.printing.output import Format, Output, warn
+from replay.cli.printing.output import Format, Output, warn, write
 
 app = typer.Typer()
 
@@ -149,9 +148,9 @@ def notice(
         written = write_documents(store, proposal, out) if out else []
     warn(*(f"Wrote {path}." for path in written))
     if output is Format.table:
-        sys.stdout.write("\n".join(map(notice_text, found)))
+        write("\n".join(map(notice_text, found)))
     else:
-        sys.stdout.write(json_text(found) if output is Format.json else figures_text(found))
+        write(json_text(found) if output is Format.json else figures_text(found))
     if not (found or written):
         of_index = f" of {index}" if index else ""
         warn(f"Proposal {proposal} changed no published figure{of_index}, so it has no notice.")

@@ -17,7 +17,7 @@ from ledger.wording import some
 from replay.cli.levels import View
 from replay.cli.opening import DEFAULT_DB, Actor, AsKnown, Db, known
 from replay.cli.options import Day, Index, date_option, example, flag
-from replay.cli.printing.output import Format, Output, counted, print_rows, warn
+from replay.cli.printing.output import Format, Output, counted, print_rows, warn, write
 
 if TYPE_CHECKING:
     from projections.intraday.record import IntradayLevel
@@ -121,19 +121,19 @@ def _print_levels(
     """Print each batch of levels as it comes, and give their count. JSON is one array, a level to a line."""
     zone, width, count = ZoneInfo(timezone), max(map(len, ["series", *tickers])), 0
     layout = "{},{},{}\n" if output is Format.csv else f"{{:25}}  {{:{width}}}  {{:>14}}\n"
-    sys.stdout.write("[" if output is Format.json else layout.format("time", "series", "level"))
+    write("[" if output is Format.json else layout.format("time", "series", "level"))
     try:
         for batch in batches:
             for time, series, level in batch:
                 row = {"time": time.astimezone(zone).isoformat(), "series": series, "level": f"{level:f}"}
                 as_json = output is Format.json
-                sys.stdout.write(
+                write(
                     f"{',' if count else ' '}{json.dumps(row)}\n" if as_json else layout.format(*row.values())
                 )
                 count += 1
             sys.stdout.flush()
     finally:
-        sys.stdout.write("]\n" if output is Format.json else "")
+        write("]\n" if output is Format.json else "")
     return count
 
 

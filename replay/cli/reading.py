@@ -1,6 +1,5 @@
 """The options that say how to read a file."""
 
-import sys
 from collections.abc import Callable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ledger.errors import RefusedError
+from ledger.progress import reached
 from replay.cli.options import flag
-from replay.cli.printing.output import printable
+from replay.cli.printing.output import printable, warn
 
 if TYPE_CHECKING:
     from ledger.intake import ReadOptions
@@ -87,8 +87,9 @@ def progress() -> Callable[[str, int], None]:
     step, reported = 500_000, dict[str, int]()
 
     def report(file: str, rows: int) -> None:
+        reached(f"Reading {file}", f"{rows:,} rows")
         if rows // step > reported.get(file, 0):
             reported[file] = rows // step
-            print(f"{printable(file)}: {rows:,} rows read", file=sys.stderr, flush=True)
+            warn(f"{printable(file)}: {rows:,} rows read")
 
     return report

@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from ledger.chain import Failure, Link, check_chain
 from ledger.codec import converter, timestamp
-from ledger.entry import Row
+from ledger.entry import Entry, Row
 from ledger.errors import RefusedError, StoreError
 from ledger.log import Log
 from replay.evidence.keys import key_text, read_private_key
@@ -71,9 +71,9 @@ def _replaceable(out: Path) -> Seal:
         raise RefusedError(f"{out} exists and is not a seal, so it was kept. Give another --out.") from None
 
 
-def sound_rows(log: Log) -> list[Row]:
+def sound_rows(log: Log, decoded: list[Entry] | None = None) -> list[Row]:
     """Every row of the log, provided that the hash chain is unbroken."""
-    rows, failures = check_chain(log.rows())
+    rows, failures = check_chain(log.rows(), decoded)
     if failures or len(rows) != log.stored:
         problem = failures[0].problem if failures else f"Event {len(rows) + 1} is missing."
         raise StoreError(f"The chain is broken. {problem} Restore the ledger from a copy.")

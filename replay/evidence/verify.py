@@ -9,7 +9,7 @@ from attrs import evolve
 
 from ledger.archive import MemoryArchive
 from ledger.chain import Failure, Link, check_chain
-from ledger.entry import GENESIS, Row
+from ledger.entry import GENESIS, Entry, Row
 from ledger.errors import RefusedError, StoreError
 from ledger.events.base import Event
 from ledger.events.findings import FindingsAccepted
@@ -36,8 +36,8 @@ def verify(store: "Store", reviews: bool = False) -> Verification:
     from ledger.store.archive import SqlArchive
 
     head = store.head()
-    last = head.last_stored
-    rows, failures = check_chain(SqlArchive(store.database.reading, last).scan(1, last))
+    last, decoded = head.last_stored, list[Entry]()
+    rows, failures = check_chain(SqlArchive(store.database.reading, last).scan(1, last), decoded)
     position, chained = len(rows), rows[-1].hash if rows else GENESIS
     if not failures and (position, chained) != (head.position, head.hash):
         problem = (
@@ -45,7 +45,7 @@ def verify(store: "Store", reviews: bool = False) -> Verification:
         )
         failures = [Failure(min(position, head.position) + (position != head.position), problem)]
     if not failures:
-        return replay_all(Log(MemoryArchive(rows, position), position), chained, store, reviews)
+        return replay_all(Log(MemoryArchive(rows, position, decoded), position), chained, store, reviews)
     whole = whole_batches(rows, position)
     found = replay_all(Log(MemoryArchive(rows[:whole], whole), whole), chained, None, reviews)
     return evolve(found, ok=False, position=position, failures=[*found.failures, *failures])

@@ -1,6 +1,8 @@
 """Approves, rejects or withdraws a proposal, and carries out each index's outcome."""
 
 from collections.abc import Mapping
+from datetime import date
+from functools import partial
 from typing import cast, get_args
 
 from attrs import frozen
@@ -8,17 +10,21 @@ from attrs import frozen
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.governance import Approved, Outcome, OutcomeChosen, Rejected, Withdrawn, is_deviation
-from ledger.store import Store
+from ledger.events.reviews import ReviewRecorded
+from ledger.events.revision import REVISION
+from ledger.log import Log
+from ledger.store import Draft, Store
 from ledger.wording import listing, nearest
+from projections.calculation.replays import Replays
 from projections.corrections.approval import consequences, republished, resent
 from projections.corrections.impact import Impact
 from projections.corrections.intraday import restated_sessions
 from projections.corrections.policy import Policy
 from projections.corrections.staleness import outdated_reviews
-from projections.proposals import open_to
-from replay.governance.propose import assess, require_fresh
-from replay.readmodel.snapshots import resuming
-from replay.readmodel.upkeep import catch_up
+from projections.proposals import Proposal, open_to
+from projections.reach import departs_from
+from replay.governance.propose import assess, replays_of, require_fresh
+from replay.readmodel.upkeep import follow
 from replay.version import VERSION
 
 EVERY_INDEX = ""
@@ -68,47 +74,69 @@ def approve(
     changed since it was made, or its impact since that was last shown.
     """
     require_reason(reason, "An approval")
-    with store.transaction(actor) as transaction:
-        log, source, resume = transaction.log, Source("approve"), resuming(store)
-        proposed = open_to(log, number, transaction.actor, Approved)
+
+    def draw_up(draft: Draft) -> tuple[Approval, list[str]]:
+        log, source, resume = draft.log, Source("approve"), replays_of(store, draft)
+        proposed = open_to(log, number, draft.actor, Approved)
         require_fresh(log, proposed)
-        impact = assess(store, log, proposed.events, proposed.stamp.recorded_at.date(), published_only=True)
+        impact = draft.once("impact", lambda: _impact(store, log, proposed, resume))
         if impact.digest != proposed.shown:
             raise RefusedError(
                 f"The impact of proposal {number} has changed since it was shown, so it was not approved. "
                 f"See it again with: index-ledger impact {number}"
             )
-        if outdated := list(outdated_reviews(log, proposed)):
+        if outdated := draft.once("reviews", lambda: list(outdated_reviews(log, proposed))):
             raise RefusedError(
                 f"{listing(outdated)}\nProposal {number} was not approved.",
                 "Reject or withdraw it, and propose the review again with --propose.",
             )
         policies = {one.index: one.policy for one in impact.indices if one.policy}
         chosen = _choose(impact, policies, outcomes, override)
-        position = transaction.record([Approved(number)], source, reason)
+        position = draft.record([Approved(number)], source, reason)
         for change in proposed.proposed.changes:
-            transaction.record([change.event], change.source, proposed.stamp.reason, number)
+            draft.record([change.event], change.source, proposed.stamp.reason, number)
         done = list[IndexOutcome]()
         for restated in impact.restatements:
             index, outcome = restated.index, chosen.get(restated.index, "restate")
             events = consequences(resume, log, proposed, restated, policies.get(index), outcome)
-            transaction.record(events, source, reason, number)
+            draft.record(events, source, reason, number)
             days = {change.published.day for change in restated.changes if outcome == "restate"}
             done += (
                 IndexOutcome(index, outcome, e.deviates, len(days))
                 for e in events
                 if isinstance(e, OutcomeChosen)
             )
-        calculated_at = transaction.position
+        calculated_at = draft.position
         for restated in impact.restatements:
             if chosen.get(restated.index) == "restate":
-                transaction.record(
-                    republished(restated, number, calculated_at, VERSION), source, reason, number
-                )
+                draft.record(republished(restated, number, calculated_at, VERSION), source, reason, number)
         sessions = restated_sessions(resume, log, proposed.events)
-        transaction.record(resent(sessions, number, VERSION), source, reason, number)
-        catch_up(store, transaction, [one.index for one in impact.indices])
-    return Approval(number, proposed.proposed.kind, position, done)
+        draft.record(resent(sessions, number, VERSION), source, reason, number)
+        return Approval(number, proposed.proposed.kind, position, done), [one.index for one in impact.indices]
+
+    approval, indices = store.drafted(actor, draw_up)
+    follow(store, indices)
+    return approval
+
+
+def _impact(store: Store, log: Log, proposed: Proposal, replays: Replays) -> Impact:
+    """A proposal's impact on the published levels, and whether it would stop the days after them.
+
+    Those days are not calculated again for reviews that did not stop them, if nothing reaches them since.
+    """
+    events, proposed_on = proposed.events, proposed.stamp.recorded_at.date()
+    impact = partial(assess, store, log, events, proposed_on, published_only=True, replays=replays)
+    reviews = [event for event in events if isinstance(event, ReviewRecorded)]
+    if (
+        reviews
+        and all(
+            one.calculated_by == REVISION and departs_from(log, proposed.number, one.index) == date.max
+            for one in reviews
+        )
+        and (found := impact(looks_ahead=False)).digest == proposed.shown
+    ):
+        return found
+    return impact()
 
 
 def _choose(

@@ -15,7 +15,7 @@ from ledger.events.sessions import CalendarRecorded
 from ledger.intake import KINDS, ReadOptions, read, read_addresses
 from ledger.intake.calendars import library
 from ledger.intake.reading import Reading
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import listing, nearest
 from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
@@ -52,13 +52,14 @@ def correct(
     if effective and not rulebooks:
         raise RefusedError("--effective names a version of a rulebook.", "Leave it out.")
     withdrawn, readings = _read(Facts(store.log()), files, retract, options)
-    with store.transaction(actor) as transaction:
-        facts = Facts(transaction.log)
+
+    def draw_up(draft: Draft) -> Assessment:
+        facts = Facts(draft.log)
         wanted, problems = _wanted(facts, withdrawn, readings)
         warnings = [warning for reading in readings for warning in reading.warnings]
         summaries, calendars = list[str](), list[CalendarRecorded]()
         for path, is_retracted in rulebooks:
-            rules = corrected_rules(facts, path, effective, is_retracted, transaction.now.date())
+            rules = corrected_rules(facts, path, effective, is_retracted, draft.now.date())
             if not wanted.keys().isdisjoint(rules.wanted):
                 problems.append(f"{path} changes a version that another file changes too. Give one file.")
             wanted, warnings, calendars = (
@@ -69,7 +70,7 @@ def correct(
             summaries.append(rules.summary)
         changes = with_moved_closes(facts, wanted)
         events = [change.event for change in changes]
-        problems += impossible_terms(Facts(transaction.log.plus(events)), readings)
+        problems += impossible_terms(Facts(draft.log.plus(events)), readings)
         if any(isinstance(event, DecisionRecorded) for event in events):
             problems = [
                 "A correction can withdraw a decision, with --retract. Propose another with: "
@@ -86,8 +87,10 @@ def correct(
         names = ", ".join(sorted({change.source.name for change in changes}))
         summary = f"{' and '.join(filter(None, [_summary(events), *summaries]))}, from {names}"
         changes = [*(Change(event, library()) for event in calendars), *changes]
-        assessment = propose(store, transaction, "correction", summary, changes, reason, dry_run)
-    return evolve(assessment, warnings=[*warnings, *assessment.warnings])
+        assessment = propose(store, draft, "correction", summary, changes, reason, dry_run)
+        return evolve(assessment, warnings=[*warnings, *assessment.warnings])
+
+    return store.drafted(actor, draw_up, dry_run)
 
 
 def _read(facts: Facts, files: Files, retract: Files, options: ReadOptions) -> tuple[Named, list[Reading]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.intraday import TickCorrection
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import counted, listing
 from projections.arithmetic import EXACT, ZERO
 from projections.corrections.changes import changes_for
@@ -20,7 +20,7 @@ from replay.readmodel.snapshots import resuming
 
 def correct_ticks(
     store: Store,
-    index: str | None,
+    name: str | None,
     files: Sequence[str | Path],
     retract: bool,
     actor: str,
@@ -31,14 +31,15 @@ def correct_ticks(
 
     A row replaces the ticks with its name and time, whether they were taken or set aside.
     """
-    if not index or len(files) != 1:
+    if not name or len(files) != 1:
         raise RefusedError("Ticks are corrected for one index, from one file. Give --index ID and one FILE.")
     path = Path(files[0])
     if not dry_run:
         require_reason(reason, "A correction")
-    with store.transaction(actor) as transaction:
-        log, facts = transaction.log, Facts(transaction.log)
-        index = facts.index(index)
+
+    def draw_up(draft: Draft) -> Assessment:
+        log, facts = draft.log, Facts(draft.log)
+        index = facts.index(name)
         settings = facts.rules(index).intraday
         rows = list(read_file(facts, path, settings.timezone, figures_needed=not retract))
         dating = Dating(facts, settings)
@@ -63,7 +64,9 @@ def correct_ticks(
         )
         what = f"{'withdraws' if retract else 'replaces'} {counted(len(rows), 'tick')}"
         summary = f"{what} of {index} on {day}, from {source.name}, {_effect(levels)}"
-        return propose(store, transaction, "correction", summary, changes, reason, dry_run)
+        return propose(store, draft, "correction", summary, changes, reason, dry_run)
+
+    return store.drafted(actor, draw_up, dry_run)
 
 
 def _effect(levels: Sequence[LevelChange]) -> str:

@@ -7,7 +7,7 @@ from attrs import evolve
 from ledger.errors import CalculationError, RefusedError, require_reason
 from ledger.events.base import Source
 from ledger.events.composition import Decision
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import listing
 from projections.corrections.changes import changes_for
 from projections.decision_terms import decision_faults
@@ -16,23 +16,26 @@ from replay.governance.propose import Assessment, propose
 from replay.readmodel.snapshots import resume
 
 
-def decide(store: Store, decision: Decision, actor: str, reason: str, dry_run: bool = False) -> Assessment:
+def decide(store: Store, given: Decision, actor: str, reason: str, dry_run: bool = False) -> Assessment:
     if not dry_run:
         require_reason(reason, "A decision")
-    with store.transaction(actor) as transaction:
-        facts = Facts(transaction.log)
-        announced = decision.announced or transaction.now.date()
-        decision = evolve(decision, index=facts.index(decision.index), announced=announced)
+
+    def draw_up(draft: Draft) -> Assessment:
+        facts = Facts(draft.log)
+        announced = given.announced or draft.now.date()
+        decision = evolve(given, index=facts.index(given.index), announced=announced)
         if problems := decision_faults(facts, decision):
             raise RefusedError(f"{listing(problems)}\nNothing was proposed.")
         if not (changes := changes_for(facts, {decision.address: (decision, Source("decide"))})):
             raise RefusedError("That decision is already recorded. See: index-ledger log --topic decision")
-        after = Facts(transaction.log.plus(change.event for change in changes))
+        after = Facts(draft.log.plus(change.event for change in changes))
         if (stops := _stops(store, after, decision)) and stops != _stops(store, facts, decision):
             raise RefusedError(f"{stops}\nNothing was proposed.")
         subject = " ".join(filter(None, [decision.index, decision.type, decision.security]))
         summary = f"{subject} from {decision.effective}: {decision.describe()}"
-        return propose(store, transaction, "decision", summary, changes, reason, dry_run)
+        return propose(store, draft, "decision", summary, changes, reason, dry_run)
+
+    return store.drafted(actor, draw_up, dry_run)
 
 
 def _stops(store: Store, facts: Facts, decision: Decision) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
+from typing import cast
 
 from attrs import evolve, field, frozen
 
@@ -14,8 +15,9 @@ from ledger.events.governance import Change, ImpactShown, ProposalKind, Proposed
 from ledger.events.publication import Recalculated
 from ledger.events.revision import REVISION
 from ledger.log import Log
-from ledger.store import Store, Transaction
+from ledger.store import Draft, Store
 from ledger.wording import command, listing, some
+from projections.calculation.replays import Replays
 from projections.corrections.changes import fact_changes
 from projections.corrections.impact import DayImpact, Impact, IndexImpact, assess_each, reached
 from projections.corrections.intraday import LevelChange, level_changes, restated_sessions
@@ -54,7 +56,7 @@ class Assessment:
 
 def propose(
     store: Store,
-    transaction: Transaction,
+    draft: Draft,
     kind: ProposalKind,
     summary: str,
     changes: Sequence[Change],
@@ -62,21 +64,28 @@ def propose(
     dry_run: bool = False,
 ) -> Assessment:
     """Assess the impact of some changes and, unless this is a dry run, record them as a proposal."""
-    log, source = transaction.log, changes[-1].source
+    log, source = draft.log, changes[-1].source
     if problems := list(version_faults(Facts(log), [change.event for change in changes])):
         raise RefusedError(f"{listing(problems)}\nNothing was proposed.")
     if stopped := _stopped_by_the_engine(store, log, [change.event for change in changes]):
         changes = [*changes, *(Change(event, RECALCULATION) for event in stopped)]
         summary += f", and recalculates {some(event.index for event in stopped)}"
     events = [change.event for change in changes]
-    impact = assess(store, log, events, transaction.now.date())
+    impact = draft.once(
+        "impact", lambda: assess(store, log, events, draft.now.date(), replays=replays_of(store, draft))
+    )
     number = (
         0
         if dry_run
-        else transaction.record([Proposed(kind, summary, tuple(changes), impact.digest)], source, reason)
+        else draft.record([Proposed(kind, summary, tuple(changes), impact.digest)], source, reason)
     )
     intraday = level_changes(log, restated_sessions(resuming(store), log, events))
     return Assessment(number, kind, summary, impact, intraday, unreached(Facts(log), events))
+
+
+def replays_of(store: Store, draft: Draft) -> Replays:
+    """The replays that a batch keeps, so that an import which overtakes it costs only the new days."""
+    return cast(Replays, draft.kept.setdefault(Replays, Replays(resuming(store))))
 
 
 def _stopped_by_the_engine(store: Store, log: Log, events: Sequence[Event]) -> list[Recalculated]:
@@ -122,7 +131,9 @@ def require_fresh(log: Log, proposed: Proposal) -> None:
         require_settled(log, index)
 
 
-def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
+def impact_of(
+    store: Store | None, log: Log, proposed: Proposal, replays: Replays | None = None
+) -> Assessment:
     """A proposal's impact: on the latest facts if it is pending, and as at its approval if it is approved.
 
     For one that was rejected or withdrawn, it is the impact as at the time of proposing. So it is for a
@@ -142,7 +153,7 @@ def impact_of(store: Store | None, log: Log, proposed: Proposal) -> Assessment:
     if issued:
         impact, intraday = as_approved(store, issued, in_full=True), issued.intraday()
     else:
-        impact = assess(store, log, events, proposed.stamp.recorded_at.date())
+        impact = assess(store, log, events, proposed.stamp.recorded_at.date(), replays=replays)
         intraday = level_changes(log, restated_sessions(resuming(store), log, events))
     is_stale = bool(warnings)
     if not (proposed.verdict or is_stale) and impact.digest != proposed.shown:
@@ -183,14 +194,17 @@ def show_impact(store: Store, number: int, actor: str) -> Assessment:
 
     Until the changed impact has been shown, the proposal cannot be approved.
     """
-    log = store.log()
-    assessment = impact_of(store, log, proposal(log, number))
-    if _CHANGED.format(number) in assessment.warnings:
-        with store.transaction(actor) as transaction:
-            if transaction.log.stored != log.stored:
-                assessment = impact_of(store, transaction.log, proposal(transaction.log, number))
-            if _CHANGED.format(number) in assessment.warnings:
-                transaction.record([ImpactShown(number, assessment.impact.digest)], Source("impact"))
+
+    def draw_up(draft: Draft) -> Assessment:
+        found = draft.once(
+            "impact",
+            lambda: impact_of(store, draft.log, proposal(draft.log, number), replays_of(store, draft)),
+        )
+        if _CHANGED.format(number) in found.warnings:
+            draft.record([ImpactShown(number, found.impact.digest)], Source("impact"))
+        return found
+
+    assessment = store.drafted(actor, draw_up)
     return evolve(assessment, warnings=[one for one in assessment.warnings if one != _CHANGED.format(number)])
 
 
@@ -201,13 +215,16 @@ def assess(
     proposed_on: date,
     published_only: bool = False,
     revision: int = REVISION,
+    replays: Replays | None = None,
+    looks_ahead: bool = True,
 ) -> Impact:
     """The impact that `events` would have on each index.
 
     `published_only` is for an approval: it reports no unpublished figures and reruns no review, and it lists
-    every index that the events may reach, even if the index's figures do not move.
+    every index that the events may reach, even if the index's figures do not move. Unless it
+    `looks_ahead`, it does not ask whether the unpublished days can still be calculated.
     """
-    share = partial(_assess_share, events, proposed_on, published_only, revision)
+    share = partial(_assess_share, events, proposed_on, published_only, revision, replays, looks_ahead)
     assessed = over_indices(store, log, share, reached(log, events))
     indices = [found for found, _ in assessed if published_only or found.series or found.warnings]
     return Impact(
@@ -220,12 +237,15 @@ def _assess_share(
     proposed_on: date,
     published_only: bool,
     revision: int,
+    replays: Replays | None,
+    looks_ahead: bool,
     store: Store | None,
     log: Log,
     indices: Sequence[str],
 ) -> list[tuple[IndexImpact, Restatement | None]]:
     """One worker's share of the indices, resumed from that worker's own connection to the ledger."""
-    return assess_each(resuming(store), log, indices, events, proposed_on, published_only, revision)
+    resume = replays or Replays(resuming(store))
+    return assess_each(resume, log, indices, events, proposed_on, published_only, revision, looks_ahead)
 
 
 def impact_sheet(found: Assessment) -> Sheet:

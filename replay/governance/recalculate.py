@@ -7,7 +7,7 @@ from ledger.events.governance import Change
 from ledger.events.publication import Recalculated
 from ledger.events.revision import REVISION
 from ledger.log import Log
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import some
 from projections.corrections.restatement import restatement
 from projections.facts import Facts
@@ -23,10 +23,11 @@ def recalculate(
     """Propose the recalculation of the named indices, or of all, as far as their figures no longer replay."""
     if not dry_run:
         require_reason(reason, "A recalculation")
-    with store.transaction(actor) as transaction:
-        facts = Facts(transaction.log)
+
+    def draw_up(draft: Draft) -> Assessment:
+        facts = Facts(draft.log)
         indices = sorted({facts.index(name) for name in names}) or facts.indices()
-        if not (events := over_indices(store, facts.log, _needed, indices)):
+        if not (events := draft.once("needed", lambda: over_indices(store, facts.log, _needed, indices))):
             raise RefusedError(
                 f"No earlier revision has published a figure of {some(indices) or 'any index'} that revision "
                 f"{REVISION} does not give, so there is nothing to recalculate.",
@@ -34,7 +35,9 @@ def recalculate(
             )
         summary = f"recalculates {some(event.index for event in events)} by calculation revision {REVISION}"
         changes = [Change(event, RECALCULATION) for event in events]
-        return propose(store, transaction, "correction", summary, changes, reason, dry_run)
+        return propose(store, draft, "correction", summary, changes, reason, dry_run)
+
+    return store.drafted(actor, draw_up, dry_run)
 
 
 def _needed(store: Store, log: Log, indices: Sequence[str]) -> list[Recalculated]:

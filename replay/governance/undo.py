@@ -2,7 +2,7 @@
 
 from ledger.errors import RefusedError, require_reason
 from ledger.events.base import MARKET, Source
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import listing
 from projections.corrections.changes import outcome_of
 from projections.corrections.restatement import recalculated
@@ -17,8 +17,9 @@ from replay.operations.imports.aliases import with_moved_closes
 def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
     """Propose the reversal, provided that every fact is still as the proposal left it."""
     require_reason(reason, "Undoing a proposal")
-    with store.transaction(actor) as transaction:
-        log, source = transaction.log, Source(f"undo {number}")
+
+    def draw_up(draft: Draft) -> Assessment:
+        log, source = draft.log, Source(f"undo {number}")
         approval, events = approved(log, number, MARKET).approval, proposal(log, number).events
         before, after, now = Facts(log.at(approval - 1)), Facts(log.as_known(approval)), Facts(log)
         addresses = outcome_of(events)
@@ -35,4 +36,6 @@ def undo(store: Store, number: int, actor: str, reason: str) -> Assessment:
             if recalculated(events):
                 fix = "A recalculation cannot be reversed, as this release has no other engine."
             raise RefusedError(f"Proposal {number} changed no fact, so there is nothing to undo.", fix)
-        return propose(store, transaction, "correction", f"undo proposal {number}", changes, reason)
+        return propose(store, draft, "correction", f"undo proposal {number}", changes, reason)
+
+    return store.drafted(actor, draw_up)

@@ -6,7 +6,7 @@ from ledger.errors import RefusedError, require_reason
 from ledger.events.governance import Change
 from ledger.events.sessions import Session
 from ledger.intake.calendars import library
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import counted, some
 from projections.corrections.changes import changes_for, outcome_of
 from projections.facts import Facts
@@ -27,10 +27,11 @@ class CalendarUpdate:
 
 def update_calendars(store: Store, exchange: str, actor: str, reason: str) -> CalendarUpdate:
     """Bring one recorded calendar, or all, into line with the installed library."""
-    with store.transaction(actor) as transaction:
-        facts, source = Facts(log := transaction.log), library()
+
+    def draw_up(draft: Draft) -> CalendarUpdate:
+        facts, source = Facts(log := draft.log), library()
         exchanges = recorded_exchanges(facts, exchange)
-        spans, sessions = extensions(facts, exchanges, transaction.now.date()), differences(facts, exchanges)
+        spans, sessions = extensions(facts, exchanges, draft.now.date()), differences(facts, exchanges)
         changes = [
             *(Change(span, source) for span in spans),
             *changes_for(facts, {one.address: (one, source) for one in sessions}),
@@ -43,7 +44,7 @@ def update_calendars(store: Store, exchange: str, actor: str, reason: str) -> Ca
                 pass
             else:
                 warnings = review_warnings(store, log, events)
-                transaction.record([*events, *continuity], source, reason)
+                draft.record([*events, *continuity], source, reason)
                 return CalendarUpdate(extended, sessions, None, None, warnings)
         require_reason(
             reason, "The update changes published days or recorded sessions, so it is a correction, and"
@@ -53,8 +54,10 @@ def update_calendars(store: Store, exchange: str, actor: str, reason: str) -> Ca
             f"{some(sorted({one.exchange for one in spans} | {one.exchange for one in sessions}))}, "
             f"from {source.name}"
         )
-        assessment = propose(store, transaction, "correction", summary, changes, reason)
-    return CalendarUpdate(extended, sessions, assessment.proposal, assessment, list(assessment.warnings))
+        assessment = propose(store, draft, "correction", summary, changes, reason)
+        return CalendarUpdate(extended, sessions, assessment.proposal, assessment, list(assessment.warnings))
+
+    return store.drafted(actor, draw_up)
 
 
 def _needs_approval(facts: Facts, sessions: list[Session]) -> bool:

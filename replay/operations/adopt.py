@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from attrs import frozen
@@ -13,7 +14,7 @@ from ledger.intake.calendars import library
 from ledger.intake.rulebooks import SHIPPED, RulebookText
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.versions import differing
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import command, some
 from projections.facts import Facts
 from projections.facts.calendars import DAY
@@ -63,44 +64,56 @@ def adopt(
     base_date: date | None = None,
 ) -> Adoption:
     """Record a rulebook. If its index is already adopted, this is an amendment from `effective`."""
-    with store.transaction(actor) as transaction:
-        log, facts = transaction.log, Facts(transaction.log)
-        text = text_for(facts, name, base_date, effective)
-        rulebook, source = text.on(), text.source
-        index, base = rulebook.id, rulebook.base_date
-        if taken := next(taken_names(facts, rulebook), None):
-            raise RefusedError(taken)
-        versions = facts.rulebooks(index)
-        if versions and (same := _already_adopted(facts, text, effective)) is not None:
-            return Adoption(
-                index, tuple(rulebook.tickers), effective or versions[-1].fact.effective, None, same
-            )
-        effective, approver = effective_date(facts, rulebook, effective, reason, name), approver.strip()
-        if versions:
-            approver, announced = approver or transaction.actor, announced or transaction.now.date()
-        rules = Rules(effective, text.on(effective), approver, announced)
-        later = dated_versions(facts, text, rules)
-        events = adoption(facts, [rules, *later], source)
-        calendars = calendars_of(facts, [version.rulebook for version in (rules, *later)])
-        restating = command("correct", "rulebook", name, "--effective", effective, reason=True)
-        advice = f"Nothing was adopted. Give a later --effective, or propose it as a correction: {restating}"
-        if RulebookAdopted(rules) not in events:
-            raise RefusedError(
-                f"Only the later versions of {source.name} are new.",
-                "Give the first of their dates as --effective.",
-            )
-        continuity = leave_published_levels(store, log, [*calendars, *events], advice) if versions else []
-        if calendars:
-            transaction.record(calendars, library())
-        position = transaction.record([*continuity, *events], source, reason)
-        warnings = (*_borrowed_tickers(rulebook), *_replaced(facts, rules), *_dropped(facts, rules, later))
-        if effective > base:
-            warnings = (
-                *_short_notice(facts, rules),
-                *_lapsing(facts, rules, later),
-                *_replaced(facts, rules),
-            )
-        warnings += tuple(review_warnings(store, log, [*calendars, *events]))
+    return store.drafted(
+        actor, partial(_adopt, store, name, effective, reason, approver, announced, base_date)
+    )
+
+
+def _adopt(
+    store: Store,
+    name: str | Path,
+    effective: date | None,
+    reason: str,
+    approver: str,
+    announced: date | None,
+    base_date: date | None,
+    draft: Draft,
+) -> Adoption:
+    log, facts = draft.log, Facts(draft.log)
+    text = text_for(facts, name, base_date, effective)
+    rulebook, source = text.on(), text.source
+    index, base = rulebook.id, rulebook.base_date
+    if taken := next(taken_names(facts, rulebook), None):
+        raise RefusedError(taken)
+    versions = facts.rulebooks(index)
+    if versions and (same := _already_adopted(facts, text, effective)) is not None:
+        return Adoption(index, tuple(rulebook.tickers), effective or versions[-1].fact.effective, None, same)
+    effective, approver = effective_date(facts, rulebook, effective, reason, name), approver.strip()
+    if versions:
+        approver, announced = approver or draft.actor, announced or draft.now.date()
+    rules = Rules(effective, text.on(effective), approver, announced)
+    later = dated_versions(facts, text, rules)
+    events = adoption(facts, [rules, *later], source)
+    calendars = calendars_of(facts, [version.rulebook for version in (rules, *later)])
+    restating = command("correct", "rulebook", name, "--effective", effective, reason=True)
+    advice = f"Nothing was adopted. Give a later --effective, or propose it as a correction: {restating}"
+    if RulebookAdopted(rules) not in events:
+        raise RefusedError(
+            f"Only the later versions of {source.name} are new.",
+            "Give the first of their dates as --effective.",
+        )
+    continuity = leave_published_levels(store, log, [*calendars, *events], advice) if versions else []
+    if calendars:
+        draft.record(calendars, library())
+    position = draft.record([*continuity, *events], source, reason)
+    warnings = (*_borrowed_tickers(rulebook), *_replaced(facts, rules), *_dropped(facts, rules, later))
+    if effective > base:
+        warnings = (
+            *_short_notice(facts, rules),
+            *_lapsing(facts, rules, later),
+            *_replaced(facts, rules),
+        )
+    warnings += tuple(review_warnings(store, log, [*calendars, *events]))
     return Adoption(
         index, tuple(rulebook.tickers), effective, position, warnings, tuple(v.effective for v in later)
     )

@@ -7,10 +7,11 @@ from ledger.errors import RefusedError, require_range, require_reason
 from ledger.events.base import Event, Source
 from ledger.events.market import Close
 from ledger.log import Log
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import listing, nearest
 from projections.checks import Finding, run_checks
 from projections.checks.findings import acceptance
+from projections.checks.membership import Membership
 from projections.checks.run import UNACCEPTABLE, stopping_publication
 from projections.corrections.restatement import recalculated
 from projections.facts import Facts
@@ -82,22 +83,23 @@ def accept(
 ) -> Findings:
     """Record that the open findings of these days need no fix, and give them with their status afterwards."""
     require_reason(reason, "The judgement to accept findings")
-    with store.transaction(actor) as transaction:
-        found = check(store, transaction.log, index, first, last, security)
+
+    def draw_up(draft: Draft) -> None:
+        found = draft.once("findings", lambda: check(store, draft.log, index, first, last, security))
         if acceptable := [f for f in found if f.status == "open" and f.check not in UNACCEPTABLE]:
-            event = acceptance(Facts(transaction.log).index(index), acceptable)
-            transaction.record([event], Source("check"), reason)
+            event = acceptance(Facts(draft.log).index(index), acceptable)
+            draft.record([event], Source("check"), reason)
+
+    store.drafted(actor, draw_up)
     return check(store, store.log(), index, first, last, security)
 
 
-def clear_for_publication(
-    store: Store, facts: Facts, index: str, first: date, last: date, accept: bool
-) -> list[Event]:
+def clear_for_publication(members: Membership, first: date, last: date, accept: bool) -> list[Event]:
     """Refuse to publish days that have open findings. With `accept`, give the event that accepts them."""
+    facts, index = members.calculation.facts, members.calculation.index
     if published := published_through(facts.log, index):
         first = published + DAY  # What is dated on a weekend or a holiday reaches the next level.
-    calculation = resume(store, facts, index, first, facts.rules(index).tickers[:1])
-    found = stopping_publication(calculation, first, last)
+    found = stopping_publication(members, first, last)
     if found and not accept:
         count = "an open finding" if len(found) == 1 else f"{len(found):,} open findings"
         raise RefusedError(

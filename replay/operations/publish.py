@@ -15,10 +15,11 @@ from ledger.events.base import Event, Source
 from ledger.events.publication import LevelsPublished, SeriesFigures
 from ledger.events.revision import REVISION
 from ledger.log import Log
-from ledger.store import Store
+from ledger.store import Draft, Store
 from ledger.wording import listing
 from projections.calculation import Calculation
 from projections.calculation.publishable import next_day, publishable
+from projections.checks.membership import Membership
 from projections.facts import Facts
 from projections.facts.calendars import DAY
 from projections.publications import published_through
@@ -61,20 +62,31 @@ def publish(
     """
     if accept_warnings:
         require_reason(reason, "The judgement to accept warnings")
-    with store.transaction(actor) as transaction:
-        facts = Facts(transaction.log)
-        indices = sorted({facts.index(name) for name in indices}) or facts.indices()
-        due = [index for index in indices if (published_through(facts.log, index) or date.min) < through]
+
+    def draw_up(draft: Draft) -> list[Publication]:
+        facts = Facts(draft.log)
+        named = sorted({facts.index(name) for name in indices}) or facts.indices()
+        due = [index for index in named if (published_through(facts.log, index) or date.min) < through]
         _refuse_edited_events(facts.log, due)
-        outcomes = over_indices(store, facts.log, partial(_prepare_each, through, accept_warnings), due)
+        job = partial(_prepare_each, through, accept_warnings)
+        outcomes = draft.once("levels", lambda: over_indices(store, facts.log, job, due))
         prepared = [outcome for outcome in outcomes if not isinstance(outcome, LedgerError)]
-        _refuse_together([outcome for outcome in outcomes if isinstance(outcome, LedgerError)], len(indices))
+        _refuse_together([outcome for outcome in outcomes if isinstance(outcome, LedgerError)], len(named))
         for one in prepared:
-            transaction.record(one.events, Source("publish"), reason)
+            draft.record(
+                (_citing(event, facts.log.stored) for event in one.events), Source("publish"), reason
+            )
         noted = {one.publication.index: one.rows for one in prepared if one.rows}
-        catch_up(store, transaction, list(noted), noted)
-    published = {one.publication.index: _dated(one.publication, transaction.now.date()) for one in prepared}
-    return [published.get(index, Publication(index, {})) for index in indices]
+        draft.with_the_batch = partial(catch_up, store, noted=noted)
+        published = {one.publication.index: _dated(one.publication, draft.now.date()) for one in prepared}
+        return [published.get(index, Publication(index, {})) for index in named]
+
+    return store.drafted(actor, draw_up)
+
+
+def _citing(event: Event, position: int) -> Event:
+    """A publication cites the position that it follows, even if ticks came while it was calculated."""
+    return evolve(event, calculated_at=position) if isinstance(event, LevelsPublished) else event
 
 
 def _dated(publication: Publication, today: date) -> Publication:
@@ -132,7 +144,8 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
     first = (published_through(facts.log, index) or date.min) + DAY
     collector = RowCollector(store, facts, index)
     calculation = collector.resume(first)
-    calculated = map(collector.note, publishable(calculation, through, first - DAY))
+    members = Membership(calculation, first)
+    calculated = map(members.note, map(collector.note, publishable(calculation, through, first - DAY)))
     days = [day for day in calculated if day.date >= first]
     warnings = _unpriced(calculation, through, accept)
     if calculation.ceases <= through:
@@ -140,7 +153,7 @@ def _prepare(store: Store, facts: Facts, index: str, through: date, accept: bool
     if not days:
         return _Prepared(Publication(index, {}, warnings))
     require_decided(facts, index, days[-1].date, "nothing was published")
-    judgements = clear_for_publication(store, facts, index, days[0].date, days[-1].date, accept)
+    judgements = clear_for_publication(members, days[0].date, days[-1].date, accept)
     figures = {ticker: [day.figures[ticker] for day in days] for ticker in calculation.tickers}
     series = tuple(SeriesFigures.of(ticker, own) for ticker, own in figures.items())
     levels = {

@@ -1,9 +1,11 @@
 """Past adjustments without a replay, from rows that still match their digest."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Iterator
 from datetime import date
-from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 
 from sqlalchemy import bindparam, select
 
@@ -17,18 +19,21 @@ from replay.readmodel.snapshots import SnapshotEntry, Snapshots
 
 _column = tables.divisors.c
 _BETWEEN = (
-    select(*(_column[name] for name in Adjustment._fields))
+    select(_column.step, *(_column[name] for name in Adjustment._fields))
     .where(_column.index_id == bindparam("index"))
     .where(_column.date > bindparam("after"), _column.date <= bindparam("through"))
     .order_by(_column.date, _column.step)
 )
 
 
-def folded(digest: str, steps: Iterable[Adjustment]) -> str:
-    """Extend a digest by further adjustments. Folding in two goes gives the same digest as folding in one."""
-    for step in steps:
-        cells = [format(cell, "f") if isinstance(cell, Decimal) else str(cell) for cell in step]
-        digest = hashlib.sha256(ascii((digest, cells)).encode()).hexdigest()
+def step_row(index: str, number: int, step: Adjustment) -> tables.Cells:
+    return tables.cells((index, step.date, number, step.series, *step[2:]))
+
+
+def folded(digest: str, rows: Iterable[tables.Cells]) -> str:
+    """Extend a digest by the rows of further nights. Folding in two goes gives the same digest as in one."""
+    for _, night in groupby(rows, itemgetter(1)):
+        digest = hashlib.sha256(json.dumps([digest, *night]).encode()).hexdigest()
     return digest
 
 
@@ -54,5 +59,6 @@ def adjustments_back(
 def _stored(store: Store, index: str, after: date, entry: SnapshotEntry) -> list[Adjustment] | None:
     """The stored adjustments from `after` to a snapshot, or None if they do not match its digest."""
     rows = tables.attempt(store, _BETWEEN, index=index, after=after, through=entry.day) if entry.steps else ()
-    steps = list(map(Adjustment._make, rows))
-    return steps if folded("", steps) == entry.steps else None
+    steps = [(number, Adjustment._make(step)) for number, *step in rows]
+    is_sound = folded("", (step_row(index, *numbered) for numbered in steps)) == entry.steps
+    return [step for _, step in steps] if is_sound else None

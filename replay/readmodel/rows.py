@@ -1,6 +1,8 @@
 """Collects the read models' rows as a calculation runs. Nothing is written here, so a worker can do it."""
 
 from datetime import date
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from attrs import define, field
@@ -14,10 +16,11 @@ from projections.companies.member import Member
 from projections.facts import Facts
 from projections.publications import published_through
 from replay.readmodel import tables
-from replay.readmodel.adjustments import folded
+from replay.readmodel.adjustments import folded, step_row
 from replay.readmodel.snapshots import SnapshotEntry, Snapshots, snapshot_of
 
 TableRow = dict[str, Any]
+_VALID_UNTIL = tables.holdings.columns.keys().index("valid_until")
 _ROW_TABLES = (tables.levels, tables.holdings, tables.divisors, tables.publications)
 _FILLED = select(*(exists().where(table.c.index_id == bindparam("index")) for table in _ROW_TABLES))
 
@@ -32,13 +35,20 @@ class Update:
     """The position through which the table of publications is already filled."""
     entries: list[SnapshotEntry] = field(factory=list)
     snapshots: dict[date, bytes] = field(factory=dict)
-    levels: list[TableRow] = field(factory=list)
-    divisors: list[TableRow] = field(factory=list)
-    holdings: list[TableRow] = field(factory=list)
+    levels: list[tables.Cells] = field(factory=list)
+    divisors: list[tables.Cells] = field(factory=list)
+    holdings: list[list[Any]] = field(factory=list)
     ended: list[TableRow] = field(factory=list)
     """Holdings of the day `after` that have since changed."""
     through: date | None = None
     stopped: str = ""
+    is_whole: bool = True
+    laid_over: tuple[int, list[SnapshotEntry]] = (0, [])
+    """The position and the snapshots that the tables had when these rows were begun."""
+
+    @property
+    def size(self) -> int:
+        return len(self.levels) + len(self.divisors) + len(self.holdings)
 
 
 class RowCollector:
@@ -56,7 +66,7 @@ class RowCollector:
         self._update = Update(facts.log.stored)
         self._calculation: Calculation | None = None
         self._held: dict[str, dict[str, Member]] = {}
-        self._open: dict[tuple[str, str], TableRow] = {}
+        self._open: dict[tuple[str, str], list[Any]] = {}
         self._steps = ""
         self._last: tuple[State, str] | None = None
         if start:
@@ -65,6 +75,7 @@ class RowCollector:
             self._update = Update(facts.log.stored, start.day, listed_at, entries, through=start.day)
             self._held = {ticker: dict(book.members) for ticker, book in start.books.items()}
             self._steps = entries[-1].steps if _is_passing(entries) else ""
+        self._update.laid_over = snapshots.listed
 
     def _is_filled(self, store: Store, snapshots: Snapshots) -> bool:
         """Whether the tables hold the index's rows.
@@ -89,22 +100,26 @@ class RowCollector:
         update = self._update
         if not self._calculation or day.date <= update.after:
             return day
-        state, key = self._calculation.state, {"index_id": self._index, "date": day.date}
+        state = self._calculation.state
         update.through = day.date
         for series, (_, level, divisor) in day.figures.items():
-            update.levels.append({**key, "series": series, "level": level, "divisor": divisor})
+            update.levels.append(tables.cells((self._index, day.date, series, level, divisor)))
             if state.books[series].members != self._held.get(series):
                 self._note_holdings(series, state.books[series].members, day.date)
-        update.divisors += ({**key, "step": n, **step._asdict()} for n, step in enumerate(day.adjustments, 1))
-        self._steps = folded(self._steps, day.adjustments)
+        steps = [step_row(self._index, number, step) for number, step in enumerate(day.adjustments, 1)]
+        update.divisors += steps
+        self._steps = folded(self._steps, steps)
         if state.is_priced:
             self._last = state.copy(), self._steps
             if not update.entries or _month(update.entries[-1].day) != _month(day.date):
                 self._keep_snapshot()
         return day
 
-    def finish(self) -> Update:
-        """Calculate as far as the facts go, and give the rows. An error is kept in `stopped`, not raised."""
+    def finish(self, most_rows: int | None = None) -> Update:
+        """Calculate as far as the facts go, and give the rows. An error is kept in `stopped`, not raised.
+
+        With `most_rows`, it stops at the first snapshot after it has so many.
+        """
         try:
             calculation = self._calculation
             if not calculation or calculation.state.day < self._update.after:
@@ -112,6 +127,14 @@ class RowCollector:
             published = published_through(self._facts.log, self._index) or date.min
             for day in calculation.days(date.max, published):
                 self.note(day)
+                if (
+                    most_rows
+                    and not self._last
+                    and self._update.size >= most_rows
+                    and calculation.state.is_priced
+                ):
+                    self._update.is_whole = False
+                    break
         except (CalculationError, RefusedError, ArithmeticError) as error:
             self._update.stopped = str(error)
         self._keep_snapshot()
@@ -132,21 +155,27 @@ class RowCollector:
 
     def _note_holdings(self, series: str, members: dict[str, Member], day: date) -> None:
         held = self._held.get(series, {})
-        for security in sorted(held.keys() | members.keys()):
+        since = day.isoformat()
+        changed = [name for name, member in members.items() if member is not held.get(name)]
+        for security in sorted([*changed, *held.keys() - members.keys()]):
             old, new = held.get(security), members.get(security)
-            if old is new or (old and new and _terms(old) == _terms(new)):
+            if old and new and _terms(old) == _terms(new):
                 continue
-            key = {"index_id": self._index, "series": series, "security": security}
             if row := self._open.pop((series, security), None):
-                row["valid_until"] = day
+                row[_VALID_UNTIL] = since
             elif old:
                 self._update.ended.append({"of_series": series, "of_security": security, "day": day})
             if new:
-                row = {**key, "valid_from": day, "valid_until": None, "currency": new.currency}
-                row |= {name: trimmed(getattr(new, name)) for name in ("shares", "free_float", "cap_factor")}
+                figures = map(_stored, (new.shares, new.free_float, new.cap_factor))
+                row = [self._index, series, security, since, None, *figures, new.currency]
                 self._open[series, security] = row
                 self._update.holdings.append(row)
         self._held[series] = dict(members)
+
+
+@lru_cache(maxsize=4096)
+def _stored(figure: Decimal) -> str:
+    return format(trimmed(figure), "f")
 
 
 def _terms(member: Member) -> tuple[object, ...]:

@@ -1,13 +1,15 @@
 """The tables that docs/read-models.md describes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import (
     BigInteger,
     Column,
+    Connection,
     Date,
     Dialect,
     Index,
@@ -119,3 +121,29 @@ def attempt(store: Store, query: Select[Any], **parameters: object) -> Sequence[
                 return connection.execute(query, parameters).all()
         except UNUSABLE:
             return []
+
+
+Cells = Sequence[str | int | bytes | None]
+"""A row's values in the order of its table's columns, with dates and decimals as text."""
+
+
+def cells(values: Iterable[Any]) -> Cells:
+    return tuple(
+        [
+            format(one, "f") if type(one) is Decimal else one.isoformat() if isinstance(one, date) else one
+            for one in values
+        ]
+    )
+
+
+def insert_all(connection: Connection, into: Table, rows: Sequence[Cells]) -> None:
+    """Insert rows that are already in their stored form, which spares the lock the time to convert them."""
+    quote, mark = (
+        connection.dialect.identifier_preparer.quote,
+        "?" if connection.dialect.paramstyle == "qmark" else "%s",
+    )
+    names, marks = ", ".join(map(quote, into.columns.keys())), ", ".join([mark] * len(into.columns))
+    if rows:
+        connection.exec_driver_sql(
+            f"INSERT INTO {into.name} ({names}) VALUES ({marks})", list(map(tuple, rows))
+        )

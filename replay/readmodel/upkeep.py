@@ -1,20 +1,25 @@
-"""Writes the read models, inside the ledger's own transaction."""
+"""Writes the read models, under the ledger's own lock."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 
 from attrs import frozen
-from sqlalchemy import Connection, Date, Table, Text, bindparam, delete, insert, inspect, update
+from sqlalchemy import Connection, Date, Table, Text, bindparam, delete, inspect, update
 
+from ledger.errors import StoreError
+from ledger.events.market import Close
 from ledger.events.publication import LevelsPublished
 from ledger.log import Log
 from ledger.store import Store, Transaction
 from projections.facts import Facts
+from projections.publications import published_through
 from projections.reach import departs_from
 from replay.readmodel import tables
-from replay.readmodel.rows import RowCollector, TableRow, Update
-from replay.readmodel.snapshots import checksum, manifest
+from replay.readmodel.rows import RowCollector, Update
+from replay.readmodel.snapshots import Snapshots, checksum, manifest
 
+_A_YEAR, _ROWS_AT_A_TIME = 366, 20_000
 _index, _after = bindparam("index", type_=Text), bindparam("after", type_=Date)
 _held, _tracked = tables.holdings.c, tables.tracking.c
 _own_holdings = _held.index_id == _index
@@ -47,27 +52,22 @@ class Progress:
     """Why the calculation goes no further, if that is not for want of prices."""
 
 
-def catch_up(
-    store: Store, transaction: Transaction, indices: Sequence[str], noted: Mapping[str, Update] | None = None
-) -> None:
-    """Save the batch, and bring these indices' read models up to it in the same transaction.
+def catch_up(store: Store, transaction: Transaction, noted: Mapping[str, Update]) -> None:
+    """Save the batch, and write each index's rows in the same transaction.
 
-    `noted` holds rows that are already calculated, by index. If the tables refuse the rows, the read models
-    stay out of date and the batch is recorded all the same.
+    If the tables refuse the rows, the read models stay out of date and the batch is recorded all the same.
     """
     log, connection = transaction.save(), transaction.connection
-    if not indices:
-        return
-    facts, chain_hash = Facts(log), log.archive.row(log.stored).hash
+    chain_hash = log.archive.row(log.stored).hash
     savepoint, tracked = connection.begin_nested(), {}
     try:
         _create_missing(transaction)
-        for index in indices:
-            ready = (noted or {}).get(index)
-            if not ready or departs_from(log, ready.position, index) != date.max:
-                ready = RowCollector(store, facts, index).finish()
-            _write(connection, log, chain_hash, index, ready)
-            tracked[index] = ready.listed_at
+        for index, ready in noted.items():
+            # Rows that another writer has overtaken are left to the next publication.
+            is_current = departs_from(log, ready.position, index) == date.max
+            if is_current and ready.laid_over == Snapshots(store, Facts(log), index).listed:
+                _write(connection, log, chain_hash, index, ready)
+                tracked[index] = ready.listed_at
     except tables.UNUSABLE as error:
         try:
             savepoint.rollback()
@@ -77,6 +77,27 @@ def catch_up(
     savepoint.commit()
     for index, before in tracked.items():
         _track(transaction, index, log.stored, before)
+
+
+def follow(store: Store, indices: Sequence[str]) -> None:
+    """Bring these indices' read models up to the log, a slice of rows for each turn of the lock.
+
+    An index that has never been published, and has over a year to calculate, waits for its first publication.
+    """
+    facts = Facts(store.log())
+    latest = next(facts.days_back(Close), date.min)
+    for index in indices:
+        is_long = (latest - facts.rules(index).base_date).days > _A_YEAR
+        if is_long and not (published_through(facts.log, index) or Snapshots(store, facts, index).listed[0]):
+            continue
+        reached = None
+        with suppress(StoreError):  # The approval stands, and the next publication catches up.
+            while (ready := RowCollector(store, facts, index).finish(_ROWS_AT_A_TIME)).after != reached:
+                with store.transaction("read models") as transaction:
+                    catch_up(store, transaction, {index: ready})
+                if ready.is_whole:
+                    break
+                reached = ready.after
 
 
 def rebuild(store: Store) -> list[Progress]:
@@ -124,21 +145,20 @@ def _write(connection: Connection, log: Log, chain_hash: str, index: str, ready:
         connection.execute(_DROP_SNAPSHOTS, {"index": index, "after": kept})
     if ready.ended:
         connection.execute(_END_HOLDING, [{"index": index, **row} for row in ready.ended])
-    status = {"index_id": index, "through": ready.through, "stopped": ready.stopped, "manifest": listed}
-    rows: dict[Table, list[TableRow]] = {
+    status = (index, ready.through, ready.stopped, listed, checksum(index, chain_hash, listed))
+    rows: dict[Table, Sequence[tables.Cells]] = {
         tables.levels: ready.levels,
         tables.divisors: ready.divisors,
         tables.holdings: ready.holdings,
         tables.publications: list(_published(log, index, ready.listed_at)),
-        tables.snapshots: [{"index_id": index, "date": d, "state": s} for d, s in ready.snapshots.items()],
-        tables.status: [{**status, "checksum": checksum(index, chain_hash, listed)}],
+        tables.snapshots: [tables.cells((index, *snapshot)) for snapshot in ready.snapshots.items()],
+        tables.status: [tables.cells(status)],
     }
     for table, table_rows in rows.items():
-        if table_rows:
-            connection.execute(insert(table), table_rows)
+        tables.insert_all(connection, table, table_rows)
 
 
-def _published(log: Log, index: str, after: int) -> Iterator[TableRow]:
+def _published(log: Log, index: str, after: int) -> Iterator[tables.Cells]:
     if after:
         filed = log.archive.filed_in(after + 1, log.stored, index)
         positions = [p for p, topic, _ in filed if topic == LevelsPublished.TOPIC]
@@ -147,8 +167,8 @@ def _published(log: Log, index: str, after: int) -> Iterator[TableRow]:
         events = log.events(LevelsPublished, index)
     for position, event in events:
         for figures in event.series:
-            key = {"index_id": index, "series": figures.series, "event": position, "restates": event.restates}
-            yield from ({**key, "date": f.day, "level": f.level, "divisor": f.divisor} for f in figures)
+            for day, level, divisor in figures:
+                yield tables.cells((index, day, figures.series, position, level, divisor, event.restates))
 
 
 def _track(transaction: Transaction, index: str, position: int, before: int) -> None:

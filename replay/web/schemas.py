@@ -6,6 +6,7 @@ from decimal import Decimal
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+from ledger.events.verdicts import Candidate, CandidateList
 from replay.output.formats import columns_of
 
 _SCALARS: dict[object, dict[str, str]] = {
@@ -34,6 +35,8 @@ def schema(shape: Any) -> dict[str, Any]:
     if origin:
         items = [schema(member) for member in members if member is not ...]
         return {"type": "array", "items": {"anyOf": items} if items[1:] else items[0]}
+    if shape is CandidateList:
+        return schema(list[Candidate])
     hints, names = get_type_hints(shape), columns_of(shape)
     properties = {name: schema(hints[name]) for name in names}
     return {"type": "object", "title": shape.__name__, "properties": properties, "required": names}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ledger.errors import LedgerError
 from ledger.log import Log
+from ledger.progress import reached
 
 if TYPE_CHECKING:
     from ledger.store import Store
@@ -67,6 +68,7 @@ def _dealt(
             if isinstance(outcome := pool.result(future), LedgerError):
                 raise outcome
             results += outcome
+            reached("Calculating on workers", f"{len(results):,} results")
     return results
 
 

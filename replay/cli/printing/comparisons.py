@@ -1,12 +1,11 @@
 """Prints the results of `diff` and `reconcile`."""
 
-import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ledger.wording import some, the_rest
 from replay.cli.printing.explanation import event_lines, proposal_lines
-from replay.cli.printing.output import IN_JSON, Format, counted, print_result, table, warn
+from replay.cli.printing.output import IN_JSON, Format, counted, print_result, table, warn, write
 
 if TYPE_CHECKING:
     from replay.audit.diff import Cause, Difference
@@ -21,7 +20,7 @@ def print_difference(found: "Difference", output: Format) -> None:
         from replay.output.formats import csv_text
 
         sheet = difference_sheet(found)
-        sys.stdout.write(csv_text(sheet.columns, sheet.rows))
+        write(csv_text(sheet.columns, sheet.rows))
         warn(*_one_sided(found))
     else:
         print_result(found, output, _difference_lines(found))
@@ -81,7 +80,7 @@ def print_reconciliation(found: "Reconciliation", output: Format) -> None:
     from replay.output.formats import columns_of, csv_text
 
     if output is Format.csv:
-        sys.stdout.write(csv_text(columns_of(Break), found.breaks))
+        write(csv_text(columns_of(Break), found.breaks))
         warn(*_verdict(found))
     else:
         print_result(found, output, _reconciliation_lines(found))

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ledger.wording import counted as counted
+from replay.cli.printing.progress import erase_progress
 from replay.output.formats import columns_of, csv_text, fields_of, json_text
 from replay.output.plaintext import printable as printable
 from replay.output.plaintext import table as table
@@ -34,11 +35,19 @@ def use_utf8() -> None:
 def say(*lines: str) -> None:
     """Print lines on standard output, with their control characters spelt out."""
     for line in lines:
+        erase_progress()
         print(printable(line))
+
+
+def write(text: str) -> None:
+    """Print text on standard output just as it is."""
+    erase_progress()
+    sys.stdout.write(text)
 
 
 def warn(*messages: str) -> None:
     """Print messages on standard error, where they do not mix with CSV or JSON."""
+    erase_progress()
     for message in messages:
         print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
@@ -49,6 +58,7 @@ def print_rows(rows: Sequence[Any], columns: Any, output: Format, brief: Sequenc
     `columns` is a list of names, or the rows' class. A table shows only the `brief` columns, if any are
     given.
     """
+    erase_progress()
     names = columns if isinstance(columns, list) else columns_of(columns)
     if output is Format.json:
         sys.stdout.write(json_text(rows))
@@ -65,6 +75,7 @@ def print_result(
 
     CSV has the `rows`, or without any, one row of the result's fields that are not lists or dictionaries.
     """
+    erase_progress()
     if output is Format.json:
         sys.stdout.write(json_text(result))
     elif output is Format.csv:

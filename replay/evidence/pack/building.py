@@ -1,5 +1,6 @@
 """Assembles a pack, from events that it has first verified as the recipient will."""
 
+import gc
 import zipfile
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from attrs import field, frozen
 
 from ledger.archive import MemoryArchive
 from ledger.chain import Link
+from ledger.entry import Entry
 from ledger.errors import RefusedError
 from ledger.log import Log
 from ledger.wording import command
@@ -42,16 +44,17 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
 
     Its bytes depend on nothing but the arguments and the installed code.
     """
-    index, rows = Facts(log).index(index), sound_rows(log)
+    index, entries = Facts(log).index(index), list[Entry]()
+    rows = sound_rows(log, entries)
     links = [Link.of(row) for row in rows]
     if seal and (failure := breach(seal, links)):
         raise RefusedError(
             f"No pack was written. {failure.problem} Give a seal of this ledger, made by then."
         )
-    entries = [row.entry() for row in rows]
     held = (Scope(index, None) if whole_market else Scope.of(index, entries)).select(entries)
     rows = [rows[entry.position - 1] for entry in held]
-    enclosed = Log(MemoryArchive(rows, log.stored), log.stored)
+    entries.clear()
+    enclosed = Log(MemoryArchive(rows, log.stored, held), log.stored)
     contents = PackContents(enclosed, index, links, held, seal)
     found = replay_all(enclosed, links[-1].hash, sight=contents.sight)
     if failures := [*found.failures, *omissions(contents)]:
@@ -63,9 +66,11 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
                 f"--as-known: {settling}"
             )
         raise RefusedError(f"No pack was written, as it would not verify. {failures[0].problem}", fix)
+    tables, warnings = permanent_tables(contents) | worded_files(contents), _warnings(contents)
+    del contents, enclosed, held
+    gc.collect()  # The decoded events make room for the files, which are as large.
     files = {layout.CHAIN: layout.chain_file(links), layout.EVENTS: layout.events_file(rows)}
-    files |= {layout.SEAL: seal.content} if seal else {}
-    files |= permanent_tables(contents) | worded_files(contents)
+    files |= ({layout.SEAL: seal.content} if seal else {}) | tables
     listed = {name: layout.File.of(content) for name, content in files.items()}
     manifest = layout.Manifest(
         layout.FORMAT, index, log.stored, found.hash, len(rows), VERSION, layout.build(), listed
@@ -73,9 +78,7 @@ def build_pack(log: Log, index: str, seal: Seal | None = None, whole_market: boo
     if len(content := zipped({layout.MANIFEST: manifest.content} | files)) > LARGEST:
         raise RefusedError(f"A pack holds at most {LARGEST:,} bytes. Give the recipient the ledger itself.")
     withheld = log.stored - len(rows)
-    return Pack(
-        index, log.stored, found.hash, len(rows), withheld, found.levels, _warnings(contents), content
-    )
+    return Pack(index, log.stored, found.hash, len(rows), withheld, found.levels, warnings, content)
 
 
 def worded_files(contents: PackContents) -> dict[str, bytes]:

@@ -17,6 +17,7 @@ from ledger.events.intraday import IntradayPublished
 from ledger.events.publication import DaysReopened, LevelsPublished
 from ledger.log import Log
 from projections.calculation.engine import from_the_base
+from projections.calculation.replays import Replays
 from projections.corrections.changes import fact_changes, outcome_of
 from projections.corrections.impact import Impact, assess_each, reached
 from projections.corrections.issued import Issued
@@ -101,5 +102,7 @@ def can_assess(proposed: Proposal, sight: Sight) -> bool:
 def digest_at(log: Log, proposed: Proposal) -> str:
     """The digest of a proposal's impact on a log, worked out from the base date."""
     events, proposed_on = proposed.events, proposed.stamp.recorded_at.date()
-    assessed = assess_each(from_the_base, log, reached(log, events), events, proposed_on, published_only=True)
+    assessed = assess_each(
+        Replays(from_the_base), log, reached(log, events), events, proposed_on, published_only=True
+    )
     return Impact(fact_changes(Facts(log), events), [impact for impact, _ in assessed], []).digest

@@ -39,7 +39,9 @@ from replay.evidence.procedure.sight import Sight
 def check_procedure(log: Log, sight: Sight) -> list[Failure]:
     """A failure for everything in a log that a command would have refused, as far as that needs no replay."""
     procedure, problems = _Procedure(log, sight), list[tuple[int, str]]()
-    for _, grouped in groupby((row.entry() for row in log.rows()), lambda entry: entry.stamp.batch):
+    for _, grouped in groupby(
+        (log.entry(row.position) for row in log.rows()), lambda entry: entry.stamp.batch
+    ):
         entries = list(grouped)
         problems += _or_refusal(entries[0].position, procedure.of_batch(entries))
     problems += procedure.of_pending()

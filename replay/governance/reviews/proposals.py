@@ -10,7 +10,7 @@ from ledger.events.base import Source
 from ledger.events.governance import Change
 from ledger.events.reviews import BASE, MembersSelected, Override, ReviewRecorded
 from ledger.events.revision import REVISION
-from ledger.store import Store, Transaction
+from ledger.store import Draft, Store
 from projections.corrections.changes import Wanted, changes_for
 from projections.facts import Facts
 from projections.review.proforma import ProForma, members_only
@@ -42,9 +42,10 @@ def propose_review(
     replace: bool = False,
 ) -> ReviewProposal:
     """Propose one review. With `replace`, it takes the place of the decision that the review already has."""
-    with store.transaction(actor) as transaction:
-        _require_open(Facts(transaction.log), index, month, replace, reason)
-        result = review(store, transaction.log, index, month, overrides)
+
+    def draw_up(draft: Draft) -> ReviewProposal:
+        _require_open(Facts(draft.log), index, month, replace, reason)
+        result = review(store, draft.log, index, month, overrides)
         if result.stopped:
             raise result.stopped
         if result.indicative:
@@ -59,7 +60,9 @@ def propose_review(
                 f"{first}Record that day's closes with",
                 "index-ledger import prices FILE",
             )
-        return _propose(store, transaction, [result], reason)
+        return _propose(store, draft, [result], reason)
+
+    return store.drafted(actor, draw_up)
 
 
 def propose_members(
@@ -72,39 +75,51 @@ def propose_members(
     replace: bool = False,
 ) -> ReviewProposal:
     """Propose a review's additions and deletions alone. Its basket is proposed once its weights are known."""
-    with store.transaction(actor) as transaction:
-        index, dates = located(facts := Facts(transaction.log), index, month)
-        if dates.review == BASE or is_decided(facts, index, dates):
+
+    def draw_up(draft: Draft) -> ReviewProposal:
+        _, dates = located(facts := Facts(draft.log), index, month)
+        if dates.review == BASE or is_decided(facts, facts.index(index), dates):
             what = (
                 "starts with its whole basket"
                 if dates.review == BASE
                 else "already has a decision on that review"
             )
-            raise RefusedError(f"{index} {what}, so nothing was proposed.", "Leave out --members.")
+            raise RefusedError(
+                f"{facts.index(index)} {what}, so nothing was proposed.", "Leave out --members."
+            )
         _require_open(facts, index, month, replace, reason)
-        if (earlier := approved_members(facts, index, dates)) and not replace:
+        if (earlier := approved_members(facts, facts.index(index), dates)) and not replace:
             raise RefusedError(
                 f"The members of the {dates.review} review of {index} were approved in "
                 f"proposal {earlier[0]}.",
                 'To propose their weights, leave out --members. To decide again, add --replace --reason "…"',
             )
-        result = review(store, transaction.log, index, month, overrides, afresh=True)
+        result = review(store, draft.log, index, month, overrides, afresh=True)
         if result.stopped:
             raise result.stopped
-        return _propose(store, transaction, [members_only(evolve(result, basket=None))], reason)
+        return _propose(store, draft, [members_only(evolve(result, basket=None))], reason)
+
+    return store.drafted(actor, draw_up)
 
 
 def propose_open_reviews(
     store: Store, index: str, through: date, actor: str, reason: str = "", exclusions: Sequence[Override] = ()
 ) -> ReviewProposal:
     """One proposal for every review up to `through` that has no decision, the starting basket included."""
-    with store.transaction(actor) as transaction:
-        if not (results := open_reviews(store, transaction.log, index, through, exclusions)):
+
+    def draw_up(draft: Draft) -> ReviewProposal:
+        if not (
+            results := draft.once(
+                "reviews", lambda: open_reviews(store, draft.log, index, through, exclusions)
+            )
+        ):
             raise RefusedError(
                 f"No review of {index} through {through} both awaits a decision and has its closes, "
                 f"so nothing was proposed. See: index-ledger schedule {index}"
             )
-        return _propose(store, transaction, results, reason)
+        return _propose(store, draft, results, reason)
+
+    return store.drafted(actor, draw_up)
 
 
 def propose_no_change(
@@ -112,14 +127,17 @@ def propose_no_change(
 ) -> ReviewProposal:
     """Propose that a review changes nothing, so that the holdings run on through it."""
     require_reason(reason, "Letting the holdings stand")
-    with store.transaction(actor) as transaction:
-        facts = Facts(transaction.log)
+
+    def draw_up(draft: Draft) -> ReviewProposal:
+        facts = Facts(draft.log)
         _require_open(facts, index, month, replace, reason)
-        index, dates = located(facts, index, month)
+        recorded_as, dates = located(facts, index, month)
         if dates.review == BASE:
             raise RefusedError("An index has no holdings before its starting basket. Leave out --no-change.")
-        unchanged = ProForma(ReviewRecorded(index, dates, unchanged=True), None)
-        return _propose(store, transaction, [unchanged], reason)
+        unchanged = ProForma(ReviewRecorded(recorded_as, dates, unchanged=True), None)
+        return _propose(store, draft, [unchanged], reason)
+
+    return store.drafted(actor, draw_up)
 
 
 def _require_open(facts: Facts, index: str, month: str, replace: bool, reason: str) -> None:
@@ -135,11 +153,9 @@ def _require_open(facts: Facts, index: str, month: str, replace: bool, reason: s
         )
 
 
-def _propose(
-    store: Store, transaction: Transaction, results: Sequence[ProForma], reason: str
-) -> ReviewProposal:
+def _propose(store: Store, draft: Draft, results: Sequence[ProForma], reason: str) -> ReviewProposal:
     """Record the reviews as one proposal."""
-    facts, today = Facts(transaction.log), transaction.now.date()
+    facts, today = Facts(draft.log), draft.now.date()
     results = [evolve(result, record=_as_proposed(facts, result.record, today)) for result in results]
     changes = []
     for result in results:
@@ -156,7 +172,7 @@ def _propose(
     summary = headline(first) if first is last else summary
     summary += " (back-filled)" if first.backfilled else ""
     reason = reason.strip() or "Review under the rulebook"
-    return ReviewProposal(propose(store, transaction, "review", summary, changes, reason), results)
+    return ReviewProposal(propose(store, draft, "review", summary, changes, reason), results)
 
 
 def _as_proposed(facts: Facts, record: ReviewRecorded, today: date) -> ReviewRecorded:

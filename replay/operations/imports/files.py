@@ -10,7 +10,7 @@ from ledger.events.base import Event, Source
 from ledger.events.opening import OpeningItem
 from ledger.intake import Reading, ReadOptions, read
 from ledger.intake.calendars import library
-from ledger.store import Store, Transaction
+from ledger.store import Draft, Store
 from ledger.wording import command, listing
 from projections.facts import Facts
 from replay.operations.guard import leave_published_levels, review_warnings
@@ -18,7 +18,6 @@ from replay.operations.imports.aliases import alias_uses, unreached
 from replay.operations.imports.context import calendars_for, directory, impossible_terms, premature, unused
 from replay.operations.imports.new_facts import NewFacts
 from replay.operations.imports.pooling import FileFacts, Pool, pooled_source
-from replay.readmodel.upkeep import catch_up
 
 
 @frozen
@@ -65,7 +64,8 @@ def import_files(
     advice = f"Nothing was imported. To propose it as a correction: {_correct_command(kind, paths, options)}"
     pool = Pool(readings)
 
-    def admit(facts: Facts, transaction: Transaction | None) -> Import:
+    def admit(draft: Draft) -> Import:
+        facts = Facts(draft.log)
         new_facts = NewFacts(facts, [*pool.others, pool.reading])
         apart = [FileFacts(reading, *new_facts.of(reading)) for reading in pool.others]
         pooled, common = pool.divide(new_facts.of(pool.reading)[0])
@@ -83,27 +83,23 @@ def import_files(
             *review_warnings(store, facts.log, [*calendars, *events]),
             *unreached(facts, events, is_proposal=False),
         ]
-        if transaction and events:
+        if events and not dry_run:
             if calendars:
-                transaction.record(calendars, library())
+                draft.record(calendars, library())
             for reading, fresh, _ in (*apart, *pooled):
-                transaction.record(fresh, reading.source, reason)
+                draft.record(fresh, reading.source, reason)
             if common:
-                transaction.record(common, pooled_source(pooled, transaction.position), reason)
+                draft.record(common, pooled_source(pooled, draft.position), reason)
             for used, source in alias_uses(facts, kind, readings):
-                transaction.record([used], source, reason)
-            transaction.record(continuity, Source("import"), reason)
-            catch_up(store, transaction, [])
+                draft.record([used], source, reason)
+            draft.record(continuity, Source("import"), reason)
         known = {id(part.reading): part.known for part in (*apart, *pooled)}
         files = [_imported(reading, known[id(reading)]) for reading in readings]
         warnings = [*(w for reading in readings for w in reading.warnings), *unused(facts, events), *told]
-        warnings += premature(events, (transaction.now if transaction else store.clock()).date())
-        return Import(transaction.position if transaction else facts.log.stored, files, warnings)
+        warnings += premature(events, draft.now.date())
+        return Import(draft.position, files, warnings)
 
-    if dry_run:
-        return admit(Facts(store.log()), None)
-    with store.transaction(actor) as transaction:
-        return admit(Facts(transaction.log), transaction)
+    return store.drafted(actor, admit, dry_run)
 
 
 def _imported(reading: Reading, known: int) -> ImportedFile:
