@@ -52,6 +52,7 @@ class Archive(ABC):
         self._shelves: dict[tuple[str, str], Shelf] = {}
         self._events: dict[int, Event] = {}
         self._entries: dict[int, Entry] = {}
+        self._positions: dict[str, list[int]] = {}
         self._read_ahead: dict[int, Row] = {}
         self._last_days: dict[tuple[str, str], date] = {}
         self._ranges: dict[tuple[int, int], dict[str, list[Filing]]] = {}
@@ -131,6 +132,12 @@ class Archive(ABC):
             wanted = [p for p in filed if p not in events and p not in rows]
             rows.update((row.position, row) for row in self.fetch(wanted))
         return self.event(position)
+
+    def positions_of(self, topic: str) -> list[int]:
+        """The positions of all the events of a topic, in order."""
+        if topic not in self._positions:
+            self._positions[topic] = sorted(position for _, position in self.indices(topic))
+        return self._positions[topic]
 
     def filed_through(self, topic: str, index: str) -> date:
         """A day after which nothing of this topic is filed. It is `last_day`, asked only once."""

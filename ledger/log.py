@@ -124,7 +124,7 @@ class Log:
 
     def positions(self, kind: type[Event]) -> list[int]:
         """The positions of all recorded events of one class, found without decoding any."""
-        return sorted(position for _, position in self.archive.indices(kind.TOPIC) if self._sees(position))
+        return list(filter(self._sees, self.archive.positions_of(kind.TOPIC)))
 
     def indices(self, kind: type[Event]) -> list[str]:
         """The indices under which events of one class are filed."""
@@ -142,6 +142,19 @@ class Log:
         if key not in self.archive.derived:
             self.archive.derived[key] = work_out()
         return cast(T, self.archive.derived[key])
+
+    def derive_whole(self, name: Hashable, kinds: Sequence[type[Event]], work_out: Callable[[], T]) -> T:
+        """The result of `work_out`, which must follow from the market's events of these kinds alone.
+
+        Only the latest result is kept, for the next view that sees the same events.
+        """
+        if any(isinstance(event, tuple(kinds)) for event in self.pending):
+            return work_out()
+        filed = (self.archive.positions_of(kind.TOPIC) for kind in kinds)
+        seen = (self.hidden, *(bisect_right(positions, self.stored) for positions in filed))
+        if self.archive.derived.get(name, [None])[0] != seen:
+            self.archive.derived[name] = seen, work_out()
+        return cast(T, self.archive.derived[name][1])
 
     def _sees(self, position: int) -> bool:
         if position > self.stored:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from heapq import merge
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple
@@ -73,12 +74,18 @@ class Tables:
     def naming(self, kind: type[F], security: str, index: str = MARKET) -> Sequence[Cited[F]]:
         """All the facts of one kind that name a security, by day. The first answer reads the whole kind."""
         if (grouped := self._by_security.get((kind.KIND, index))) is None:
-            grouped = self._by_security[kind.KIND, index] = {}
-            for cited in self.between(kind, index=index):
-                for field in kind.SECURITY_FIELDS:
-                    if name := getattr(cited.fact, field):
-                        grouped.setdefault(name, []).append(cited)
+            kinds, group = (DELIVERIES[kind.KIND], FactsRetracted), partial(self._grouped, kind, index)
+            grouped = group() if index else self.log.derive_whole((Tables, kind.KIND), kinds, group)
+            self._by_security[kind.KIND, index] = grouped
         return grouped.get(security, ())
+
+    def _grouped(self, kind: type[F], index: str) -> dict[str, list[Cited[F]]]:
+        grouped: dict[str, list[Cited[F]]] = {}
+        for cited in self.between(kind, index=index):
+            for field in kind.SECURITY_FIELDS:
+                if name := getattr(cited.fact, field):
+                    grouped.setdefault(name, []).append(cited)
+        return grouped
 
     def is_grouped(self, kind: type[Fact]) -> bool:
         """Whether `naming` has already read the whole of a kind of market fact."""

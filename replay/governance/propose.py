@@ -132,12 +132,13 @@ def require_fresh(log: Log, proposed: Proposal) -> None:
 
 
 def impact_of(
-    store: Store | None, log: Log, proposed: Proposal, replays: Replays | None = None
+    store: Store | None, log: Log, proposed: Proposal, replays: Replays | None = None, in_full: bool = True
 ) -> Assessment:
     """A proposal's impact: on the latest facts if it is pending, and as at its approval if it is approved.
 
     For one that was rejected or withdrawn, it is the impact as at the time of proposing. So it is for a
-    pending one that can no longer be approved, and a warning says why.
+    pending one that can no longer be approved, and a warning says why. An approved one has its unpublished
+    days and its reviews only `in_full`.
     """
     number, events, warnings, issued = proposed.number, proposed.events, [], None
     if proposed.verdict and proposed.status == "approved":
@@ -151,7 +152,7 @@ def impact_of(
         except RefusedError as error:
             log, warnings = log.at(number - 1), [str(error)]
     if issued:
-        impact, intraday = as_approved(store, issued, in_full=True), issued.intraday()
+        impact, intraday = as_approved(store, issued, in_full), issued.intraday()
     else:
         impact = assess(store, log, events, proposed.stamp.recorded_at.date(), replays=replays)
         intraday = level_changes(log, restated_sessions(resuming(store), log, events))

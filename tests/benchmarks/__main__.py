@@ -12,8 +12,10 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from tests.benchmarks import global_rows, rows
 from tests.benchmarks.bench import Bench
-from tests.benchmarks.rows import GROUPS
+
+GROUPS = global_rows.GROUPS | rows.GROUPS
 
 HEADINGS = ("Work", "Against", "Ours", "Theirs", "Ratio", "CPU ratio", "Target", "Result")
 
@@ -23,6 +25,13 @@ def arguments():
     parser.add_argument("--rows", nargs="+", choices=GROUPS, default=list(GROUPS), help="default: all")
     parser.add_argument("--runs", type=int, default=5, help="to take the median of (default: 5)")
     parser.add_argument("--peers", type=Path, metavar="DIR", help="keep the peers' environment here")
+    parser.add_argument(
+        "--scripts",
+        type=Path,
+        metavar="DIR",
+        default=Path("../shared/bench"),
+        help="the folder of global_market.py and global_peers.py",
+    )
     parser.add_argument("--securities", type=int, default=500, help="the targets are for 500")
     parser.add_argument("--days", type=int, default=2520, help="the targets are for 2520")
     given = parser.parse_args()
@@ -54,24 +63,26 @@ def processor():
 
 def main():
     given, started, load = arguments(), time.perf_counter(), os.getloadavg()[0]
-    rows = []
+    found = []
     with TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), given.peers, given.securities, given.days, given.runs)
+        bench = Bench(Path(folder), given.peers, given.securities, given.days, given.runs, given.scripts)
         for group in dict.fromkeys(given.rows):
             print(f"{time.perf_counter() - started:4.0f} s  {group}", file=sys.stderr)
-            rows += GROUPS[group](bench)
+            for row in GROUPS[group](bench):
+                found.append(row)
+                print(*cells(row), sep=" | ", file=sys.stderr)
     print(
         f"{given.securities:,} securities × {given.days:,} sessions. Medians of {given.runs} runs, in wall "
         f"time with CPU time in brackets.\n{os.cpu_count()} cores of {processor()}, {platform.system()}, "
         f"Python {platform.python_version()}. Load {load:.1f} at the start. "
-        f"It took {(time.perf_counter() - started) / 60:.1f} minutes, and all levels agree.\n"
+        f"It took {(time.perf_counter() - started) / 60:.1f} minutes, and the levels agree.\n"
     )
-    table = [HEADINGS, *map(cells, rows)]
+    table = [HEADINGS, *map(cells, found)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
     for line in table:
         print("|", " | ".join(map(str.ljust, line, widths)), "|")
-    return int(any(row.is_missed for row in rows))
+    return int(any(row.is_missed for row in found))
 
 
 if __name__ == "__main__":

@@ -43,7 +43,8 @@ def agree(name, ours, theirs):
 
 
 class Bench:
-    def __init__(self, folder, peers, securities, days, runs):
+    def __init__(self, folder, peers, securities, days, runs, scripts):
+        self.scripts = scripts.absolute()
         self.folder, self.securities, self.days, self.runs = folder, securities, days, runs
         self._peers = (peers or folder / "peers").absolute()
         self.market = cache(self._market)
@@ -78,10 +79,10 @@ class Bench:
     def command(self, *words):
         return self.run(sys.executable, "-m", "replay.cli", *words)
 
-    def peer(self, name, *words):
+    def peer(self, name, *words, script=HERE / "peers.py"):
         """The pandas script runs in our environment, where the peers' libraries cannot slow its imports."""
         python = sys.executable if name == "pandas" else self._peers_python
-        return self.run(python, HERE / "peers.py", name, *words)
+        return self.run(python, script, name, *words)
 
     @cached_property
     def _peers_python(self):

@@ -4,17 +4,20 @@ from itertools import islice
 
 from fastapi import APIRouter, Response
 
+from ledger.events.base import Event
 from ledger.events.governance import Proposed
 from ledger.events.registry import topics
 from ledger.wording import flat_settings
 from projections.proposals import proposal
 from replay.audit.log import LoggedEvent, entries
-from replay.output.formats import as_data
+from replay.output.formats import as_data, fields_of
 from replay.web.contents import columns, statements, stored
 from replay.web.parameters import PageNumber, Recorded, Visiting, Wanted
 from replay.web.rendering import paged, render
 
 router = APIRouter()
+
+_MOST_CHANGES = 8
 
 _ROWS = 50
 
@@ -54,7 +57,15 @@ def event(visit: Visiting, entry: Recorded, security: str = "", page: PageNumber
         "size": len(rows),
         "columns": columns(rows),
         "security": security if by_security else None,
-        "page": paged(chosen if rows else list(flat_settings(as_data(entry.event))), page, 100),
+        "page": paged(chosen if rows else _fields(entry.event), page, 100),
         "stored": stored(visit.log, entry.position),
     }
     return render(visit, "event", values)
+
+
+def _fields(event: Event) -> list[tuple[str, str]]:
+    """An event's fields by their dotted names. Those of a proposal's many changes are on its own page."""
+    if isinstance(event, Proposed) and len(event.changes) > _MOST_CHANGES:
+        changes = [f"{change.event.TOPIC}: {change.event.describe()}" for change in event.changes]
+        return list(flat_settings(as_data(fields_of(event) | {"changes": dict(enumerate(changes, 1))})))
+    return list(flat_settings(as_data(event)))

@@ -15,7 +15,7 @@ from replay.web.rendering import paged, render
 
 router = APIRouter(prefix="/proposals")
 
-_MOST_ROWS = 100
+_MOST_ROWS, _MOST_CANDIDATES = 100, 1000
 
 
 @router.get("")
@@ -32,10 +32,12 @@ def proposals(
 
 
 @router.get("/{number}")
-def proposal(visit: Visiting, proposed: Proposed, page: PageNumber = 1) -> Response:
+def proposal(visit: Visiting, proposed: Proposed, page: PageNumber = 1, review: str = "") -> Response:
     found = proposal_page(visit, proposed)
     first, last = proposed.verdict.stamp.batch if proposed.verdict else (0, 0)
-    batch = [row.entry() for row in visit.log.rows(first + 1, last)]
+    batch = [visit.log.entry(position) for position in range(first + 1, last + 1)]
+    reviews = [event for event in proposed.events if isinstance(event, ReviewRecorded)]
+    are_few = sum(len(one.candidates) for one in reviews) <= _MOST_CANDIDATES or len(reviews) == 1
     values = {
         "proposal": proposed,
         "assessed": found,
@@ -45,6 +47,7 @@ def proposal(visit: Visiting, proposed: Proposed, page: PageNumber = 1) -> Respo
         "why_out": why_out,
         "recorded": [LoggedEvent.of(entry) for entry in batch[:_MOST_ROWS]],
         "outcomes": {e.event.index: e.event for e in batch if isinstance(e.event, OutcomeChosen)},
-        "reviews": [event for event in proposed.events if isinstance(event, ReviewRecorded)],
+        "reviews": reviews,
+        "in_full": [one.dates.review for one in reviews if are_few or one.dates.review == review],
     }
     return render(visit, "proposal", values)

@@ -12,6 +12,8 @@ from ledger.errors import CalculationError, RefusedError
 from ledger.events.base import Source, deliver
 from ledger.store import Store
 from projections.calculation import Calculation
+from projections.calculation.engine import from_the_base
+from projections.corrections.impact import assess_each
 from projections.facts import Facts
 from projections.publications import published_through, standing
 from projections.verification.index import check_index
@@ -59,6 +61,10 @@ class Trial:
                     self.compare(log.plus(events))
                     impact = assess(None, log, events, today)
                     assert assess(self.store, log, events, today) == impact
+                    cold = assess_each(
+                        from_the_base, log, [one.index for one in impact.indices], events, today, False
+                    )
+                    assert [found for found, _ in cold] == impact.indices
                     if not any(one.policy and not one.warnings for one in impact.indices):
                         continue
                     number = propose(self.store, transaction, "correction", "test", changes, "error").proposal
