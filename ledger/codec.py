@@ -11,11 +11,12 @@ from typing import Any, Union, get_args, get_origin
 
 import attrs
 from cattrs import Converter
-from cattrs.gen import make_dict_unstructure_fn, override
+from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, override
 
 from ledger.events.base import Event
 from ledger.events.columns import plain
 from ledger.events.registry import event_class
+from ledger.events.reviews import ReviewRecorded
 from ledger.events.verdicts import Candidate, CandidateList, Columns
 from ledger.shapes import standard
 
@@ -61,13 +62,13 @@ def _is_attrs_class(shape: Any) -> bool:
     return attrs.has(cls)
 
 
-def _without_empty_defaults(shape: Any) -> Callable[[Any], Any]:
+def _without_empty_defaults(shape: Any, **overrides: Any) -> Callable[[Any], Any]:
     """Only an empty default is left out, so a stored setting never depends on a later version's default."""
     fields = attrs.fields(get_origin(shape) or shape)
     omitted: dict[str, Any] = {
         field.name: override(omit_if_default=True) for field in fields if field.default in (None, "", ())
     }
-    return make_dict_unstructure_fn(shape, converter, **omitted)
+    return make_dict_unstructure_fn(shape, converter, **omitted | overrides)
 
 
 def _rules(shape: Any) -> dict[str, Any]:
@@ -87,17 +88,43 @@ def _tagged(event: Event) -> dict[str, Any]:
     return {"topic": event.TOPIC, "event": converter.unstructure(event)}
 
 
-def _candidates(value: Any, _: Any) -> CandidateList:
-    """A review's candidates, from their columns or from the list in which release 1 stored them."""
-    if isinstance(value, list):
-        listed = CandidateList.of(converter.structure(value, tuple[Candidate, ...]))
-        listed.is_stored_in_full = True
-        return listed
-    return CandidateList(converter.structure(value, Columns))
+def _is_review(shape: Any) -> bool:
+    return isinstance(shape, type) and issubclass(shape, ReviewRecorded)
+
+
+def _reading_reviews(shape: Any) -> Callable[[Any, Any], Any]:
+    """A review has its candidates in `columns`, or whole in `candidates`, as release 1 stored them."""
+    structure = make_dict_structure_fn(
+        shape, converter, candidates=override(struct_hook=lambda listed, _: listed)
+    )
+
+    def read(value: Any, _: Any) -> Any:
+        fields = dict(value)
+        if "candidates" in fields:
+            listed = CandidateList.of(converter.structure(fields["candidates"], tuple[Candidate, ...]))
+            listed.is_stored_in_full = True
+        else:
+            listed = CandidateList(converter.structure(fields.pop("columns", {}), Columns))
+        return structure(fields | {"candidates": listed}, shape)
+
+    return read
+
+
+def _writing_reviews(shape: Any) -> Callable[[Any], Any]:
+    unstructure = _without_empty_defaults(shape, candidates=override(omit=True))
+
+    def write(review: ReviewRecorded) -> Any:
+        listed = review.candidates
+        name, stored = (
+            ("candidates", list(listed)) if listed.is_stored_in_full else ("columns", listed.columns)
+        )
+        return unstructure(review) | ({name: converter.unstructure(stored)} if listed else {})
+
+    return write
 
 
 converter = Converter(forbid_extra_keys=True, detailed_validation=False)
-converter.register_unstructure_hook_factory(_is_attrs_class, _without_empty_defaults)
+converter.register_unstructure_hook_factory(_is_attrs_class, lambda shape: _without_empty_defaults(shape))
 for _scalar in (str, int, bool):
     converter.register_structure_hook(_scalar, _exactly(_scalar))
 converter.register_structure_hook(Decimal, _decimal)
@@ -119,8 +146,5 @@ converter.register_structure_hook_func(
 )
 
 
-converter.register_structure_hook(CandidateList, _candidates)
-converter.register_unstructure_hook(
-    CandidateList,
-    lambda listed: converter.unstructure(list(listed) if listed.is_stored_in_full else listed.columns),
-)
+converter.register_structure_hook_factory(_is_review, _reading_reviews)
+converter.register_unstructure_hook_factory(_is_review, _writing_reviews)

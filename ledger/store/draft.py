@@ -5,9 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple, TypeVar, cast
 
 from ledger.errors import RefusedError
-from ledger.events.article8 import Note
 from ledger.events.base import Event, Source
-from ledger.events.intraday import SessionEvent
 from ledger.events.registry import event_class
 from ledger.log import Log
 
@@ -51,6 +49,9 @@ class Draft:
 
     def holds_for(self, later: Log) -> bool:
         """Whether nothing has been recorded since but ticks, intraday levels and Article 8 records."""
+        from ledger.events.article8 import Note
+        from ledger.events.intraday import SessionEvent
+
         since = later.archive.filings(self.log.stored, later.stored)
         return all(issubclass(event_class(topic), SessionEvent | Note) for _, topic, _ in since)
 

@@ -24,7 +24,7 @@ from projections.review import proforma
 from replay.governance.reviews.previews import open_reviews
 from tests.support.market import Market
 
-SEEDS = range(int(os.environ.get("INDEX_LEDGER_SEEDS", "1")))
+SEEDS = range(int(os.environ.get("INDEX_LEDGER_SEEDS", "2")))
 FIRST, BASE, LAST = date(2022, 7, 1), date(2023, 1, 3), date(2024, 10, 31)
 DAYS = [day for n in range((LAST - FIRST).days + 1) if (day := FIRST + timedelta(n)).weekday() < 5]
 NAMES = [f"S{n}" for n in range(8)]
@@ -40,7 +40,9 @@ def generated(rulebook, seed):
     market.adopt(BASE, rulebook, RULES)
     market.calendars("XNYS", "XETR")
     facts += (
-        Rate(day, "EUR", "USD", Decimal(draw.randint(105, 115)) / 100) for day in DAYS if draw.random() < 0.9
+        Rate(day, "EUR", "USD", Decimal(draw.randint(105, 115)) / 100)
+        for day in DAYS
+        if day == FIRST or draw.random() < 0.9
     )
     for at, name in enumerate(NAMES):
         line = ("EUR", "DE", "XETR") if at % 3 == 0 else ("USD", "US", "XNYS")
