@@ -23,12 +23,15 @@ from ledger.log import Log
 DAY = timedelta(days=1)
 
 
-def departs_from(log: Log, position: int, index: str, horizon: date = date.max) -> date:
+def departs_from(
+    log: Log, position: int, index: str, horizon: date = date.max, any_security: bool = False
+) -> date:
     """The first day on which an index may differ between a view of the log and the log at `position`.
 
     The search stops at `horizon`. An answer after it says only that no day through `horizon` differs.
+    `any_security` is for a caller with a proposal in mind, which can bring in any company.
     """
-    archive, reach = log.archive, _reach(log.at(log.archive.head), index)
+    archive, reach = log.archive, _reach(log.at(log.archive.head), index, any_security)
     low, high = sorted((position, log.stored))
     spans = [(low + 1, high), *log.hidden]
     filed = [found for span in spans for own in (MARKET, index) for found in archive.filed_in(*span, own)]
@@ -48,8 +51,8 @@ class Reach:
     `log` hides nothing, so that one answer serves all views up to its position.
     """
 
-    def __init__(self, log: Log, index: str) -> None:
-        self._log, self._index = log, index
+    def __init__(self, log: Log, index: str, any_security: bool = False) -> None:
+        self._log, self._index, self._any_security = log, index, any_security
         versions = [event.fact.rulebook for _, event in log.events(RulebookAdopted, index)]
         self._deletes_early = any(rules.actions.early_deletion_days for rules in versions)
         self.screens = any(rules.review for rules in versions)
@@ -135,7 +138,9 @@ class Reach:
 
     def _reads(self, securities: Iterable[str]) -> bool:
         """Whether the calculation of the index can ever read a fact about one of these securities."""
-        return not (self._latest_basket.isdisjoint(securities) and self.ever_linked.isdisjoint(securities))
+        return self._any_security or not (
+            self._latest_basket.isdisjoint(securities) and self.ever_linked.isdisjoint(securities)
+        )
 
     @cached_property
     def _latest_basket(self) -> set[str]:
@@ -189,8 +194,10 @@ def is_screened_between_reviews(log: Log, index: str, security: str) -> bool:
     return reach.screens and security in reach.links
 
 
-def _reach(log: Log, index: str) -> Reach:
-    return log.derive(("reach", index), [log.stored], lambda: Reach(log.at(log.stored), index))
+def _reach(log: Log, index: str, any_security: bool = False) -> Reach:
+    return log.derive(
+        ("reach", index, any_security), [log.stored], lambda: Reach(log.at(log.stored), index, any_security)
+    )
 
 
 def securities_read(log: Log, index: str) -> set[str]:

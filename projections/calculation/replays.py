@@ -28,7 +28,7 @@ class _Replay(NamedTuple):
         own = self.log
         if own.hidden != log.hidden or list(own.pending) != list(log.pending):
             return False
-        return departs_from(log.at(log.stored), own.stored, index, self.last) > self.last
+        return departs_from(log.at(log.stored), own.stored, index, self.last, any_security=True) > self.last
 
 
 class Replays:

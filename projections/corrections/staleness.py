@@ -78,7 +78,7 @@ def outdated_reviews(log: Log, proposed: Proposal) -> Iterator[str]:
     then, now = (Facts(known.plus(proposed.events)) for known in (log.at(proposed.number), log))
     for record in (event for event in proposed.events if isinstance(event, ReviewRecorded)):
         name = f"the {record.dates.review} review"
-        if departs_from(log, proposed.number, record.index) <= record.dates.effective and (
+        if departs_from(log, proposed.number, record.index, any_security=True) <= record.dates.effective and (
             change := change_in(then, now, record, afresh=False)[0]
         ):
             yield f"On the facts recorded since, {name} would have {change}."

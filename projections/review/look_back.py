@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import chain
 
-from ledger.events.actions import CASH_DIVIDENDS
 from ledger.events.base import Address
 from ledger.events.market import Close, Rate
 from ledger.events.sessions import LOOKAHEAD
@@ -52,8 +51,8 @@ def _months_measured(review: Review) -> Iterator[int]:
 def _overtaken_on(before: Facts, after: Facts, address: Address) -> date | None:
     """The day of the next close or rate that takes this one's place, unless something can come back to it.
 
-    An action that is priced at a close carries that price into later share counts. A close that is added or
-    withdrawn can decide when a company began to trade.
+    An action can carry a close or a rate into later share counts, or into a halted security's price. A close
+    that is added or withdrawn can decide when a company began to trade.
     """
     day, both = address.day, (before, after)
     if address.kind == Close.KIND:
@@ -77,4 +76,4 @@ def _overtaken_on(before: Facts, after: Facts, address: Address) -> date | None:
         priced = (a for _, a in after.actions(day, (overtaken or day) + LOOKAHEAD) if a.currency or a.other)
     else:
         return None
-    return overtaken if all(action.type in CASH_DIVIDENDS for action in priced) else None
+    return overtaken if all(action.type == "cash_dividend" for action in priced) else None

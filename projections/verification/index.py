@@ -112,6 +112,8 @@ class _Audit:
         log, publications = self._log, self._log.events(LevelsPublished, self._index)
         if len(publications) != 1:
             return False
+        if any(figure.level is None for series in publications[0][1].series for figure in list(series)[-1:]):
+            return False  # Its replay need not have reached a last day that has no level.
         since = log.archive.filings(publications[0][1].calculated_at, log.stored)
         return all(topic in (LevelsPublished.TOPIC, FindingsAccepted.TOPIC) for _, topic, _ in since)
 

@@ -130,7 +130,8 @@ def _impact(store: Store, log: Log, proposed: Proposal, replays: Replays) -> Imp
     if (
         reviews
         and all(
-            one.calculated_by == REVISION and departs_from(log, proposed.number, one.index) == date.max
+            one.calculated_by == REVISION
+            and departs_from(log, proposed.number, one.index, any_security=True) == date.max
             for one in reviews
         )
         and (found := impact(looks_ahead=False)).digest == proposed.shown

@@ -1,5 +1,6 @@
 """Writes the read models, under the ledger's own lock."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
@@ -19,7 +20,7 @@ from replay.readmodel import tables
 from replay.readmodel.rows import RowCollector, Update
 from replay.readmodel.snapshots import Snapshots, checksum, manifest
 
-_A_YEAR, _ROWS_AT_A_TIME = 366, 20_000
+_A_YEAR, _ROWS_AT_A_TIME, _MOST_TRIES = 366, 20_000, 5
 _index, _after = bindparam("index", type_=Text), bindparam("after", type_=Date)
 _held, _tracked = tables.holdings.c, tables.tracking.c
 _own_holdings = _held.index_id == _index
@@ -55,7 +56,8 @@ class Progress:
 def catch_up(store: Store, transaction: Transaction, noted: Mapping[str, Update]) -> None:
     """Save the batch, and write each index's rows in the same transaction.
 
-    If the tables refuse the rows, the read models stay out of date and the batch is recorded all the same.
+    Rows that another writer has overtaken are left out. If the tables refuse the rows, the read models stay
+    out of date and the batch is recorded all the same.
     """
     log, connection = transaction.save(), transaction.connection
     chain_hash = log.archive.row(log.stored).hash
@@ -63,8 +65,7 @@ def catch_up(store: Store, transaction: Transaction, noted: Mapping[str, Update]
     try:
         _create_missing(transaction)
         for index, ready in noted.items():
-            # Rows that another writer has overtaken are left to the next publication.
-            is_current = departs_from(log, ready.position, index) == date.max
+            is_current = departs_from(log, ready.position, index) > (ready.through or date.min)
             if is_current and ready.laid_over == Snapshots(store, Facts(log), index).listed:
                 _write(connection, log, chain_hash, index, ready)
                 tracked[index] = ready.listed_at
@@ -90,14 +91,23 @@ def follow(store: Store, indices: Sequence[str]) -> None:
         is_long = (latest - facts.rules(index).base_date).days > _A_YEAR
         if is_long and not (published_through(facts.log, index) or Snapshots(store, facts, index).listed[0]):
             continue
-        reached = None
         with suppress(StoreError):  # The approval stands, and the next publication catches up.
-            while (ready := RowCollector(store, facts, index).finish(_ROWS_AT_A_TIME)).after != reached:
-                with store.transaction("read models") as transaction:
-                    catch_up(store, transaction, {index: ready})
-                if ready.is_whole:
-                    break
-                reached = ready.after
+            facts = _follow(store, facts, index)
+
+
+def _follow(store: Store, facts: Facts, index: str) -> Facts:
+    """Write one index's slices, each from the latest log, until they are all in or none gets any further."""
+    tries = Counter[date]()
+    while max(tries.values(), default=0) < _MOST_TRIES:
+        ready = RowCollector(store, facts, index).finish(_ROWS_AT_A_TIME)
+        tries[ready.after] += 1
+        with store.transaction("read models") as transaction:
+            catch_up(store, transaction, {index: ready})
+        if departs_from(latest := store.log(), facts.log.stored, index) < date.max:
+            facts = Facts(latest)
+        elif ready.is_whole:
+            break
+    return facts
 
 
 def rebuild(store: Store) -> list[Progress]:

@@ -5,16 +5,20 @@ import sys
 from contextlib import contextmanager
 from contextvars import copy_context
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
 from ledger.events.base import Source, deliver
+from ledger.events.publication import Figure, LevelsPublished, SeriesFigures
 from ledger.events.reference import Security
+from ledger.events.revision import REVISION
 from ledger.store import Store
 from projections.calculation import Calculation
 from replay.cli import main
 from replay.cli.printing import progress
 from replay.readmodel import upkeep
+from replay.readmodel.rows import RowCollector
 from tests.support import sql
 from tests.support.desk import prices_text
 
@@ -149,3 +153,44 @@ def test_long_work_shows_its_progress_on_a_terminal_alone_and_then_erases_it(
 
     assert ("Calculating TEST: 2024-03-05" in screen.getvalue()) == is_terminal
     assert screen.getvalue().endswith("\r\x1b[K") == is_terminal
+
+
+def test_an_approval_sees_an_action_of_the_company_that_it_brings_in(published, monkeypatch):
+    published.load("securities", "security,name,currency\nCOVE,Cove,USD")
+    for day, close in (("2024-03-04", 10), ("2024-03-05", 5), ("2024-03-06", 5)):
+        published.closes(day, COVE=close)
+    basket = "effective_date,security,shares\n2024-03-04,ACME,10\n2024-03-04,COVE,100"
+    number = published.correct("baskets", basket, "--index TEST")
+    split = "ex_date,security,type,held,received\n2024-03-05,COVE,split,1,2"
+
+    with meanwhile(monkeypatch, lambda: published.load("actions", split)):
+        result = published.attempt(f"approve {number} --actor committee --reason checked")
+
+    assert "has changed since it was shown" in result.err
+
+
+def test_the_read_models_take_in_an_import_that_follows_the_approval_at_once(published, monkeypatch):
+    number, finish, waiting = published.correct("prices", FIX), RowCollector.finish, ["2024-03-07"]
+
+    def overtaken(*given):
+        rows = finish(*given)
+        if waiting:
+            published.closes(waiting.pop(), ACME=114, BOLT=50)
+        return rows
+
+    monkeypatch.setattr(RowCollector, "finish", overtaken)
+    published.approve(number)
+
+    levels = sql.execute(published.db, "SELECT level FROM ledger_levels ORDER BY date")
+    assert levels == [("1000.00",), ("1100.00",), ("1060.00",), ("1070.00",)]
+
+
+def test_verify_refuses_an_only_publication_that_runs_on_with_blank_days(desk):
+    desk.start()
+    figures = [Figure(date(2024, 3, 4), Decimal("1000.00"), Decimal(2)), Figure(date(2024, 3, 5), None, None)]
+    with Store(desk.db) as store, store.transaction("ops") as transaction:
+        series = (SeriesFigures.of("TEST", figures),)
+        event = LevelsPublished("TEST", series, transaction.position, "1.1.0", revision=REVISION)
+        transaction.record([event], Source("publish"))
+
+    assert desk.attempt("verify").status == 1

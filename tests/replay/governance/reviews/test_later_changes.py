@@ -8,10 +8,12 @@ from attrs import evolve
 
 from ledger.events.base import Source
 from ledger.events.governance import Change
+from ledger.events.market import Rate
 from ledger.events.reviews import Override
 from ledger.store import Store
 from projections.corrections.changes import changes_for
 from projections.facts.resolved import Facts
+from projections.review.look_back import read_until
 from replay.governance.propose import propose
 from replay.governance.reviews import previews
 
@@ -134,3 +136,24 @@ def test_a_corrected_schedule_is_reported_and_deciding_again_withdraws_the_baske
     held = [[one["security"] for one in reviewed.json(f"holdings TEST 2024-02-{day}")] for day in (16, 22)]
     assert held == [["ACME"], ["ACME", "COVE"]]
     assert reviewed.json("verify --reviews")["ok"]
+
+
+def test_a_review_is_not_approved_once_a_company_that_it_adds_would_stop_the_index(reviewed):
+    line = "review TEST 2024-04 --add DALE=Large --propose --replace --reason x --actor ops"
+    number = reviewed.json(line)["proposal"]
+    reviewed.load("actions", "ex_date,security,type,amount,currency\n2024-04-16,DALE,special_dividend,1,CHF")
+
+    assert "has changed since it was shown" in reviewed.refused(
+        f"approve {number} --actor committee --reason x"
+    )
+
+
+def test_a_rate_that_lives_on_in_a_halted_price_reaches_later_reviews(market):
+    market.adopt("2024-01-02", "wagr", "series = [{ ticker = 'TEST', currency = 'USD' }]")
+    market.rate("2024-01-09", "EUR", "USD", 1)
+    market.rate("2024-01-10", "EUR", "USD", 1)
+    address = Rate(date(2024, 1, 9), "EUR", "USD", 1).address
+    assert read_until(market.facts, market.facts, "TEST", [address]) == date(2024, 4, 30)
+
+    market.action("2024-01-10", "HALT", "special_dividend", amount=2, currency="EUR")
+    assert read_until(market.facts, market.facts, "TEST", [address]) == date.max
